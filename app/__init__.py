@@ -1,0 +1,1 @@
+"""The service, its command line, its console and its client."""

@@ -1,0 +1,29 @@
+"""The interface of a feature set."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.arrays import Arrays, FloatArray
+from core.signal.clean_signal import CleanSignal
+
+
+@dataclass(frozen=True)
+class FeatureSet(ABC):
+    """Turns signal into frames. The fields of a subclass are its parameters."""
+
+    @abstractmethod
+    def extract(self, signal: CleanSignal) -> FloatArray:
+        """Measurements that need no training, (n_frames, ...), in time order."""
+
+    def fit(self, people: Sequence[Sequence[FloatArray]], channels: Sequence[str]) -> Arrays:
+        """Learn what `transform` needs from `extract` of each recording of each person."""
+        frames = np.concatenate([frames for person in people for frames in person])
+        spread = frames.std(axis=0)
+        return {"mean": frames.mean(axis=0), "scale": np.where(spread > 0, spread, 1.0)}
+
+    def transform(self, state: Arrays, extracted: FloatArray) -> FloatArray:
+        """The frames that a method sees, (n_frames, n_features)."""
+        return (extracted - state["mean"]) / state["scale"]

@@ -1,0 +1,1 @@
+"""Electrode names, cleaning, quality, the Laplacian and the replay sketch."""

@@ -1,0 +1,27 @@
+import os
+import subprocess
+from pathlib import Path
+
+# Before NumPy loads: tests run side by side, and BLAS threads would fight them.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+UNPACK = Path(__file__).parents[2] / "shared" / "data" / "unpack"
+
+
+@pytest.fixture(scope="session")
+def real_data(tmp_path_factory):
+    """The folder of real recordings and their protocols; skips the test without it."""
+    if folder := os.environ.get("EEGAUTH_TEST_DATA"):
+        return Path(folder)
+    if not UNPACK.exists():
+        pytest.skip("real EEG not found: set EEGAUTH_TEST_DATA to its folder")
+    folder = tmp_path_factory.mktemp("real-eeg")
+    subprocess.run(["bash", UNPACK, folder], check=True, capture_output=True)
+    return folder
