@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import ClassVar
 
 from core.arrays import Arrays, FloatArray
+from core.features.base import FeatureSet
 
 Template = Arrays
 Comparison = Callable[[FloatArray], FloatArray]
@@ -37,6 +38,11 @@ class Method(ABC):
 
     served: ClassVar[bool] = False
     """Whether a score depends on no template but the claimed one, as a server needs."""
+    default_features: ClassVar[str] = "filterbank"
+
+    def bind(self, features: FeatureSet) -> FeatureSet:
+        """The feature set to use for the one asked for; a method may adjust or refuse it."""
+        return features
 
     @abstractmethod
     def fit(self, people: Mapping[str, FloatArray]) -> Background: ...

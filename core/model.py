@@ -1,0 +1,98 @@
+"""A trained recogniser: it enrolls people, scores probes and knows its threshold."""
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from core.arrays import Arrays, FloatArray, nest, unnest
+from core.errors import InvalidRequest, TooShort
+from core.evaluation.calibration import Calibration
+from core.index import index_vector
+from core.methods.base import Background, Comparison, Template
+from core.pipeline import Pipeline
+from core.sampling import share_seconds, spread
+from core.signal.clean_signal import CleanSignal
+
+FORMAT_VERSION = 1
+SHORTLIST = 48
+"""How many people, ranked by index vector, an identification scores exactly."""
+MAX_ENROLL_SECONDS = 240.0
+MAX_ENROLL_RECORDINGS = 24
+
+
+class Model:
+    def __init__(
+        self,
+        pipeline: Pipeline,
+        feature_state: Arrays,
+        background: Background,
+        index: Arrays,
+        calibration: Calibration,
+    ) -> None:
+        self.pipeline = pipeline
+        self.calibration = calibration
+        self.cohort = background.cohort
+        self._feature_state = feature_state
+        self._shared_background = background.shared
+        self._index = index
+        self._scorer = pipeline.scoring_method.scorer(background)
+
+    def enroll(self, person: str, signals: Sequence[CleanSignal]) -> Template:
+        """A template from an even sample of the signals, so that its size and cost are bounded."""
+        if not signals:
+            raise TooShort("There is no signal to enroll with; send a recording.")
+        chosen = [signals[i] for i in spread(len(signals), MAX_ENROLL_RECORDINGS)]
+        frames = np.concatenate([self.frames(s) for s in share_seconds(chosen, MAX_ENROLL_SECONDS)])
+        return self._scorer.enroll(person, frames) | {"index": self.query_vector(frames)}
+
+    def frames(self, signal: CleanSignal) -> FloatArray:
+        features = self.pipeline.feature_set
+        return features.transform(self._feature_state, features.extract(signal))
+
+    def against(self, templates: Mapping[str, Template]) -> Comparison:
+        """A function from a probe's frames to one score per template, in the mapping's order."""
+        if not templates:
+            return lambda frames: np.empty(0)
+        return self._scorer.against(templates)
+
+    def index_vector(self, template: Template) -> FloatArray:
+        return template["index"]
+
+    def query_vector(self, frames: FloatArray) -> FloatArray:
+        return index_vector(self._index, frames)
+
+    def shared_arrays(self) -> Arrays:
+        """Everything but the cohort, which is stored person by person so that it can be erased."""
+        return {
+            "version": np.array(FORMAT_VERSION, np.int64),
+            "pipeline": _encode(self.pipeline.to_json()),
+            "calibration": _encode(self.calibration.to_json()),
+            **nest("features", self._feature_state),
+            **nest("background", self._shared_background),
+            **nest("index", self._index),
+        }
+
+    @classmethod
+    def restore(cls, shared: Arrays, cohort: Mapping[str, Arrays]) -> "Model":
+        """The stored model, with whoever is left of its cohort."""
+        if (version := int(shared["version"])) > FORMAT_VERSION:
+            raise InvalidRequest(
+                f"This model has format {version}, from a newer eegauth. Upgrade, or retrain."
+            )
+        return cls(
+            Pipeline.from_json(_decode(shared["pipeline"])),
+            unnest("features", shared),
+            Background(unnest("background", shared), dict(sorted(cohort.items()))),
+            unnest("index", shared),
+            Calibration.from_json(_decode(shared["calibration"])),
+        )
+
+
+def _encode(document: dict[str, Any]) -> np.ndarray:
+    return np.frombuffer(json.dumps(document, allow_nan=False).encode(), np.uint8)
+
+
+def _decode(array: np.ndarray) -> dict[str, Any]:
+    return json.loads(array.tobytes())
