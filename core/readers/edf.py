@@ -1,0 +1,117 @@
+"""EDF, EDF+ and BDF.
+
+Decoded here, and checked against edfio and MNE in the tests: this is the format of the login
+path, where their cost per channel would be a large part of a verification.
+"""
+
+import re
+
+import numpy as np
+
+from core import limits
+from core.arrays import FloatArray
+from core.errors import UnreadableRecording
+from core.readers.channels import Column
+from core.readers.contact import ContactColumns
+from core.readers.draft import Draft, Gaps
+from core.readers.records import INT24, Records
+from core.readers.text import decode_field
+from core.readers.upload import Upload
+from core.recording import Hints, Recording
+
+_BLOCK = 256
+# Where each field starts within the 256 bytes of a signal, and its width.
+_LABEL, _UNIT, _RANGES, _COUNT = (0, 16), (96, 8), (104, 8), (216, 8)
+_ANNOTATIONS = ("EDF Annotations", "BDF Annotations")
+_VERSION = re.compile(rb"0[ \0]{7}|.BIOSEMI", re.S)
+_ONSET = re.compile(rb"[+-]\d+(?:\.\d*)?(?=[\x14\x15])")
+
+
+def recognises(data: bytes) -> bool:
+    return _VERSION.match(data) is not None and b"\n" not in data[168:_BLOCK]
+
+
+def read(upload: Upload, hints: Hints) -> Recording:
+    data = upload.data
+    header = _SignalHeader(data)
+    is_bdf = data[1:8] == b"BIOSEMI"
+    labels = [decode_field(field) for field in header.fields(*_LABEL)]
+    units = [decode_field(field) for field in header.fields(*_UNIT)]
+    counts = [_whole_number(field, "samples per record") for field in header.fields(*_COUNT)]
+    records = Records(data, header.end, counts, [INT24 if is_bdf else "<i2"] * len(counts))
+    columns = [
+        Column(label, unit, None if count and label not in _ANNOTATIONS else False, count)
+        for label, unit, count in zip(labels, units, counts, strict=True)
+    ]
+    draft = Draft(_format(data, is_bdf), columns, hints)
+    stated, duration = _number(data[236:244]), _number(data[244:252])
+    records.reconcile(int(stated) if np.isfinite(stated) else None, draft.notes)
+    count = counts[draft.eeg.indexes[0]]
+    draft.settle(count / duration if duration > 0 else None, count * len(records))
+
+    ranges = header.ranges()
+    samples = records.physical(draft.eeg.indexes, ranges[:, draft.eeg.indexes], draft.notes)
+    gaps = _gaps(records, labels, count, draft) if draft.format.endswith("+D") else {}
+    contact = ContactColumns(labels, draft.eeg.names)
+    readings = [
+        records.physical([i], ranges[:, [i]], draft.notes)[0] if counts[i] else np.empty(0)
+        for i in contact.indexes
+    ]
+    return draft.finish(samples, gaps, contact.without_contact(readings))
+
+
+class _SignalHeader:
+    """Each field is stored for all the signals before the next field begins."""
+
+    def __init__(self, data: bytes) -> None:
+        self._data = data
+        self._n = _whole_number(data[252:_BLOCK], "number of signals") if len(data) >= _BLOCK else 1
+        self.end = _BLOCK * (self._n + 1)
+        if len(data) < self.end or self._n == 0:
+            raise UnreadableRecording(
+                "The file was cut short within its header, or has no signals. "
+                "Send the complete file."
+            )
+        limits.check_columns(self._n)
+
+    def fields(self, start: int, width: int, repeats: int = 1) -> list[bytes]:
+        first = _BLOCK + start * self._n
+        return np.frombuffer(self._data, f"S{width}", self._n * repeats, first).tolist()
+
+    def ranges(self) -> FloatArray:
+        return np.array([_number(field) for field in self.fields(*_RANGES, 4)]).reshape(4, -1)
+
+
+def _format(data: bytes, is_bdf: bool) -> str:
+    variant = data[195:197]
+    return ("BDF" if is_bdf else "EDF") + (variant.decode() if variant in (b"+C", b"+D") else "")
+
+
+def _number(field: bytes) -> float:
+    try:
+        return float(field)
+    except ValueError:
+        try:
+            return float(field.strip(b"\0 ").partition(b"\0")[0].replace(b",", b"."))
+        except ValueError:
+            return np.nan
+
+
+def _whole_number(field: bytes, what: str) -> int:
+    value = _number(field)
+    if not (0 <= value < 1e8 and value.is_integer()):
+        raise UnreadableRecording(f"The header is damaged: its {what} is invalid. Export it again.")
+    return int(value)
+
+
+def _gaps(records: Records, labels: list[str], count: int, draft: Draft) -> Gaps:
+    """In EDF+D, each record's first annotation is the time at which it starts."""
+    signal = next((i for i, label in enumerate(labels) if label in _ANNOTATIONS), None)
+    if signal is None:
+        draft.notes.warn("The file may have gaps but gives no times; it was read as continuous.")
+        return {}
+    stamps = (_ONSET.match(row.tobytes()) for row in records.raw(signal)[:, :64])
+    onsets = np.fromiter((float(stamp[0]) if stamp else np.nan for stamp in stamps), float)
+    lost = np.diff(onsets) - count / draft.sfreq
+    broken = np.flatnonzero(~(np.abs(lost) < 0.5 / draft.sfreq))
+    return {(int(record) + 1) * count: float(lost[record]) for record in broken}

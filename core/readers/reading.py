@@ -1,0 +1,75 @@
+"""The ways in: uploaded parts, a local path, or samples already in memory."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from core import limits
+from core.errors import EegAuthError, UnreadableRecording
+from core.readers.companions import with_companions
+from core.readers.formats import READERS
+from core.readers.hints import checked
+from core.readers.json_samples import read_samples
+from core.readers.upload import Part, Upload, unpack
+from core.recording import Hints, Recording
+
+_NO_HINTS = Hints()
+
+
+def read_recording(parts: Sequence[tuple[str, bytes]], hints: Hints = _NO_HINTS) -> Recording:
+    """Read one recording from its files, each a (name, content), whatever their format.
+
+    Raises UnreadableRecording, TooLarge or, for a bad hint, InvalidRequest.
+    """
+    hints = checked(hints)
+    format, upload = _recognise(unpack(parts))
+    with _refusing_damage(format):
+        return READERS[format].read(upload, hints)
+
+
+def read_path(path: Path, hints: Hints = _NO_HINTS) -> Recording:
+    """Read a local file together with its companions. Not for paths that a client chose."""
+    return read_recording(load_parts([path]), hints)
+
+
+def load_parts(paths: Sequence[Path]) -> list[tuple[str, bytes]]:
+    """Local files and their companions, as `read_recording` takes them."""
+    try:
+        files = {file.resolve(): file for path in paths for file in with_companions(Path(path))}
+        size = sum(file.stat().st_size for file in files.values())
+        limits.check_bytes(size, limits.MAX_UPLOAD_BYTES, "The recording")
+        return [(file.name, file.read_bytes()) for file in files.values()]
+    except OSError as error:
+        raise UnreadableRecording(f"Cannot open {error.filename}: {error.strerror}.") from error
+
+
+def from_samples(samples: Any, hints: Hints) -> Recording:
+    """Read channels in rows: an array, or untrusted parsed JSON with null where missing."""
+    hints = checked(hints)
+    with _refusing_damage("JSON"):
+        return read_samples(samples, hints)
+
+
+def _recognise(files: list[Part]) -> tuple[str, Upload]:
+    for format, reader in READERS.items():
+        for file in files:
+            if reader.recognises(file.data):
+                return format, Upload(file, [other for other in files if other is not file])
+    raise UnreadableRecording("The file is not in a known EEG format.")
+
+
+@contextmanager
+def _refusing_damage(format: str) -> Iterator[None]:
+    """Whatever a parser trips on is a damaged file. Its own message could quote the header."""
+    try:
+        with np.errstate(all="ignore"):
+            yield
+    except EegAuthError:
+        raise
+    except Exception as error:
+        raise UnreadableRecording(
+            f"The file looks like {format} but is damaged or was cut short. Export it again."
+        ) from error

@@ -1,0 +1,48 @@
+"""Text in whatever encoding it was saved."""
+
+import codecs
+import io
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_SNIFF_BYTES = 2**16
+
+
+def open_text(data: bytes) -> io.TextIOWrapper:
+    """A stream that decodes as it is read, with every kind of line end as a newline."""
+    return io.TextIOWrapper(io.BytesIO(data), _encoding(data[:_SNIFF_BYTES]), errors="replace")
+
+
+def opening(data: bytes) -> str:
+    """The first characters, by which a text format is recognised."""
+    return open_text(data[:4096]).read().lstrip("\ufeff \t\n")
+
+
+def decode_field(field: bytes) -> str:
+    """A fixed-width header field, which ought to be ASCII and often is not."""
+    field = field.partition(b"\0")[0].strip()
+    try:
+        return field.decode()
+    except UnicodeDecodeError:
+        return field.decode("latin-1")
+
+
+def _encoding(head: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    start = head[:512]
+    for zeros, encoding in ((start[1::2], "utf-16-le"), (start[::2], "utf-16-be")):
+        if zeros.count(0) > 0.4 * len(start):
+            return encoding
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(head)
+    except UnicodeDecodeError:
+        # Numbers and site names are ASCII in every legacy code page, so any one of them will do.
+        return "cp1252"
+    return "utf-8"

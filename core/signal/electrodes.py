@@ -1,0 +1,90 @@
+"""One name for each electrode, however a file spells it."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from functools import lru_cache
+
+from core.signal.sites import SITES, Position
+
+MAX_LABEL_LENGTH = 48
+EAR_SITES = frozenset({"A1", "A2", "M1", "M2"})
+
+_OLD_NAMES = {"t3": "T7", "t4": "T8", "t5": "P7", "t6": "P8", "o9": "I1", "o10": "I2"}
+_SPELLINGS = {name.lower(): name for name in SITES} | _OLD_NAMES
+_PREFIX = re.compile(r"^(?:(?:eeg|raw|pol)[\s._:-]*)+")
+_SEPARATOR = re.compile(r"[\s.]*[-–_:/\s][\s.]*")
+_REFERENCE = re.compile(
+    r"ref\d?|reference|le|re|ar|av|avg|average|car|cms|gnd|g2|eeg|raw|[am][12]\+?(?:[am]?[12])?|\d"
+)
+_NUMBERED = re.compile(r"(?:(?:eeg|exg|raw|electrode|channel|chan|ch)[\s._#-]*)*#?(\d{1,4})", re.I)
+_PIN = re.compile(r"(?:eeg\s*|\d-)?([a-h])(\d{1,2})", re.I)
+
+
+def tidy(label: str) -> str:
+    """A label that is safe to show: printable, single-spaced and short."""
+    printable = "".join(c if c.isprintable() else " " for c in label[: 4 * MAX_LABEL_LENGTH])
+    return " ".join(printable.split())[:MAX_LABEL_LENGTH].strip()
+
+
+def canonical_name(label: str) -> str | None:
+    """The 10-05 site or bipolar pair that a label means: `EEG T3-Ref` is T7, `FPZ-CZ` Fpz-Cz."""
+    return _canonical_name(label[: 4 * MAX_LABEL_LENGTH])
+
+
+@lru_cache(maxsize=4096)
+def _canonical_name(label: str) -> str | None:
+    first, *rest = _SEPARATOR.split(_PREFIX.sub("", tidy(label).lower().strip("'\"")).strip(". "))
+    site = _SPELLINGS.get(first)
+    rest = [word for word in rest if not _REFERENCE.fullmatch(word)]
+    if site is None or not rest:
+        return site
+    other = _SPELLINGS.get(rest[0]) if len(rest) == 1 else None
+    return f"{site}-{other}" if other else None
+
+
+def position(name: str) -> Position | None:
+    """Where a site lies on the unit sphere (x right, y nose, z up); None for any other name."""
+    return SITES.get(name)
+
+
+def layout_from(labels: Sequence[str]) -> tuple[str, ...]:
+    """The unique names that a recording of these EEG channels carries.
+
+    Sites get their canonical name, numbered or blank labels `ch1`, `ch2`..., amplifier pins
+    `pin-A1`..., and repeats `F1#2`. Other labels stay as they are.
+    """
+    labels = [tidy(label) for label in labels]
+    pins = pin_names(labels)
+    numbers = [channel_number(label) for label in labels]
+    from_zero = 0 in numbers
+    seen: Counter[str] = Counter()
+    names = []
+    for place, (label, number) in enumerate(zip(labels, numbers, strict=True), start=1):
+        if number is not None:
+            name = f"ch{number + from_zero}"
+        else:
+            name = pins.get(label) or canonical_name(label) or label or f"ch{place}"
+        stem = name
+        while seen[name]:
+            seen[stem] += 1
+            name = f"{stem}#{seen[stem]}"
+        seen[name] = 1
+        names.append(name)
+    return tuple(names)
+
+
+def channel_number(label: str) -> int | None:
+    """The number in a label that only counts channels, such as `EEG 001` or `Ch3`."""
+    match = _NUMBERED.fullmatch(label)
+    return int(match[1]) if match else None
+
+
+def pin_names(labels: Sequence[str]) -> dict[str, str]:
+    """Names for BioSemi-style pins, among which A1 and C3 are sockets and not sites."""
+    pins = {label: match for label in labels if (match := _PIN.fullmatch(label))}
+    if sum(m[1] in "AaBb" and canonical_name(m[1] + m[2]) is None for m in pins.values()) < 2:
+        return {}
+    if any(canonical_name(label) not in EAR_SITES | {None} for label in set(labels) - set(pins)):
+        return {}
+    return {label: f"pin-{match[1].upper()}{int(match[2])}" for label, match in pins.items()}
