@@ -47,7 +47,7 @@ def eer_threshold(genuine: ArrayLike, impostor: ArrayLike) -> float:
 
 
 def equal_error_point(far: FloatArray, frr: FloatArray) -> int:
-    """Where on a curve FAR and FRR are closest; of equally close points, the one that errs least."""
+    """Where on a curve FAR and FRR are closest; of equal points, the one that errs least."""
     gap = np.abs(far - frr)
     closest = np.flatnonzero(gap <= gap.min() + 1e-12)
     return int(closest[np.argmin(far[closest] + frr[closest])])

@@ -7,6 +7,7 @@ import unicodedata
 from pathlib import Path
 
 from core.errors import InvalidRequest
+from core.readers.text import open_text
 
 _REQUIRED = {"path", "person", "role"}
 _COLUMNS = _REQUIRED | {"session", "device", "sfreq", "channel_names", "unit"}
@@ -19,7 +20,7 @@ Line = tuple[int, list[str]]
 def read_table(path: Path) -> list[tuple[int, dict[str, str]]]:
     """(line number, cells by column) of each row under the header. Other columns are ignored."""
     try:
-        text = path.read_bytes().decode("utf-8-sig")
+        text = open_text(path.read_bytes()).read()
     except OSError as error:
         raise InvalidRequest(f"Cannot read the protocol {path}: {error.strerror}.") from None
     for delimiter in _DELIMITERS:
@@ -34,7 +35,7 @@ def read_table(path: Path) -> list[tuple[int, dict[str, str]]]:
 
 
 def _lines(text: str, delimiter: str) -> list[Line]:
-    reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     try:
         return [(reader.line_num, [_tidy(cell) for cell in cells]) for cells in reader]
     except csv.Error:

@@ -1,0 +1,116 @@
+"""A protocol's recordings on one layout, read on demand and cleaned as the service cleans them."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from core.errors import EegAuthError, InvalidRequest, MissingChannels, PoorQuality, TooShort
+from core.evaluation.probes import cut_probes
+from core.evaluation.protocol import Protocol, Row
+from core.pipeline import Pipeline
+from core.readers import read_path
+from core.recording import Recording
+from core.signal.clean_signal import CleanSignal
+from core.training import Take
+
+CACHE_BYTES = 400 << 20
+
+
+@dataclass(frozen=True)
+class Refusal:
+    """A recording or probe that the service would have turned away."""
+
+    name: str
+    person: str
+    role: str
+    code: str
+    detail: str
+
+
+Cleaned = CleanSignal | Refusal
+
+
+class Corpus:
+    def __init__(self, protocol: Protocol, channels: Sequence[str]) -> None:
+        self.protocol = protocol
+        self.channels = tuple(channels)
+        self._prepare = Pipeline(self.channels).prepare
+        self._cache: dict[tuple[Row, float | None], dict[str, Cleaned]] = {}
+        self._room = CACHE_BYTES
+
+    def whole(self, row: Row) -> Cleaned:
+        """A background or enrollment recording."""
+        return self._cleaned(row, None, lambda recording: {"": recording})[self.protocol.label(row)]
+
+    def probes(self, row: Row, seconds: float) -> dict[str, Cleaned]:
+        """By name (`file#1`, ...). Each is cut from the raw file and cleaned by itself."""
+
+        def cut(recording: Recording) -> dict[str, Recording]:
+            return {f"#{n}": probe for n, probe in enumerate(cut_probes(recording, seconds), 1)}
+
+        return self._cleaned(row, seconds, cut)
+
+    def _cleaned(
+        self, row: Row, seconds: float | None, cut: Callable[[Recording], dict[str, Recording]]
+    ) -> dict[str, Cleaned]:
+        if (row, seconds) in self._cache:
+            return self._cache[row, seconds]
+        label = self.protocol.label(row)
+        cleaned = {
+            label + suffix: self._clean(part, label + suffix, row)
+            for suffix, part in cut(read_row(self.protocol, row)).items()
+        }
+        signals = [signal for signal in cleaned.values() if isinstance(signal, CleanSignal)]
+        size = sum(segment.nbytes for signal in signals for segment in signal.segments)
+        # Every pass reads the rows in one order, so keeping the first beats keeping the latest.
+        if size <= self._room:
+            self._room -= size
+            self._cache[row, seconds] = cleaned
+        return cleaned
+
+    def _clean(self, recording: Recording, name: str, row: Row) -> Cleaned:
+        try:
+            return self._prepare(recording)[0]
+        except (MissingChannels, PoorQuality, TooShort) as error:
+            return Refusal(name, row.person, row.role, error.code, error.detail)
+
+
+class People(Mapping[str, Sequence[Take]]):
+    """Who has usable signal in one role. Their signal is loaded when it is asked for."""
+
+    def __init__(self, corpus: Corpus, role: str, progress: Callable[[float], None]) -> None:
+        self.refused: list[Refusal] = []
+        self.seconds: dict[str, float] = {}
+        self._corpus = corpus
+        self._rows: dict[str, list[Row]] = {}
+        rows = corpus.protocol.with_role(role)
+        for done, row in enumerate(rows, 1):
+            cleaned = corpus.whole(row)
+            if isinstance(cleaned, Refusal):
+                self.refused.append(cleaned)
+            else:
+                self._rows.setdefault(row.person, []).append(row)
+                self.seconds[row.person] = self.seconds.get(row.person, 0.0) + cleaned.seconds
+            progress(done / len(rows))
+        if rows and not self._rows:
+            first = self.refused[0]
+            raise InvalidRequest(f"No {role} recording is usable. {first.name}: {first.detail}")
+
+    def __getitem__(self, person: str) -> list[Take]:
+        cleaned = ((self._corpus.whole(row), row.session) for row in self._rows[person])
+        return [Take(s, session) for s, session in cleaned if isinstance(s, CleanSignal)]
+
+    def __contains__(self, person: object) -> bool:
+        return person in self._rows
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._rows)
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+
+def read_row(protocol: Protocol, row: Row) -> Recording:
+    try:
+        return read_path(row.path, row.hints)
+    except EegAuthError as error:
+        raise type(error)(f"{protocol.label(row)}: {error.detail}", **error.extra) from error

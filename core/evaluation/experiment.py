@@ -1,0 +1,193 @@
+"""Train, enroll and score a protocol through the code that the service runs."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from joblib import Parallel, delayed
+
+from core.arrays import Arrays, FloatArray
+from core.errors import InvalidRequest
+from core.evaluation.calibration import Calibration
+from core.evaluation.caveats import protocol_warnings, sample_warnings
+from core.evaluation.corpus import Corpus, People, Refusal, read_row
+from core.evaluation.leakage import SignalIndex
+from core.evaluation.protocol import Protocol, Row
+from core.evaluation.scores import Scores
+from core.model import Model
+from core.pipeline import Pipeline
+from core.recording import Recording
+from core.signal.clean_signal import CleanSignal
+from core.training import train
+
+Progress = Callable[[str, float], None]
+"""Told the stage and the share of it that is done."""
+
+_PROBES_PER_TASK = 32
+_TASKS_AT_ONCE = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    protocol: Protocol
+    pipeline: Pipeline
+    calibration: Calibration
+    probe_seconds: float
+    scores: Scores
+    refused: tuple[Refusal, ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def name(self) -> str:
+        """`method:features[:name=value,...]`, as `--compare` takes it."""
+        params = ",".join(f"{name}={value}" for name, value in self.pipeline.params.items())
+        return ":".join(filter(None, [self.pipeline.method, self.pipeline.features, params]))
+
+
+class Experiment:
+    """A checked protocol on one layout. Methods run on it share its cleaned signal."""
+
+    def __init__(
+        self,
+        protocol: Protocol,
+        channels: Sequence[str] | None = None,
+        progress: Progress = lambda stage, share: None,
+    ) -> None:
+        self.protocol = protocol
+        self._progress = progress
+        self.channels = tuple(channels or self._usual_channels())
+        self.corpus = Corpus(protocol, self.channels)
+        self._refuse_repeated_signal()
+        self.background = People(self.corpus, "background", partial(progress, "Clean background"))
+        self.enrolled = People(self.corpus, "enroll", partial(progress, "Clean enrollments"))
+
+    @property
+    def training(self) -> People:
+        return self.background if self.protocol.with_role("background") else self.enrolled
+
+    def run(
+        self, pipeline: Pipeline, probe_seconds: float = 5.0, target_far: float | None = None
+    ) -> Evaluation:
+        return self.measure(self.train(pipeline, target_far), probe_seconds)
+
+    def train(self, pipeline: Pipeline, target_far: float | None = None) -> Model:
+        progress = partial(self._progress, f"Train {pipeline.method}")
+        progress(0.0)
+        return train(pipeline, self.training, target_far, progress)
+
+    def measure(self, model: Model, probe_seconds: float) -> Evaluation:
+        templates = {}
+        for done, (person, takes) in enumerate(self.enrolled.items(), 1):
+            templates[person] = model.enroll(person, [take.signal for take in takes])
+            self._progress("Enroll", done / len(self.enrolled))
+        compare = model.against(templates)
+
+        refused = self.background.refused + self.enrolled.refused
+        empty: list[Row] = []
+        names, people, matrix = [], [], []
+        shared = model.shared_arrays()
+        with Parallel() as parallel:
+            for batch in self._probe_batches(probe_seconds, refused, empty):
+                batch_names, batch_people, signals = zip(*batch, strict=True)
+                names += batch_names
+                people += batch_people
+                tasks = (
+                    delayed(_frames)(shared, signals[start : start + _PROBES_PER_TASK])
+                    for start in range(0, len(signals), _PROBES_PER_TASK)
+                )
+                matrix += [compare(frames) for task in parallel(tasks) for frames in task]
+
+        scores = Scores(np.array(names), np.array(people), np.array([*templates]), np.array(matrix))
+        _require_both_kinds(scores, refused, probe_seconds)
+        warnings = protocol_warnings(self.protocol) + sample_warnings(
+            self.protocol, scores, refused, self.enrolled.seconds, empty
+        )
+        return Evaluation(
+            self.protocol,
+            model.pipeline,
+            model.calibration,
+            probe_seconds,
+            scores,
+            tuple(refused),
+            tuple(warnings),
+        )
+
+    def _probe_batches(
+        self, seconds: float, refused: list[Refusal], empty: list[Row]
+    ) -> Iterator[list[tuple[str, str, CleanSignal]]]:
+        """Usable (name, person, signal), a few at a time; the rest is added to the two lists."""
+        batch = []
+        for row in self._counted("Score probes", self.protocol.with_role("probe")):
+            probes = self.corpus.probes(row, seconds)
+            if not probes:
+                empty.append(row)
+            for name, cleaned in probes.items():
+                if isinstance(cleaned, Refusal):
+                    refused.append(cleaned)
+                else:
+                    batch.append((name, row.person, cleaned))
+            if len(batch) >= _PROBES_PER_TASK * _TASKS_AT_ONCE:
+                yield batch
+                batch = []
+        if batch:
+            yield batch
+
+    def _usual_channels(self) -> list[str]:
+        """The channels that nine in ten of the background and enrollment recordings have."""
+        rows = self.protocol.with_role("background", "enroll")
+        counts = Counter(name for r in self._read("Find channels", rows) for name in r.channels)
+        if usual := [name for name, count in counts.items() if count >= 0.9 * len(rows)]:
+            return usual
+        raise InvalidRequest(
+            "The recordings have no channels in common. Evaluate one electrode layout at a time, "
+            "and name unlabelled electrodes in a channel_names column."
+        )
+
+    def _refuse_repeated_signal(self) -> None:
+        known = self.protocol.with_role("background", "enroll")
+        probes = self.protocol.with_role("probe")
+        by_path = {row.path.resolve(): row for row in known}
+        for probe in probes:
+            if source := by_path.get(probe.path.resolve()):
+                raise self._repeats(probe, source)
+        index = SignalIndex(self._read("Index training signal", known), self.channels)
+        for probe, recording in zip(probes, self._read("Check probes", probes), strict=True):
+            if (position := index.source_of(recording)) is not None:
+                raise self._repeats(probe, known[position])
+
+    def _repeats(self, probe: Row, source: Row) -> InvalidRequest:
+        return InvalidRequest(
+            f"The probe {self.protocol.label(probe)} repeats signal of the {source.role} recording "
+            f"{self.protocol.label(source)}, so it would measure memory and not recognition. "
+            "Probe with recordings that do not overlap any background or enroll recording."
+        )
+
+    def _read(self, stage: str, rows: list[Row]) -> Iterator[Recording]:
+        return (read_row(self.protocol, row) for row in self._counted(stage, rows))
+
+    def _counted(self, stage: str, rows: list[Row]) -> Iterator[Row]:
+        for done, row in enumerate(rows, 1):
+            yield row
+            self._progress(stage, done / len(rows))
+
+
+def _frames(shared: Arrays, signals: Sequence[CleanSignal]) -> list[FloatArray]:
+    """The part of scoring that goes to a worker; it needs no cohort and no templates."""
+    model = Model.restore(shared, {})
+    return [model.frames(signal) for signal in signals]
+
+
+def _require_both_kinds(scores: Scores, refused: list[Refusal], probe_seconds: float) -> None:
+    if scores.probes.size and scores.genuine.size and scores.impostor.size:
+        return
+    if scores.probes.size and scores.genuine.size:
+        cause = "There is only one person: add probes or enrollments of others."
+    elif refused:
+        cause = f"{refused[-1].name} was refused: {refused[-1].detail}"
+    else:
+        cause = (
+            f"No enrolled person has a probe file of {probe_seconds:g} s: lower --probe-seconds."
+        )
+    raise InvalidRequest(f"Error rates need genuine and impostor comparisons. {cause}")

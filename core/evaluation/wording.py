@@ -1,0 +1,84 @@
+"""Summaries in words and percentages, alike for the terminal and the report."""
+
+from collections.abc import Sequence
+
+from core.evaluation.summary import Summary
+
+Cell = tuple[str, str]
+"""A figure and its interval, which may be empty."""
+
+_VERIFICATION = {
+    "eer": "Equal error rate (EER)",
+    "far": "False accepts (FAR)",
+    "frr": "False rejects (FRR)",
+    "hter": "Half total error (HTER)",
+    "frr_at_far_1_percent": "FRR at 1% FAR",
+    "frr_at_far_0_1_percent": "FRR at 0.1% FAR",
+    "rank1": "Rank-1 identification",
+}
+_OPEN_SET = {
+    "identified": "Open set: named rightly",
+    "misidentified": "Open set: named wrongly",
+    "strangers_named": "Open set: strangers named",
+}
+_FAILURES = {"failure_to_acquire": "Failure to acquire", "failure_to_enroll": "Failure to enroll"}
+
+
+def percent(rate: float) -> str:
+    """Without the sign; two decimals where one would hide most of a small rate."""
+    return f"{100 * rate:.2f}" if 0 < rate < 0.01 else f"{100 * rate:.1f}"
+
+
+def figure_rows(summaries: Sequence[Summary]) -> list[tuple[str, list[Cell]]]:
+    """A label and one cell per method, for each figure."""
+    open_sets = [summary["open_set"] for summary in summaries]
+    groups = [(_VERIFICATION, summaries), (_OPEN_SET, open_sets), (_FAILURES, summaries)]
+    rows = [
+        (label, [_cell(source, key) for source in sources])
+        for labels, sources in groups
+        for key, label in labels.items()
+        if any(sources)
+    ]
+    rows.insert(
+        1, ("Threshold, set beforehand", [(f"{s['threshold']:.4g}", "") for s in summaries])
+    )
+    return rows
+
+
+def design(summary: Summary) -> str:
+    strangers = f" and {summary['n_strangers']} strangers" if summary["n_strangers"] else ""
+    target = summary["target_far"]
+    point = f"for a FAR of {100 * target:g}%" if target else "at the validation EER"
+    return (
+        f"{summary['protocol']}: {summary['n_enrolled']} enrolled people{strangers}, "
+        f"{len(summary['channels'])} channels, {summary['n_probes']:,} probes of "
+        f"{summary['probe_seconds']:g} s; {summary['n_genuine']:,} genuine and "
+        f"{summary['n_impostor']:,} impostor comparisons. The threshold was set {point} "
+        f"on the {summary['trained_on']} recordings."
+    )
+
+
+def verdict(test: Summary) -> str:
+    outcome = "the methods differ" if test["p_value"] < 0.05 else "no difference is shown"
+    return (
+        f"Kruskal-Wallis test on per-person EERs: H = {test['statistic']:.2f}, "
+        f"p = {test['p_value']:.2g}; {outcome} at the 5% level."
+    )
+
+
+def all_warnings(summaries: Sequence[Summary]) -> list[str]:
+    """Those about the protocol, then the models' own, each once."""
+    owners: dict[str, list[str]] = {}
+    for summary in summaries:
+        for warning in summary["model_warnings"]:
+            owners.setdefault(warning, []).append(summary["name"])
+    return summaries[0]["warnings"] + [
+        f"Model: {text}" if len(names) == len(summaries) else f"Model {', '.join(names)}: {text}"
+        for text, names in owners.items()
+    ]
+
+
+def _cell(source: Summary | None, key: str) -> Cell:
+    if source is None:
+        return "n/a", ""
+    return f"{percent(source[key])}%", "-".join(map(percent, source.get(f"{key}_interval", ())))
