@@ -1,0 +1,1 @@
+"""Alembic migrations, one per storage format version. They run at every start."""

@@ -1,0 +1,29 @@
+from typing import Annotated
+
+from fastapi import APIRouter, Query
+from fastapi.responses import StreamingResponse
+
+from app.audit import service
+from app.audit.schemas import AuditFilter, AuditQuery, AuditView
+from app.fields import Page
+from app.web.dependencies import Admin, Ctx
+from app.web.downloads import attachment, download
+
+router = APIRouter(prefix="/v1/admin/audit", tags=["audit"])
+
+
+@router.get("")
+def list_audit(ctx: Ctx, caller: Admin, query: Annotated[AuditQuery, Query()]) -> Page[AuditView]:
+    """Who did what, newest first."""
+    query.gallery = caller.narrow(query.gallery)
+    return service.page(ctx.db, query, query.limit, query.after)
+
+
+@router.get("/export", response_class=StreamingResponse, responses=download("text/csv"))
+def export_audit(
+    ctx: Ctx, caller: Admin, where: Annotated[AuditFilter, Query()]
+) -> StreamingResponse:
+    """The whole trail as CSV. Cells that a spreadsheet would run are marked as text."""
+    where.gallery = caller.narrow(where.gallery)
+    lines = service.as_csv(ctx.db, where)
+    return StreamingResponse(lines, media_type="text/csv", headers=attachment("audit.csv"))

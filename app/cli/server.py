@@ -1,0 +1,106 @@
+"""Commands that work on the service's own database."""
+
+import os
+import tempfile
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+_SHUTDOWN_SECONDS = 20
+
+
+def serve(
+    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=1, max=65535)] = 8000,
+    workers: Annotated[int, typer.Option(min=1, help="Processes; one a core is best.")] = 1,
+) -> None:
+    """Migrate the database, then serve the API and the console."""
+    with tempfile.TemporaryDirectory(prefix="eegauth-metrics-") as metrics_folder:
+        # Before anything imports prometheus_client or NumPy, which read these once.
+        os.environ["PROMETHEUS_MULTIPROC_DIR"] = metrics_folder
+        for library in ("OPENBLAS", "OMP", "MKL"):
+            os.environ[f"{library}_NUM_THREADS"] = "1"
+        import uvicorn
+
+        _require_free(host, port)
+        _prepare_database()
+        address = f"[{host}]" if ":" in host else host
+        print(f"Serving the console and the API at http://{address}:{port}", flush=True)
+        uvicorn.run(
+            "app.main:create_worker",
+            factory=True,
+            host=host,
+            port=port,
+            workers=workers,
+            log_config=None,
+            access_log=False,
+            server_header=False,
+            timeout_graceful_shutdown=_SHUTDOWN_SECONDS,
+            # A worker that is importing or busy must not be taken for dead.
+            timeout_worker_healthcheck=60,
+        )
+
+
+def backup(file: Annotated[Path, typer.Argument(help="The zip file to write.")]) -> None:
+    """Copy the whole database to a file, while the service runs. It stays encrypted."""
+    from app.db.backup import write_backup
+    from app.db.engine import open_database
+    from app.settings import load_settings
+
+    with open_database(load_settings()) as database:
+        people = write_backup(database, file)
+    print(f"Wrote {people} people to {file}. It opens only with the master key: keep that apart.")
+
+
+def restore(file: Annotated[Path, typer.Argument(help="A file from `eegauth backup`.")]) -> None:
+    """Fill an empty database from a backup. It takes the backup's master key."""
+    from app.db.backup import restore_backup
+    from app.db.engine import open_database
+    from app.settings import load_settings
+
+    settings = load_settings()
+    with open_database(settings) as database:
+        print(f"Restored {restore_backup(database, settings, file)} people.")
+
+
+def rotate_master_key() -> None:
+    """Replace the master key with EEGAUTH_NEW_MASTER_KEY or, in the home folder, a random one."""
+    from app.db.engine import open_database
+    from app.settings import load_settings
+    from app.vault.master_key import key_file, rotate
+
+    settings = load_settings()
+    with open_database(settings) as database:
+        count = rotate(database, settings)
+    place = "EEGAUTH_MASTER_KEY set to it" if settings.master_key else f"{key_file(settings)}"
+    print(f"Moved {count} data keys to the new master key. Restart every server with {place}.")
+    print("Earlier backups still need the old key.")
+
+
+def _require_free(host: str, port: int) -> None:
+    """Checked first, so that a generated admin key is never shown by a start that then fails."""
+    import socket
+
+    from app.errors import CannotStart
+
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        socket.create_server((host, port), family=family).close()
+    except OSError as error:
+        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else "unknown host"
+        raise CannotStart(f"Cannot listen on {host}:{port}: {cause}. Try another --port.") from None
+
+
+def _prepare_database() -> None:
+    from app.db.engine import open_database
+    from app.logs import configure_logs
+    from app.settings import load_settings
+    from app.startup import set_up
+
+    configure_logs()
+    settings = load_settings()
+    with open_database(settings) as database:
+        _, admin_key = set_up(settings, database)
+    if admin_key:
+        print(f"Your admin key, shown only this once:\n\n    {admin_key}\n", flush=True)

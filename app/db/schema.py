@@ -1,0 +1,36 @@
+"""Moves a database between versions of the schema."""
+
+from pathlib import Path
+
+from alembic import command
+from alembic.config import Config
+from alembic.migration import MigrationContext
+from alembic.script import ScriptDirectory
+from sqlalchemy import Connection
+
+import migrations
+from app.errors import CannotStart
+
+
+def revision_of(connection: Connection) -> str | None:
+    return MigrationContext.configure(connection).get_current_revision()
+
+
+def migrate(connection: Connection, revision: str = "head") -> None:
+    """Upgrade inside the caller's transaction, so that a failure changes nothing."""
+    config = _config(connection)
+    known = {script.revision for script in ScriptDirectory.from_config(config).walk_revisions()}
+    if not {revision_of(connection), revision} <= known | {None, "head"}:
+        raise CannotStart("This data was written by a newer eegauth. Upgrade eegauth to open it.")
+    command.upgrade(config, revision)
+
+
+def drop_schema(connection: Connection) -> None:
+    command.downgrade(_config(connection), "base")
+
+
+def _config(connection: Connection) -> Config:
+    config = Config(attributes={"connection": connection})
+    folder = str(Path(migrations.__file__).parent)
+    config.set_main_option("script_location", folder.replace("%", "%%"))
+    return config

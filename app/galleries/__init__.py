@@ -1,0 +1,1 @@
+"""Populations on one electrode layout, with their policy."""

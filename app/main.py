@@ -1,0 +1,78 @@
+"""Puts the web application together."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from importlib.metadata import version
+
+from anyio import to_thread
+from fastapi import FastAPI
+from threadpoolctl import threadpool_limits
+
+from app.audit.routes import router as audit
+from app.console import mount_console
+from app.context import Context
+from app.db.engine import Database
+from app.galleries.routes import router as galleries
+from app.keys.routes import router as keys
+from app.logs import configure_logs
+from app.matching.routes import router as matching
+from app.models.dispatcher import Dispatcher
+from app.models.routes import router as models
+from app.people.routes import router as people
+from app.settings import load_settings
+from app.startup import set_up
+from app.web.gate import Gate
+from app.web.health import router as health
+from app.web.observer import Observer
+from app.web.openapi import add_problem_schema
+from app.web.problems import handle_errors, problems
+from app.web.uploads import Lanes
+
+_DESCRIPTION = """Recognises people by their EEG.
+
+Send an API key as `Authorization: Bearer KEY`. Errors are RFC 9457 problem documents with a stable
+`code`. A rejected claim is an answer, not an error. Rates are fractions between 0 and 1, and a
+higher score is a better match."""
+_ROUTE_THREADS = 8
+
+
+def create_app(context: Context, dispatcher: Dispatcher) -> FastAPI:
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        # Keeps all threads together within the database pool.
+        to_thread.current_default_thread_limiter().total_tokens = _ROUTE_THREADS
+        with dispatcher.running():
+            yield
+        context.db.close()
+
+    app = FastAPI(
+        title="eegauth",
+        version=version("eegauth"),
+        description=_DESCRIPTION,
+        lifespan=lifespan,
+        docs_url=None,
+        redoc_url=None,
+        redirect_slashes=False,
+        generate_unique_id_function=lambda route: route.name,
+    )
+    app.state.context = context
+    app.state.lanes = Lanes()
+    for router in (matching, people, models, galleries, keys, audit):
+        app.include_router(router, responses=problems(401, 403, 404, 413, 422, 429, 503))
+    app.include_router(health)
+    mount_console(app)
+    handle_errors(app)
+    add_problem_schema(app)
+    app.add_middleware(Gate, context=context)
+    app.add_middleware(Observer)
+    return app
+
+
+def create_worker() -> FastAPI:
+    """What each process of `eegauth serve` runs."""
+    configure_logs()
+    # Requests and workers are the parallelism; BLAS threads would only fight them.
+    threadpool_limits(1)
+    settings = load_settings()
+    context, _ = set_up(settings, Database(settings))
+    return create_app(context, Dispatcher(context))

@@ -1,0 +1,49 @@
+"""Whose recording is this, if anyone's?"""
+
+from app.context import Context
+from app.galleries.queries import get_gallery
+from app.idempotency import DECISION_SECONDS
+from app.matching.decisions import decide, lock_person, put_on_record, shows_scores
+from app.matching.freshness import Freshness
+from app.matching.ranking import rank
+from app.matching.schemas import Candidate, Identification, IdentifyForm, Reason
+from app.models.runs import no_model
+from app.people.schemas import QualityView
+from app.submission import Submission
+
+
+def identify(ctx: Context, submission: Submission[IdentifyForm]) -> Identification:
+    retry = submission.retry(Identification)
+    with ctx.db.read() as session:
+        if earlier := retry.recall(session):
+            return earlier
+        gallery = get_gallery(session, submission.gallery)
+        if gallery.active_model is None:
+            raise no_model(session, gallery)
+        model = ctx.models.active(session, gallery)
+
+        probe, quality = model.pipeline.prepare(submission.read(), gallery.probe_seconds)
+        ranking = rank(ctx, session, gallery, model, model.frames(probe), submission.form.top)
+        best, score = ranking.candidates[0] if ranking.candidates else (None, 0.0)
+        freshness = best and Freshness(session, ctx.vault.cipher(best), best, probe)
+
+    with ctx.db.write() as session:
+        locked = best and lock_person(session, best)
+        if earlier := retry.recall(session):
+            return earlier
+        reason = Reason.NO_MATCH
+        if locked and freshness:
+            reason = decide(session, locked, freshness, score >= ranking.threshold)
+        listed = ranking.candidates if shows_scores(gallery, submission.caller) else []
+        answer = Identification(
+            person=locked.name if locked and reason is Reason.MATCH else None,
+            reason=reason,
+            candidates=[Candidate(person=person.name, score=score) for person, score in listed],
+            threshold=ranking.threshold,
+            model=gallery.active_model,
+            quality=QualityView(**quality.to_json()),
+        )
+        if locked:
+            retry.keep(session, locked.id, answer, DECISION_SECONDS)
+        put_on_record(session, submission, None if reason is Reason.NO_MATCH else locked, answer)
+    return answer

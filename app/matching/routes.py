@@ -1,0 +1,46 @@
+from fastapi import APIRouter, Request
+
+from app.context import Context
+from app.matching import identification, verification
+from app.matching.schemas import (
+    Identification,
+    IdentifyForm,
+    InspectForm,
+    Inspection,
+    Verification,
+    VerifyForm,
+)
+from app.submission import Submission
+from app.web.dependencies import AnyCaller, Identifier, Verifier
+from app.web.openapi import takes_recording
+from app.web.problems import problems
+from app.web.uploads import submit
+from core import inspection
+
+router = APIRouter(prefix="/v1", tags=["matching"])
+
+
+@router.post("/verify", responses=problems(409), openapi_extra=takes_recording(VerifyForm))
+async def verify(request: Request, caller: Verifier) -> Verification:
+    """Check a claimed identity. A rejected claim is an answer, not an error."""
+    return await submit(request, caller, VerifyForm, verification.verify)
+
+
+@router.post("/identify", responses=problems(409), openapi_extra=takes_recording(IdentifyForm))
+async def identify(request: Request, caller: Identifier) -> Identification:
+    """Find out whose recording this is. A stranger gets null."""
+    return await submit(request, caller, IdentifyForm, identification.identify)
+
+
+@router.post(
+    "/inspect",
+    response_model_exclude_none=True,
+    openapi_extra=takes_recording(InspectForm, idempotent=False),
+)
+async def inspect(request: Request, caller: AnyCaller) -> Inspection:
+    """Show what is read from a recording, what is assumed and what is ignored. Stores nothing."""
+    return await submit(request, caller, InspectForm, _inspect)
+
+
+def _inspect(_: Context, submission: Submission[InspectForm]) -> Inspection:
+    return Inspection(**inspection.inspect(submission.read(), submission.form.preview))

@@ -1,0 +1,1 @@
+"""Training, keeping and activating background models."""

@@ -1,0 +1,104 @@
+"""Makes a model the active one, while enrollment, erasure and verification go on."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from sqlalchemy import delete, exists, select
+from sqlalchemy.orm import Session
+
+from app.context import Context
+from app.galleries.queries import get_gallery
+from app.galleries.tables import Gallery
+from app.matching import templates
+from app.matching.tables import StoredTemplate
+from app.models.store import get_kept_model, load_model
+from app.models.tables import Status, StoredModel
+from app.people.queries import is_enrolled
+from app.people.tables import Person
+from core.model import Model
+
+_BATCH = 16
+# Few enough to build while the gallery is locked.
+_STRAGGLERS = 4
+_MAX_PASSES = 5
+
+
+@contextmanager
+def switching(
+    ctx: Context, row: StoredModel, progress: Callable[[float], None] = lambda _: None
+) -> Iterator[Session]:
+    """Build the templates that the model lacks, then switch to it in the block's transaction."""
+    with ctx.db.read() as session:
+        model = load_model(session, ctx.vault, row.id)
+    for _ in range(_MAX_PASSES):
+        with ctx.db.read() as session:
+            missing = _without_template(session, get_gallery(session, row.gallery), row.id)
+        for start in range(0, len(missing), _BATCH):
+            _build(ctx, row, model, missing[start : start + _BATCH])
+            progress(min(1.0, (start + _BATCH) / len(missing)))
+        if len(missing) <= _STRAGGLERS:
+            break
+
+    with ctx.db.write() as session:
+        gallery = get_gallery(session, row.gallery, lock=True)
+        get_kept_model(session, row.id)
+        yield session
+        missing = _without_template(session, gallery, row.id)
+        for person, drafted in _drafts(ctx, session, row, model, missing):
+            templates.store(session, ctx.vault, gallery, person, drafted)
+        previous = gallery.active_model
+        gallery.active_model = row.id
+        gallery.method, gallery.features, gallery.params = row.method, row.features, row.params
+    if previous != row.id:
+        _drop_idle_templates(ctx, row.gallery, spare=previous)
+
+
+def _without_template(session: Session, gallery: Gallery, model_id: str) -> list[str]:
+    has_one = exists().where(
+        StoredTemplate.person_id == Person.id, StoredTemplate.model_id == model_id
+    )
+    people = select(Person.id).where(Person.gallery == gallery.name, is_enrolled(gallery), ~has_one)
+    return list(session.scalars(people))
+
+
+def _drafts(
+    ctx: Context, session: Session, row: StoredModel, model: Model, person_ids: list[str]
+) -> Iterator[tuple[Person, templates.Draft]]:
+    for person in session.scalars(select(Person).where(Person.id.in_(person_ids))).all():
+        if drafted := templates.draft_from_stored(session, ctx.vault, row.id, model, person):
+            yield person, drafted
+
+
+def _build(ctx: Context, row: StoredModel, model: Model, person_ids: list[str]) -> None:
+    with ctx.db.read() as session:
+        drafts = list(_drafts(ctx, session, row, model, person_ids))
+    with ctx.db.write() as session:
+        gallery = get_gallery(session, row.gallery, lock=True)
+        get_kept_model(session, row.id)
+        wanted = select(Person.id).where(Person.id.in_(person_ids), is_enrolled(gallery))
+        still_enrolled = set(session.scalars(wanted))
+        for person, drafted in drafts:
+            unchanged = templates.made_of(session, person) == drafted.recording_ids
+            if person.id in still_enrolled and unchanged:
+                templates.store(session, ctx.vault, gallery, person, drafted)
+
+
+def _drop_idle_templates(ctx: Context, gallery_name: str, spare: str | None) -> None:
+    """The previous model keeps its templates, for requests under way and a quick roll-back."""
+    while True:
+        with ctx.db.write() as session:
+            gallery = get_gallery(session, gallery_name, lock=True)
+            idle = select(StoredModel.id).where(
+                StoredModel.gallery == gallery_name,
+                StoredModel.status == Status.READY,
+                StoredModel.id.not_in([gallery.active_model or "", spare or ""]),
+            )
+            of_idle = StoredTemplate.model_id.in_(idle)
+            # In small transactions, so that no login waits for a large gallery's templates.
+            some = session.scalars(select(StoredTemplate.person_id).where(of_idle).limit(50)).all()
+            if not some:
+                return
+            session.execute(
+                delete(StoredTemplate).where(of_idle, StoredTemplate.person_id.in_(some)),
+                execution_options={"synchronize_session": False},
+            )

@@ -1,0 +1,84 @@
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Request, Response
+
+from app.fields import Page, PersonName, Text
+from app.people import enrollment, erasure, service
+from app.people.export import export_person
+from app.people.schemas import EnrollForm, Enrollment, PeopleQuery, PersonDetail, PersonView
+from app.web.dependencies import Admin, Ctx, Enroller, GalleryChoice
+from app.web.downloads import attachment, download
+from app.web.openapi import takes_recording
+from app.web.uploads import submit
+
+router = APIRouter(prefix="/v1", tags=["people"])
+
+
+@router.post("/enroll", status_code=201, openapi_extra=takes_recording(EnrollForm))
+async def enroll(request: Request, caller: Enroller) -> Enrollment:
+    """Enroll a person, or add a recording to one. Another day's recording helps most."""
+    return await submit(request, caller, EnrollForm, enrollment.enroll)
+
+
+@router.post("/admin/background", status_code=201, openapi_extra=takes_recording(EnrollForm))
+async def add_background(request: Request, caller: Admin) -> Enrollment:
+    """Add a recording that only trains the background model. It never lets anyone log in."""
+    return await submit(request, caller, EnrollForm, enrollment.add_background)
+
+
+@router.get("/people")
+def list_people(
+    ctx: Ctx, caller: Enroller, query: Annotated[PeopleQuery, Query()]
+) -> Page[PersonView]:
+    """People in order of name."""
+    return service.page(ctx.db, caller.choose(query.gallery), query)
+
+
+# `:path`, because a name may hold a slash.
+@router.get("/people/{person:path}")
+def show_person(
+    ctx: Ctx, caller: Enroller, person: PersonName, gallery: GalleryChoice = None
+) -> PersonDetail:
+    """One person, with their recordings."""
+    return service.show(ctx.db, caller.choose(gallery), person)
+
+
+@router.delete("/people/{person:path}", status_code=204)
+def erase_person(
+    ctx: Ctx, caller: Admin, person: PersonName, gallery: GalleryChoice = None
+) -> None:
+    """Erase a person's signal, templates and sketches, and their spheres in every model."""
+    erasure.erase_person(ctx, caller, caller.choose(gallery), person)
+
+
+@router.post("/admin/people/{person:path}/unlock")
+def unlock_person(
+    ctx: Ctx, caller: Admin, person: PersonName, gallery: GalleryChoice = None
+) -> PersonDetail:
+    """Clear a person's failed attempts."""
+    return service.unlock(ctx.db, caller, caller.choose(gallery), person)
+
+
+@router.get(
+    "/admin/people/{person:path}/export",
+    response_class=Response,
+    responses=download("application/zip"),
+)
+def export(ctx: Ctx, caller: Admin, person: PersonName, gallery: GalleryChoice = None) -> Response:
+    """Everything stored about a person, decrypted, as a zip of JSON and NumPy files."""
+    archive = export_person(ctx, caller, caller.choose(gallery), person)
+    return Response(archive, media_type="application/zip", headers=attachment("person.zip"))
+
+
+@router.delete("/admin/people/{person:path}/adaptation", status_code=204)
+def revert_adaptation(
+    ctx: Ctx, caller: Admin, person: PersonName, gallery: GalleryChoice = None
+) -> None:
+    """Take a person's template back to their enrollment alone."""
+    erasure.revert_adaptation(ctx, caller, caller.choose(gallery), person)
+
+
+@router.delete("/admin/recordings/{id}", status_code=204)
+def delete_recording(ctx: Ctx, caller: Admin, id: Text) -> None:
+    """Delete one recording, and rebuild the template. With their last, the person goes too."""
+    erasure.delete_recording(ctx, caller, id)

@@ -1,0 +1,75 @@
+"""A recording as a request carries it, with the fields that came along."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from typing import Annotated, Any, Generic, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+from app.fields import GalleryName, Text
+from app.idempotency import Answer, Retry
+from app.keys.caller import Caller
+from core.limits import MAX_CHANNELS
+from core.readers import from_samples, read_recording
+from core.recording import Hints, Recording
+
+
+def _split_names(names: Any) -> Any:
+    return [name.strip() for name in names.split(",")] if isinstance(names, str) else names
+
+
+class RecordingForm(BaseModel):
+    model_config = ConfigDict(allow_inf_nan=False, coerce_numbers_to_str=True)
+
+    gallery: GalleryName | None = Field(
+        default=None, description="Left out: the key's own gallery, or `default`."
+    )
+    device: Text | None = Field(
+        default=None,
+        description="For files that do not say: `cyton`, `cyton-daisy`, `ganglion`, `muse`, "
+        "`emotiv`, `unicorn` or `neurosity`.",
+    )
+    sfreq: float | None = Field(default=None, gt=0, description="Samples a second.")
+    channel_names: Annotated[
+        Annotated[list[Text], Field(max_length=4 * MAX_CHANNELS)] | None,
+        BeforeValidator(_split_names),
+    ] = Field(default=None, description="The EEG columns in order; comma-separated in a form.")
+    unit: Text | None = Field(default=None, description="`uV`, `mV` or `V`.")
+
+
+Form = TypeVar("Form", bound=RecordingForm)
+
+
+@dataclass(frozen=True)
+class Submission(Generic[Form]):
+    action: str
+    caller: Caller
+    form: Form
+    files: list[tuple[str, bytes]]
+    samples: Any
+    idempotency_key: str | None
+
+    @property
+    def gallery(self) -> str:
+        return self.caller.choose(self.form.gallery)
+
+    def read(self) -> Recording:
+        form = self.form
+        names = tuple(form.channel_names) if form.channel_names else None
+        hints = Hints(form.device, form.sfreq, names, form.unit)
+        if self.files:
+            return read_recording(self.files, hints)
+        return from_samples(self.samples, hints)
+
+    def retry(self, answer_type: type[Answer]) -> Retry[Answer]:
+        digest = self._digest() if self.idempotency_key else ""
+        return Retry(self.caller.key_id, self.idempotency_key, digest, answer_type)
+
+    def _digest(self) -> str:
+        """Of what the request means: its multipart boundary changes from one retry to the next."""
+        meaning = [self.action, self.form.model_dump(), self.samples]
+        digest = hashlib.sha256(json.dumps(meaning).encode())
+        for _, content in self.files:
+            digest.update(content)
+        return digest.hexdigest()

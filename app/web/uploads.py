@@ -1,0 +1,140 @@
+"""Takes a recording off the wire, as multipart or JSON, and works on it off the event loop."""
+
+import json
+import re
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import orjson
+from anyio import CapacityLimiter, to_thread
+from fastapi import Request
+from pydantic import ValidationError
+from python_multipart.multipart import parse_options_header
+
+from app import metrics
+from app.audit import service as audit
+from app.context import Context
+from app.keys.caller import Caller
+from app.submission import Form, Submission
+from app.web.dependencies import either_gallery
+from app.web.multipart import split_multipart
+from app.web.problems import invalid
+from core.errors import EegAuthError, InvalidRequest
+
+Result = TypeVar("Result")
+
+IDEMPOTENCY_KEY = r"^[ -~]{1,255}$"
+_LARGE_BYTES = 8 * 2**20
+_MAX_FIELD_BYTES = 2**16
+_HOW_TO_SEND = "Send the recording as the multipart field `file`, or as JSON with `samples`."
+
+
+class Lanes:
+    """Few threads, since they share one interpreter. Long uploads queue apart from logins."""
+
+    def __init__(self) -> None:
+        self._usual = CapacityLimiter(3)
+        self._large = CapacityLimiter(1)
+
+    def for_size(self, size: int) -> CapacityLimiter:
+        return self._large if size > _LARGE_BYTES else self._usual
+
+
+async def submit(
+    request: Request,
+    caller: Caller,
+    form_type: type[Form],
+    work: Callable[[Context, Submission[Form]], Result],
+) -> Result:
+    """Run `work` on the request's recording. The route's last word names it in the audit trail."""
+    ctx: Context = request.app.state.context
+    action = request.scope["path"].rpartition("/")[2]
+    chunks = [chunk async for chunk in request.stream()]
+
+    def run() -> Result:
+        submission = _parse(request, chunks, action, caller, form_type)
+        chunks.clear()
+        try:
+            return work(ctx, submission)
+        except EegAuthError as refusal:
+            _note_refusal(ctx, submission, refusal)
+            raise
+
+    lane = request.app.state.lanes.for_size(sum(map(len, chunks)))
+    return await to_thread.run_sync(run, limiter=lane)
+
+
+def _parse(
+    request: Request, chunks: list[bytes], action: str, caller: Caller, form_type: type[Form]
+) -> Submission[Form]:
+    media_type, options = parse_options_header(request.headers.get("content-type"))
+    files: list[tuple[str, bytes]] = []
+    if media_type.lower() == b"multipart/form-data" and options.get(b"boundary"):
+        fields, files = _form_fields(chunks, options[b"boundary"])
+    elif media_type.lower() == b"application/json":
+        fields = _json_fields(b"".join(chunks))
+    else:
+        raise InvalidRequest(_HOW_TO_SEND)
+    samples = fields.pop("samples", None)
+    try:
+        form = form_type.model_validate({**request.query_params, **fields})
+    except ValidationError as error:
+        raise invalid(error.errors()) from None
+    form.gallery = either_gallery(form.gallery, request.query_params.get("gallery"))
+    if not files and not isinstance(samples, list):
+        raise InvalidRequest(_HOW_TO_SEND)
+    token = request.headers.get("idempotency-key")
+    if token is not None and not re.match(IDEMPOTENCY_KEY, token):
+        raise InvalidRequest("An Idempotency-Key is 1 to 255 printable ASCII characters.")
+    return Submission(action, caller, form, files, samples, token)
+
+
+def _form_fields(
+    chunks: list[bytes], boundary: bytes
+) -> tuple[dict[str, Any], list[tuple[str, bytes]]]:
+    fields: dict[str, Any] = {}
+    files = []
+    for part in split_multipart(chunks, boundary):
+        content = part.content
+        if part.name == "file":
+            files.append((part.file_name or "", content))
+        elif len(content) > _MAX_FIELD_BYTES:
+            raise InvalidRequest(f"Only the field `file` may be that long. {_HOW_TO_SEND}")
+        elif content:
+            try:
+                text = content.decode()
+            except UnicodeDecodeError:
+                raise InvalidRequest(f"Form fields must be UTF-8 text. {_HOW_TO_SEND}") from None
+            if part.name in fields and part.name != "channel_names":
+                raise InvalidRequest("A form field other than `file` is given twice.")
+            fields[part.name] = f"{fields[part.name]},{text}" if part.name in fields else text
+    return fields, files
+
+
+def _json_fields(body: bytes) -> dict[str, Any]:
+    try:
+        fields = orjson.loads(body)
+    except orjson.JSONDecodeError:
+        # Slower, but it takes the NaN that Python writes for a lost sample, and a BOM.
+        try:
+            fields = json.loads(body)
+        except (ValueError, RecursionError) as error:
+            raise InvalidRequest(f"The body is not JSON: {error}.") from None
+    if not isinstance(fields, dict):
+        raise InvalidRequest("The body must be a JSON object with `samples`.")
+    return fields
+
+
+def _note_refusal(ctx: Context, submission: Submission[Form], refusal: EegAuthError) -> None:
+    if submission.action == "inspect":
+        return
+    metrics.REFUSALS.labels(submission.action, refusal.code).inc()
+    with ctx.db.write() as session:
+        audit.record(
+            session,
+            submission.caller,
+            submission.action,
+            gallery=submission.form.gallery or submission.gallery,
+            person=getattr(submission.form, "person", None),
+            outcome=refusal.code,
+        )
