@@ -17,6 +17,7 @@ MAX_SAMPLES = 2**27
 """Over all EEG channels."""
 MAX_LENGTH = 2**24
 """Samples of one channel."""
+MIN_EPOCH_SAMPLES = 16
 MAX_JSON_BYTES = 64 * 2**20
 """Lower than other files: parsed JSON takes many times its size."""
 

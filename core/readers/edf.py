@@ -12,9 +12,9 @@ from core import limits
 from core.arrays import FloatArray
 from core.errors import UnreadableRecording
 from core.readers.channels import Column
-from core.readers.contact import ContactColumns
 from core.readers.draft import Draft, Gaps
 from core.readers.records import INT24, Records
+from core.readers.status import StatusColumns
 from core.readers.text import decode_field
 from core.readers.upload import Upload
 from core.recording import Hints, Recording
@@ -52,12 +52,13 @@ def read(upload: Upload, hints: Hints) -> Recording:
     ranges = header.ranges()
     samples = records.physical(draft.eeg.indexes, ranges[:, draft.eeg.indexes], draft.notes)
     gaps = _gaps(records, labels, count, draft) if draft.format.endswith("+D") else {}
-    contact = ContactColumns(labels, draft.eeg.names)
-    readings = [
-        records.physical([i], ranges[:, [i]], draft.notes)[0] if counts[i] else np.empty(0)
-        for i in contact.indexes
-    ]
-    return draft.finish(samples, gaps, contact.without_contact(readings))
+    status = StatusColumns(labels, draft.eeg.names)
+    readings = {
+        i: records.physical([i], ranges[:, [i]], draft.notes)[0] if counts[i] else np.empty(0)
+        for i in status.indexes
+    }
+    status.blank_lost(samples, readings, draft.notes)
+    return draft.finish(samples, gaps, status.without_contact(readings))
 
 
 class _SignalHeader:

@@ -1,14 +1,84 @@
-"""The registry of formats.
+"""The registry of formats, and the choice among them.
 
 A reader is a module with `recognises(data) -> bool`, which looks at a file's first bytes, and
-`read(upload, hints) -> Recording`. Heavy libraries are imported inside `read`.
+`read(upload, hints) -> Recording`. Heavy libraries are imported when they are first needed.
 """
 
 from types import ModuleType
 
-from core.readers import edf, json_samples
+from core.errors import UnreadableRecording
+from core.readers import (
+    brainvision,
+    delimited,
+    edf,
+    eeglab,
+    fif,
+    gdf,
+    json_samples,
+    numpy_files,
+    xdf,
+)
+from core.readers.upload import Part, Upload
 
 READERS: dict[str, ModuleType] = {
     "EDF or BDF": edf,
+    "GDF": gdf,
+    "FIF": fif,
+    "XDF": xdf,
+    "EEGLAB": eeglab,
+    "BrainVision": brainvision,
+    "NumPy": numpy_files,
     "JSON": json_samples,
+    "a text table": delimited,
 }
+"""In the order tried: the loosest signatures come last."""
+
+_HEADER_OF = {".eeg": ".vhdr", ".seg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}
+_SIDECAR_ENDINGS = (
+    ".md.edf",
+    ".md.bdf",
+    ".md.csv",
+    "_intervalmarker.csv",
+    "_channels.tsv",
+    "_events.tsv",
+    ".md",
+    ".vmrk",
+)
+
+
+def recognise(files: list[Part]) -> tuple[str, Upload]:
+    """The format and the main file; the others are its companions, or notes to be ignored."""
+    candidates = [f for f in files if not f.path.name.endswith(_SIDECAR_ENDINGS)] or files
+    for format, reader in READERS.items():
+        found = [
+            f for f in candidates if reader.recognises(f.data) and not _is_companion(f, reader)
+        ]
+        if reader is json_samples and len(candidates) > len(found):
+            found = [file for file in found if b'"samples"' in file.data]
+        if len(found) > 1 and reader is not numpy_files:
+            raise UnreadableRecording(
+                f"The upload holds {len(found)} files that are each {format}. "
+                "Send one recording at a time."
+            )
+        if found:
+            return format, Upload(found[0], [file for file in files if file is not found[0]])
+    raise _unknown(files)
+
+
+def _is_companion(file: Part, reader: ModuleType) -> bool:
+    return reader is delimited and file.path.suffix in _HEADER_OF
+
+
+def _unknown(files: list[Part]) -> UnreadableRecording:
+    if not any(file.data for file in files):
+        return UnreadableRecording("The upload is empty. Send the recording's file.")
+    for suffix in (file.path.suffix for file in files):
+        if suffix in _HEADER_OF:
+            return UnreadableRecording(
+                f"A {suffix} file cannot be read without its {_HEADER_OF[suffix]} header. Send "
+                "them together, as several `file` parts or in one zip."
+            )
+    return UnreadableRecording(
+        "The file is not in a known EEG format. Send EDF, BDF, GDF, BrainVision, EEGLAB, FIF, "
+        "XDF, CSV, NumPy or JSON."
+    )

@@ -1,47 +1,104 @@
 """Samples as JSON: the body of a request, or a file that holds the same object."""
 
+import json
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import orjson
 
 from core import limits
 from core.arrays import FloatArray
 from core.errors import InvalidRequest, UnreadableRecording
 from core.readers.channels import Column
 from core.readers.draft import Draft
-from core.readers.text import opening
+from core.readers.text import open_text, opening
 from core.readers.upload import Upload
 from core.recording import Hints, Recording
 
 _SHAPE = "`samples` must be a list of channels, each a list of numbers (null where missing)."
 _NUMBER_TYPES = {int, float, type(None)}
+_MAX_CONTAINERS = 2**20
 
 
 def recognises(data: bytes) -> bool:
-    return opening(data).startswith(("{", "["))
+    text = "".join(opening(data).split())
+    return text.startswith(("{", "[[", "[{", "[]"))
 
 
 def read(upload: Upload, hints: Hints) -> Recording:
-    raise UnreadableRecording(_SHAPE)
+    document = _parse(upload.data)
+    fields = document if isinstance(document, dict) else {"samples": document}
+    fields = {key.strip().lower(): value for key, value in fields.items()}
+    if "samples" not in fields:
+        raise UnreadableRecording(
+            "The JSON is not a recording: it needs `samples`, `sfreq` and `channel_names`."
+        )
+    matrix = _as_matrix(fields["samples"])
+    names, unit, sfreq = description(fields)
+    if names and len(names) != len(matrix):
+        raise UnreadableRecording(_miscounted(len(names), matrix))
+    limits.check_columns(len(matrix))
+    columns = [Column(name, unit, True) for name in names or [""] * len(matrix)]
+    return _recording(matrix, columns, sfreq, hints)
 
 
 def read_samples(samples: Any, hints: Hints) -> Recording:
     """Channels in rows, described by the hints alone."""
-    matrix = as_matrix(samples)
-    names = hints.channel_names
-    if names and len(names) != len(matrix):
-        turned = " It looks transposed: send one list a channel." * (len(names) == matrix.shape[1])
-        raise InvalidRequest(
-            f"`channel_names` has {len(names)} names, but `samples` has {len(matrix)} "
-            f"channels.{turned}"
-        )
+    matrix = _as_matrix(samples)
+    if hints.channel_names and len(hints.channel_names) != len(matrix):
+        raise InvalidRequest(_miscounted(len(hints.channel_names), matrix))
     limits.check_columns(len(matrix))
-    draft = Draft("JSON", [Column("")] * len(matrix), hints)
-    draft.settle(None, matrix.shape[1])
+    return _recording(matrix, [Column("")] * len(matrix), None, hints)
+
+
+def description(fields: Mapping[str, Any]) -> tuple[list[str], str, float | None]:
+    """The channel names, unit and rate that a JSON or .npz file gives beside its samples."""
+    names, unit, sfreq = (
+        fields.get("channel_names") or [],
+        fields.get("unit") or "",
+        fields.get("sfreq"),
+    )
+    names = names.split(",") if isinstance(names, str) else names
+    if not isinstance(names, list) or not all(isinstance(text, str) for text in (*names, unit)):
+        raise UnreadableRecording("`channel_names` must be a list of strings, and `unit` a string.")
+    try:
+        return names, unit, None if sfreq is None else float(sfreq)
+    except (TypeError, ValueError):
+        raise UnreadableRecording("`sfreq` must be a number of hertz.") from None
+
+
+def _parse(data: bytes) -> Any:
+    limits.check_bytes(len(data), limits.MAX_JSON_BYTES, "The JSON file")
+    if data.count(b"[") + data.count(b"{") > _MAX_CONTAINERS:
+        raise UnreadableRecording(_SHAPE)
+    text = open_text(data).read().lstrip("\ufeff").rstrip("\0\x1a")
+    try:
+        return orjson.loads(text)
+    except orjson.JSONDecodeError:
+        pass
+    try:
+        return json.loads(text)  # slower, but takes the NaN that Python writes
+    except json.JSONDecodeError as error:
+        raise UnreadableRecording(
+            f"The JSON is invalid at line {error.lineno}, column {error.colno}: {error.msg}."
+        ) from None
+
+
+def _recording(
+    matrix: FloatArray, columns: list[Column], sfreq: float | None, hints: Hints
+) -> Recording:
+    draft = Draft("JSON", columns, hints)
+    draft.settle(sfreq, matrix.shape[1])
     return draft.finish(matrix[list(draft.eeg.indexes)])
 
 
-def as_matrix(samples: Any) -> FloatArray:
+def _miscounted(n_names: int, matrix: FloatArray) -> str:
+    turned = " It looks transposed: send one list a channel." * (n_names == matrix.shape[1])
+    return f"`channel_names` has {n_names} names, but `samples` has {len(matrix)} channels.{turned}"
+
+
+def _as_matrix(samples: Any) -> FloatArray:
     if isinstance(samples, np.ndarray):
         if samples.ndim != 2 or samples.dtype.kind not in "fiu":
             raise UnreadableRecording(_SHAPE)

@@ -10,10 +10,10 @@ import numpy as np
 from core import limits
 from core.errors import EegAuthError, UnreadableRecording
 from core.readers.companions import with_companions
-from core.readers.formats import READERS
+from core.readers.formats import READERS, recognise
 from core.readers.hints import checked
 from core.readers.json_samples import read_samples
-from core.readers.upload import Part, Upload, unpack
+from core.readers.upload import unpack
 from core.recording import Hints, Recording
 
 _NO_HINTS = Hints()
@@ -25,7 +25,7 @@ def read_recording(parts: Sequence[tuple[str, bytes]], hints: Hints = _NO_HINTS)
     Raises UnreadableRecording, TooLarge or, for a bad hint, InvalidRequest.
     """
     hints = checked(hints)
-    format, upload = _recognise(unpack(parts))
+    format, upload = recognise(unpack(parts))
     with _refusing_damage(format):
         return READERS[format].read(upload, hints)
 
@@ -51,14 +51,6 @@ def from_samples(samples: Any, hints: Hints) -> Recording:
     hints = checked(hints)
     with _refusing_damage("JSON"):
         return read_samples(samples, hints)
-
-
-def _recognise(files: list[Part]) -> tuple[str, Upload]:
-    for format, reader in READERS.items():
-        for file in files:
-            if reader.recognises(file.data):
-                return format, Upload(file, [other for other in files if other is not file])
-    raise UnreadableRecording("The file is not in a known EEG format.")
 
 
 @contextmanager

@@ -1,0 +1,173 @@
+"""BrainVision: a .vhdr header, its data file and, optionally, a .vmrk of markers.
+
+Decoded here, and checked against MNE in the tests: MNE opens the paths that the header names.
+"""
+
+import re
+from itertools import islice
+
+import numpy as np
+
+from core import limits
+from core.arrays import FloatArray
+from core.errors import UnreadableRecording
+from core.readers.cells import WHITESPACE, Dialect
+from core.readers.channels import Column
+from core.readers.delimited import long_row
+from core.readers.draft import Draft, Gaps
+from core.readers.multiplexed import demultiplex
+from core.readers.text import open_text, opening
+from core.readers.upload import Upload
+from core.recording import Hints, Recording
+
+DATA_SUFFIXES = (".eeg", ".dat", ".seg")
+
+_SIGNATURE = re.compile(r"Brain ?Vision.{0,40}Header File", re.I)
+_BINARY_TYPES = {"INT_16": "i2", "UINT_16": "u2", "INT_32": "i4", "IEEE_FLOAT_32": "f4"}
+_NEW_SEGMENT = re.compile(r"^\s*Mk\d+\s*=\s*New Segment\s*,[^,\n]*,\s*(\d{1,12})", re.I | re.M)
+_MAX_HEADER = 2**20
+_MAX_MARKERS = 2**25
+_LINES_AT_ONCE = 1024
+
+
+def recognises(data: bytes) -> bool:
+    return _SIGNATURE.search(opening(data)[:256]) is not None
+
+
+def read(upload: Upload, hints: Hints) -> Recording:
+    header = _Header(upload.data)
+    if header.get("DataType", "TIMEDOMAIN").upper() != "TIMEDOMAIN":
+        raise UnreadableRecording("The BrainVision file holds spectra. Export the raw EEG.")
+    data = upload.companion(header.get("DataFile"), DATA_SUFFIXES)
+    if data is None:
+        raise upload.missing(header.get("DataFile"), DATA_SUFFIXES)
+    columns, resolutions = header.channels()
+    draft = Draft("BrainVision", columns, hints)
+    is_text = header.get("DataFormat").upper() == "ASCII"
+    samples = (_read_text if is_text else _read_binary)(data, header, draft, len(columns))
+    samples *= resolutions[list(draft.eeg.indexes), None]
+    stated = header.number("DataPoints", 0)
+    if stated and stated != samples.shape[1]:
+        draft.notes.warn(
+            f"The data file holds {samples.shape[1]} samples, not the {stated:.0f} stated."
+        )
+    return draft.finish(samples, _segments(upload, header, draft, samples.shape[1]))
+
+
+class _Header:
+    """Not quite INI: [Comment] is free text, and several sections have the keys Ch1, Ch2..."""
+
+    def __init__(self, data: bytes) -> None:
+        self._values: dict[str, str] = {}
+        section = ""
+        for line in map(str.strip, open_text(data).read(_MAX_HEADER).split("\n")):
+            key, equals, value = line.partition("=")
+            if line.startswith("["):
+                section = "".join(line.lower().split())
+            elif equals and section in (
+                "[commoninfos]",
+                "[binaryinfos]",
+                "[asciiinfos]",
+                "[channelinfos]",
+            ):
+                self._values.setdefault(key.strip().lower(), value.strip())
+
+    def get(self, key: str, default: str = "") -> str:
+        return self._values.get(key.lower()) or default
+
+    def number(self, key: str, default: float | None = None) -> float:
+        return _number(self.get(key), key, default)
+
+    @property
+    def sfreq(self) -> float | None:
+        interval = self.number("SamplingInterval", 0)
+        return 1e6 / interval if interval else None
+
+    @property
+    def is_vectorised(self) -> bool:
+        return self.get("DataOrientation").upper().startswith("VECTORI")
+
+    def channels(self) -> tuple[list[Column], FloatArray]:
+        n_channels = int(self.number("NumberOfChannels"))
+        limits.check_columns(n_channels)
+        columns, resolutions = [], []
+        for key in (f"Ch{number}" for number in range(1, n_channels + 1)):
+            if not self.get(key):
+                raise UnreadableRecording(f"The BrainVision header has no line for {key}.")
+            label, _, resolution, unit, *_ = [*self.get(key).split(","), "", "", ""]
+            if unit.strip().isdigit():
+                raise UnreadableRecording(
+                    f"The resolution of {key} has a decimal comma. Use a point."
+                )
+            columns.append(Column(label.replace(r"\1", ","), unit.strip() or "uV"))
+            resolutions.append(_number(resolution, f"resolution of {key}", 1.0))
+        return columns, np.array(resolutions, np.float32)
+
+
+def _number(text: str, what: str, default: float | None) -> float:
+    value = Dialect(";").number(text.replace(",", "."))
+    if not text.strip() and default is not None:
+        return default
+    if value is None or not np.isfinite(value):
+        raise UnreadableRecording(f"The BrainVision header has no valid {what}.")
+    return value
+
+
+def _read_binary(data: bytes, header: _Header, draft: Draft, n_columns: int) -> FloatArray:
+    kind = _BINARY_TYPES.get(header.get("BinaryFormat", "INT_16").upper())
+    if kind is None:
+        raise UnreadableRecording(f"BinaryFormat must be one of {', '.join(_BINARY_TYPES)}.")
+    big_endian = header.get("UseBigEndianOrder").upper() == "YES" and kind != "f4"
+    dtype = np.dtype((">" if big_endian else "<") + kind)
+    start, trailer = (max(int(header.number(key, 0)), 0) for key in ("DataOffset", "TrailerSize"))
+    n_samples, spare = divmod(max(len(data) - start - trailer, 0), dtype.itemsize * n_columns)
+    draft.settle(header.sfreq, n_samples)
+    values = np.frombuffer(data, dtype, n_samples * n_columns, start)
+    if not header.is_vectorised:
+        if spare:
+            draft.notes.warn("The data file ends in a partial sample, which was left out.")
+        return demultiplex(values.reshape(n_samples, n_columns), draft.eeg.indexes)
+    if spare or header.number("DataPoints", 0) not in (0, n_samples):
+        raise UnreadableRecording(
+            "The data file is not as long as its header says, and stores one channel after "
+            "another, so they cannot be told apart. Send the complete file."
+        )
+    return demultiplex(values.reshape(n_columns, n_samples).T, draft.eeg.indexes)
+
+
+def _read_text(data: bytes, header: _Header, draft: Draft, n_columns: int) -> FloatArray:
+    dialect = Dialect(WHITESPACE, "," if header.get("DecimalSymbol") == "," else ".")
+    skip_lines, skip_columns = (int(header.number(key, 0)) for key in ("SkipLines", "SkipColumns"))
+    n_lines = max(map(data.count, (b"\n", b"\r")))
+    limits.check_size(1 if header.is_vectorised else len(draft.eeg.indexes), n_lines)
+    lines = filter(str.strip, islice(open_text(data), skip_lines, None))
+    rows = (line.split(None, skip_columns)[-1].strip() for line in lines)
+    if header.is_vectorised:
+        channels = {}
+        for index, row in enumerate(islice(rows, n_columns)):
+            if index in draft.eeg.indexes:
+                channels[index] = long_row(row, dialect, "The data file").astype(np.float32)
+                draft.settle(header.sfreq, len(channels[index])) if len(channels) == 1 else None
+        return np.stack([channels[index] for index in draft.eeg.indexes])
+    blocks = [draft.empty(0)]
+    while block := list(islice(rows, _LINES_AT_ONCE)):
+        values = long_row(" ".join(block), dialect, "The data file")
+        if len(values) != len(block) * n_columns:
+            raise UnreadableRecording(f"A line of the data file does not hold {n_columns} values.")
+        blocks.append(demultiplex(values.reshape(-1, n_columns), draft.eeg.indexes))
+    draft.settle(header.sfreq, sum(block.shape[1] for block in blocks))
+    return np.concatenate(blocks, axis=1)
+
+
+def _segments(upload: Upload, header: _Header, draft: Draft, n_samples: int) -> Gaps:
+    """Where the recording was paused, or cut into trials."""
+    length = int(header.number("SegmentDataPoints", 0))
+    starts = set(range(length, n_samples, length)) if length >= limits.MIN_EPOCH_SAMPLES else set()
+    markers = upload.companion(header.get("MarkerFile"), (".vmrk",))
+    if markers is not None:
+        starts |= {
+            int(at) - 1 for at in _NEW_SEGMENT.findall(open_text(markers).read(_MAX_MARKERS))
+        }
+    elif header.get("MarkerFile"):
+        draft.notes.warn("The .vmrk file was not sent, so any pauses in the recording are unknown.")
+    return dict.fromkeys(starts, 0.0)

@@ -1,0 +1,80 @@
+"""FIF, decoded by MNE."""
+
+import io
+import threading
+import warnings
+from typing import Any
+
+from core.errors import UnreadableRecording
+from core.readers import fif_tags
+from core.readers.channels import Column
+from core.readers.draft import Draft, Gaps
+from core.readers.fif_tags import FifContents
+from core.readers.notes import listed
+from core.readers.upload import Upload
+from core.recording import Hints, Recording
+
+_PIECE_BYTES = 2**23
+_EEG_KIND = 2
+_UNITS = {0: "V", -3: "mV", -6: "uV", -9: "nV"}
+_JOIN = "EDGE boundary"
+# MNE's log level and Python's warning filters belong to the whole process.
+_QUIET = threading.Lock()
+
+
+def recognises(data: bytes) -> bool:
+    return data.startswith(fif_tags.FILE_ID)
+
+
+def read(upload: Upload, hints: Hints) -> Recording:
+    contents = fif_tags.scan(upload.data)
+    if not contents.buffers:
+        raise UnreadableRecording(
+            "The FIF file holds no continuous recording: it has epochs or averages, or was cut "
+            "short. Save the Raw object."
+        )
+    pieces = contents.pieces(_PIECE_BYTES)
+    raw = _open(next(pieces))
+    labels = (
+        contents.long_names if len(contents.long_names) == contents.n_channels else raw.ch_names
+    )
+    columns = [
+        Column(label, _UNITS.get(channel["unit_mul"], ""), channel["kind"] == _EEG_KIND)
+        for label, channel in zip(labels, raw.info["chs"], strict=True)
+    ]
+    draft = Draft("FIF", columns, hints)
+    draft.settle(raw.info["sfreq"], contents.n_samples)
+    _note_state(contents, labels, draft)
+    samples, done = draft.empty(contents.n_samples), 0
+    while True:
+        samples[:, done : done + raw.n_times] = raw[list(draft.eeg.indexes)][0]
+        done += raw.n_times
+        if (piece := next(pieces, None)) is None:
+            return draft.finish(samples, _gaps(contents, draft.sfreq))
+        raw = _open(piece)
+
+
+def _open(piece: bytes) -> Any:
+    import mne
+
+    with _QUIET, warnings.catch_warnings(action="ignore"):
+        return mne.io.read_raw_fif(io.BytesIO(piece), preload=True, verbose="critical")
+
+
+def _note_state(contents: FifContents, labels: list[str], draft: Draft) -> None:
+    if contents.continues:
+        draft.notes.warn("The recording continues in another FIF file; only this one was read.")
+    if not contents.is_whole:
+        draft.notes.warn("The FIF file was cut short; its whole buffers were read.")
+    named = zip(draft.eeg.indexes, draft.eeg.names, strict=True)
+    if bad := [name for index, name in named if labels[index] in contents.bad_channels]:
+        draft.notes.warn(f"The file marks {listed(bad)} as bad; the quality check decides.")
+
+
+def _gaps(contents: FifContents, sfreq: float) -> Gaps:
+    """Acquisition skips, and the joins of concatenated recordings."""
+    gaps = {at: length / sfreq for at, length in contents.skipped.items()}
+    for onset, annotation in zip(contents.onsets, contents.annotations, strict=False):
+        if annotation == _JOIN and not contents.skipped:
+            gaps[round(onset * sfreq) - contents.first_sample] = 0.0
+    return gaps

@@ -1,0 +1,116 @@
+"""EEGLAB's fields from a MAT-file of version 7.3, which is HDF5.
+
+A damaged file can crash or hang the HDF5 library, so it runs in a process of its own: this
+module, with the file on standard input and the fields on standard output.
+"""
+
+import io
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from core import limits
+from core.arrays import Arrays, pack, unpack
+from core.errors import TooLarge
+
+_TOO_LARGE = 3
+_BASE_SECONDS = 20
+_BYTES_PER_SECOND = 2**21
+_SAFE_FILTERS = {1, 2, 3}  # deflate, shuffle, checksum: any other is loaded as a plug-in
+_MAX_CHUNK_BYTES = 2**26
+_MAX_EVENTS = 2**16
+_MAX_TEXT = 1024
+
+
+def eeglab_fields(data: bytes) -> Arrays:
+    child = subprocess.run(
+        [sys.executable, "-m", __name__],
+        input=data,
+        capture_output=True,
+        timeout=_BASE_SECONDS + len(data) / _BYTES_PER_SECOND,
+        cwd=Path(__file__).parents[2],
+    )
+    if child.returncode == _TOO_LARGE:
+        raise TooLarge(child.stdout.decode())
+    child.check_returncode()
+    return unpack(child.stdout)
+
+
+def _extract(data: bytes) -> Arrays:
+    import h5py
+
+    file = h5py.File(io.BytesIO(data), "r")
+    eeg = _member(file, "EEG") if "EEG" in list(file) else file
+    if not {"data", "srate", "nbchan"} <= set(eeg):
+        return {}
+    fields = {
+        name: _values(_member(eeg, name), 1).ravel()
+        for name in ("nbchan", "pnts", "trials", "srate")
+        if name in list(eeg)
+    }
+    stored = _member(eeg, "data")
+    if stored.attrs.get("MATLAB_class") == b"char":
+        fields["data_file"] = np.array(_text(stored))
+    else:
+        limits.check_columns(stored.shape[-1])
+        limits.check_size(
+            min(stored.shape[-1], limits.MAX_CHANNELS), stored.size // stored.shape[-1]
+        )
+        fields["data"] = _values(stored, 2 * limits.MAX_SAMPLES, np.float32).ravel()
+    for name in ("labels", "type"):
+        cells = _cells(eeg, "chanlocs", name, limits.MAX_COLUMNS)
+        fields[name] = np.array([_text(cell) for cell in cells], np.str_)
+    kinds, latencies = (_cells(eeg, "event", name, _MAX_EVENTS) for name in ("type", "latency"))
+    events = zip(kinds, latencies, strict=False)
+    boundaries = [_values(at, 2).flat[0] for kind, at in events if _text(kind) == "boundary"]
+    return fields | {"boundaries": np.array(boundaries, float)}
+
+
+def _member(group: Any, name: str) -> Any:
+    """Soft and external links can lead to other files."""
+    import h5py
+
+    if not isinstance(group.get(name, getlink=True), h5py.HardLink):
+        raise ValueError("not a plain member")
+    return group[name]
+
+
+def _values(dataset: Any, most: int, dtype: Any = None) -> Any:
+    properties = dataset.id.get_create_plist()
+    filters = {properties.get_filter(i)[0] for i in range(properties.get_nfilters())}
+    if dataset.external or dataset.is_virtual or filters - _SAFE_FILTERS:
+        raise ValueError("stored outside the file")
+    chunk = np.prod(dataset.chunks or 1, dtype=float) * dataset.dtype.itemsize
+    if dataset.size > most or dataset.dtype.itemsize > 8 or chunk > _MAX_CHUNK_BYTES:
+        raise TooLarge("The MAT-file has an array that is larger than a recording can be.")
+    return (dataset.astype(dtype) if dtype else dataset)[()]
+
+
+def _text(dataset: Any) -> str:
+    if dataset.attrs.get("MATLAB_class") != b"char" or dataset.attrs.get("MATLAB_empty"):
+        return ""
+    return "".join(map(chr, _values(dataset, _MAX_TEXT).ravel()))
+
+
+def _cells(eeg: Any, struct: str, field: str, most: int) -> list[Any]:
+    """One field of each struct in an array: references, or the value itself for a lone struct."""
+    import h5py
+
+    group = _member(eeg, struct) if struct in list(eeg) else None
+    if not isinstance(group, h5py.Group) or field not in list(group):
+        return []
+    dataset = _member(group, field)
+    if h5py.check_ref_dtype(dataset.dtype) is not h5py.Reference:
+        return [dataset]
+    return [eeg.file[reference] for reference in _values(dataset, most).ravel()]
+
+
+if __name__ == "__main__":
+    try:
+        sys.stdout.buffer.write(pack(_extract(sys.stdin.buffer.read())))
+    except TooLarge as refusal:
+        sys.stdout.write(refusal.detail)
+        sys.exit(_TOO_LARGE)

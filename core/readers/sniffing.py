@@ -1,0 +1,168 @@
+"""How a text table is laid out, judged from its first lines."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+from statistics import median_high
+
+import numpy as np
+
+from core.errors import UnreadableRecording
+from core.readers.cells import COMMA_SPACE, COMMENT_MARKS, WHITESPACE, Dialect, clock_seconds
+from core.readers.channels import is_other_signal
+from core.readers.units import parse_unit, split_unit
+from core.signal.electrodes import canonical_name, channel_number, tidy
+
+_DELIMITERS = ("\t", ";", ",", "|", WHITESPACE)
+_LINES_JUDGED = 24
+_CHARACTERS_JUDGED = 2000
+_CLOCK_TEXT = re.compile(r"(?:\d+[-./]\d+[-./]\d+[ T])?\d+:\d\d[\d:.,]*")
+_LABELS_IN_TITLE = re.compile(r"\blabels:\s*(COUNTER[\w ]+)", re.I)
+
+
+class Line:
+    def __init__(self, number: int, text: str, dialect: Dialect) -> None:
+        self.number, self.text, self._dialect = number, text, dialect
+        self.is_comment = text.lstrip(' "').startswith(COMMENT_MARKS)
+
+    @cached_property
+    def cells(self) -> list[str]:
+        return [cell.strip() for cell in self._dialect.split(self.text.lstrip("#%"))]
+
+    @cached_property
+    def numbers(self) -> list[float | None]:
+        return [self._dialect.number(cell) for cell in self.cells]
+
+    @cached_property
+    def words(self) -> list[str]:
+        pairs = zip(self.cells, self.numbers, strict=True)
+        return [cell for cell, number in pairs if number is None and not clock_seconds(cell)]
+
+    @cached_property
+    def n_numbers(self) -> int:
+        return sum(map(bool, self.cells)) - len(self.words)
+
+    @cached_property
+    def sites(self) -> list[str]:
+        return [word for word in self.words if canonical_name(split_unit(tidy(word))[0])]
+
+    def counts_columns(self) -> bool:
+        """pandas heads unnamed columns 0, 1, 2..."""
+        numbers = [n for cell, n in zip(self.cells, self.numbers, strict=True) if cell.isdigit()]
+        return (
+            len(numbers) == self.n_numbers
+            and len(self.cells) >= 3
+            and len(numbers) >= 2
+            and numbers[0] in (0, 1)
+            and bool((np.diff(np.array(numbers, float)) == 1).all())
+        )
+
+
+@dataclass(frozen=True)
+class Outline:
+    labels: list[str]
+    preamble: str
+    rows: list[Line]
+    """The first rows of data."""
+
+
+def sniff_dialect(lines: list[str]) -> Dialect:
+    """The delimiter that leaves the largest share of numbers, and the decimal mark among them."""
+    body = [line for line in lines if not line.startswith(COMMENT_MARKS) and re.search(r"\d", line)]
+    body = [line[:_CHARACTERS_JUDGED] for line in body[len(body) // 2 :]]
+    body = body[:: len(body) // _LINES_JUDGED + 1]
+    text = _CLOCK_TEXT.sub("0", "\n".join(body))
+    if (
+        ", " in text
+        and re.search(r"\d,\d", text)
+        and not re.search(r"\d\.\d|,\d+,\d|[;\t\"]", text)
+    ):
+        return Dialect(COMMA_SPACE, ",")
+    if lines and canonical_name(lines[0]) and "," not in lines[0]:  # one column
+        delimiter = ";"
+    else:
+        delimiter = max(_DELIMITERS, key=lambda delimiter: _share_of_numbers(body, delimiter))
+    cells = [cell.strip() for line in body for cell in Dialect(delimiter).split(line)]
+    return Dialect(delimiter, _decimal_mark(cells))
+
+
+def _share_of_numbers(lines: list[str], delimiter: str) -> float:
+    dialects = Dialect(delimiter), Dialect(delimiter, ",")
+    rows = [row for line in lines if len(row := dialects[0].split(line)) > 1]
+    cells = [cell for row in rows for cell in row if cell.strip()]
+    if 2 * len(rows) <= len(lines) or not cells:
+        return 0.0
+    return sum(any(d.number(cell) is not None for d in dialects) for cell in cells) / len(cells)
+
+
+def _decimal_mark(cells: list[str]) -> str:
+    """Each cell votes for the mark under which alone it is a number; 1,234 abstains."""
+    point, comma = Dialect(";"), Dialect(";", ",")
+    marked = [cell for cell in cells if "," in cell or "." in cell]
+    votes = sum((comma.number(c) is not None) - (point.number(c) is not None) for c in marked)
+    if votes:
+        return "," if votes > 0 else "."
+    return (
+        "," if sum(("," in cell) - ("." in cell) for cell in marked if ":" not in cell) > 0 else "."
+    )
+
+
+def outline(lines: list[Line]) -> Outline:
+    """Find the headings and the data, past any title, comment, blank and unit rows."""
+    numeric = [line for line in lines if line.n_numbers and not line.is_comment]
+    if not numeric:
+        raise UnreadableRecording(
+            "The file holds no rows of numbers: it is not an EEG recording, or has no samples."
+        )
+    usual = numeric[len(numeric) // 2 :]
+    n_words = median_high(len(line.words) for line in usual)
+    n_numbers = median_high(line.n_numbers for line in usual)
+    n_cells = median_high(len(line.cells) for line in usual)
+    named = max(
+        lines, key=lambda line: len(line.sites) * (len(line.words) > max(n_words, line.n_numbers))
+    )
+    header = named if named.sites and len(named.words) > max(n_words, named.n_numbers) else None
+    rows = [
+        line
+        for line in numeric
+        if (header is None or line.number > header.number)
+        and (len(line.words) <= n_words or line.n_numbers >= n_numbers)
+    ]
+    while len(rows) > 1 and header is None and 2 * len(rows[0].cells) < n_cells:
+        rows.pop(0)  # a date or a number as the title
+    if not rows:
+        raise UnreadableRecording("The file has headings but no samples below them.")
+    above = [line for line in lines if line.number < rows[0].number]
+    header = header or next((line for line in reversed(above) if _is_header(line, n_cells)), None)
+    if header is None and rows[0].counts_columns() and len(rows) > 1:
+        header = rows.pop(0)
+    preamble = "\n".join(line.text for line in above)
+    if title := _LABELS_IN_TITLE.search(preamble):  # EmotivPRO 1 and TestBench
+        return Outline(title[1].split(), preamble, rows)
+    return Outline(_with_units(header, above) if header else [], preamble, rows)
+
+
+def _is_header(line: Line, n_cells: int) -> bool:
+    if line.counts_columns():
+        return True
+    labels = [split_unit(tidy(word))[0] for word in line.words]
+    known = sum(channel_number(label) is not None or is_other_signal(label) for label in labels)
+    if _units(line) or any(len(word) > 64 or re.search(r"=|:\s", word) for word in line.words):
+        return False
+    if line.is_comment or n_cells <= 2:  # easily confused with a title
+        return len(line.cells) == n_cells and 2 * known >= n_cells and len(labels) >= n_cells - 1
+    return len(labels) > line.n_numbers and (2 * len(labels) > n_cells or known >= 2)
+
+
+def _units(line: Line) -> list[str]:
+    units = [parse_unit(cell.strip("()[]")) or "" for cell in line.cells]
+    return units if 2 * sum(map(bool, units)) >= max(len(line.words), 1) else []
+
+
+def _with_units(header: Line, above: list[Line]) -> list[str]:
+    labels = [tidy(cell).strip("'\"") for cell in header.cells]
+    below = (line for line in above if line.number > header.number and _units(line))
+    if row := next(below, None):
+        for index, cell in enumerate(row.cells[: len(labels)]):
+            labels[index] += f" ({unit})" if (unit := tidy(cell).strip("()[]")) else ""
+    return labels

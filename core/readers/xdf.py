@@ -1,0 +1,184 @@
+"""XDF, the format of LabRecorder, decoded by pyxdf.
+
+pyxdf trusts the sizes in a file, so it is handed only the whole chunks of the chosen stream, once
+their sizes have been checked.
+"""
+
+import io
+import logging
+import struct
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from xml.etree import ElementTree
+
+import numpy as np
+
+from core import limits
+from core.arrays import FloatArray
+from core.errors import TooLarge, UnreadableRecording
+from core.readers.channels import Column, is_other_signal
+from core.readers.draft import Draft
+from core.readers.multiplexed import demultiplex
+from core.readers.timeline import Timeline
+from core.readers.upload import Upload
+from core.recording import Hints, Recording
+from core.signal.electrodes import canonical_name
+
+_MAGIC = b"XDF:"
+_HEADER, _SAMPLES, _FOOTER = 2, 3, 6
+_VALUE_BYTES = {"int8": 1, "int16": 2, "int32": 4, "int64": 8, "float32": 4, "double64": 8}
+_STAMP_BYTES = 8
+_MAX_HEADER = 2**20
+_MAX_STREAMS = 64
+_MAX_CHUNKS = 2**21
+
+# Its messages quote stream names.
+logging.getLogger("pyxdf").addHandler(logging.NullHandler())
+logging.getLogger("pyxdf").propagate = False
+
+
+@dataclass
+class _Stream:
+    header: memoryview
+    info: ElementTree.Element
+    chunks: list[memoryview] = field(default_factory=list)
+    n_samples: int = 0
+    is_whole: bool = False
+
+    def get(self, name: str) -> str:
+        return (self.info.findtext(name) or "").strip()
+
+    @property
+    def width(self) -> int:
+        return int(self.get("channel_count"))
+
+    def columns(self) -> list[Column]:
+        limits.check_columns(self.width)
+        described = self.info.findall("desc/channels/channel") or self.info.findall("desc/channel")
+        if len(described) != self.width:
+            return [Column("")] * self.width
+        return [_column(channel) for channel in described]
+
+    def rank(self) -> tuple[bool, int, int]:
+        labels = (label.text or "" for label in self.info.iterfind("desc/channels/channel/label"))
+        says_eeg = any(word in self.get("type").upper() for word in ("EEG", "EXG"))
+        return says_eeg, sum(canonical_name(label) is not None for label in labels), self.n_samples
+
+
+def recognises(data: bytes) -> bool:
+    return data.startswith(_MAGIC)
+
+
+def read(upload: Upload, hints: Hints) -> Recording:
+    streams = [s for s in _streams(memoryview(upload.data)) if s.n_samples and _may_be_eeg(s)]
+    if not streams:
+        raise UnreadableRecording("The XDF file has no EEG stream with samples in it.")
+    stream = max(streams, key=_Stream.rank)
+    draft = Draft("XDF", stream.columns(), hints)
+    if len(streams) > 1:
+        draft.notes.warn(
+            f"Of {len(streams)} streams that may be EEG, number {streams.index(stream) + 1} was "
+            "read: type EEG is preferred, then the most named sites, then the most samples."
+        )
+    if not stream.is_whole:
+        draft.notes.warn(
+            "The XDF stream has no footer, so it was cut short; whole chunks were read."
+        )
+    nominal = float(stream.get("nominal_srate") or 0) or None
+    limits.check_signal(len(draft.eeg.indexes), stream.n_samples, nominal or limits.MAX_SFREQ)
+    samples, stamps = _decode(stream, draft)
+    gaps = Timeline(draft, len(stamps), stamps, tick=1.0, live=True).settle(nominal)
+    return draft.finish(samples, gaps)
+
+
+def _may_be_eeg(stream: _Stream) -> bool:
+    says_eeg, n_sites, _ = stream.rank()
+    if stream.get("channel_format") not in _VALUE_BYTES or is_other_signal(stream.get("type")):
+        return False
+    return says_eeg or n_sites > 0 or stream.get("type").lower() in ("", "signal", "data", "raw")
+
+
+def _column(channel: ElementTree.Element) -> Column:
+    kind = (channel.findtext("type") or "").strip()
+    label = channel.findtext("label") or channel.findtext("name") or ""
+    is_eeg = True if kind.upper() == "EEG" else False if is_other_signal(kind) else None
+    return Column(label, channel.findtext("unit") or "", is_eeg)
+
+
+def _streams(data: memoryview) -> list[_Stream]:
+    streams: dict[bytes, _Stream] = {}
+    for tag, chunk, content in _chunks(data):
+        key = bytes(content[:4])
+        if tag == _HEADER and key not in streams:
+            if len(streams) == _MAX_STREAMS:
+                raise TooLarge(f"The XDF file has over {_MAX_STREAMS} streams.")
+            streams[key] = _Stream(chunk, _parse_header(content[4:]))
+        elif tag == _FOOTER and key in streams:
+            streams[key].is_whole = True
+        elif tag == _SAMPLES and key in streams:
+            _add_samples(streams[key], chunk, content[4:])
+    return list(streams.values())
+
+
+def _chunks(data: memoryview) -> Iterator[tuple[int, memoryview, memoryview]]:
+    """Tag, bytes and content of each chunk, up to the first that is not whole."""
+    start = len(_MAGIC)
+    for _ in range(_MAX_CHUNKS):
+        length, content = _varying_int(data, start)
+        end = content + length
+        if length < 2 or end > len(data):
+            return
+        yield struct.unpack_from("<H", data, content)[0], data[start:end], data[content + 2 : end]
+        start = end
+    raise TooLarge(f"The XDF file has over {_MAX_CHUNKS:,} chunks. Send a shorter recording.")
+
+
+def _varying_int(data: memoryview, start: int) -> tuple[int, int]:
+    """The value, -1 if invalid, and the position after it."""
+    size = data[start] if start < len(data) else 0
+    end = start + 1 + size
+    return int.from_bytes(data[start + 1 : end], "little") if size in (1, 4, 8) else -1, end
+
+
+def _parse_header(xml: memoryview) -> ElementTree.Element:
+    limits.check_bytes(len(xml), _MAX_HEADER, "An XDF stream header")
+    text = str(xml, "utf-8", "replace")
+    if "<!DOCTYPE" in text:
+        raise UnreadableRecording("The XDF header declares XML entities, which are not read.")
+    return ElementTree.fromstring(text)
+
+
+def _add_samples(stream: _Stream, chunk: memoryview, content: memoryview) -> None:
+    if value_bytes := _VALUE_BYTES.get(stream.get("channel_format")):
+        count, start = _varying_int(content, 0)
+        stamps, odd = divmod(
+            len(content) - start - count * (1 + stream.width * value_bytes), _STAMP_BYTES
+        )
+        if odd or not 0 <= stamps <= count:
+            raise UnreadableRecording(
+                "An XDF chunk does not hold the samples it claims: it is damaged."
+            )
+        stream.chunks.append(chunk)
+        stream.n_samples += count
+
+
+def _decode(stream: _Stream, draft: Draft) -> tuple[FloatArray, FloatArray]:
+    import pyxdf
+
+    samples = draft.empty(stream.n_samples)
+    stamps = np.empty(stream.n_samples)
+    done = 0
+
+    def keep(values: FloatArray, times: FloatArray, info: dict, _: int) -> tuple:
+        """Takes each chunk as it is decoded, so that pyxdf holds no second copy."""
+        nonlocal done
+        samples[:, done : done + len(times)] = demultiplex(values, draft.eeg.indexes)
+        stamps[done : done + len(times)] = times
+        done += len(times)
+        return values[:0].copy(), times[:0].copy(), info
+
+    file = io.BytesIO(b"".join([_MAGIC, stream.header, *stream.chunks]))
+    pyxdf.load_xdf(file, on_chunk=keep, synchronize_clocks=False, dejitter_timestamps=False)
+    if done != stream.n_samples:
+        raise UnreadableRecording("The XDF stream is damaged. Export it again.")
+    return samples, stamps
