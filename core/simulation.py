@@ -78,7 +78,7 @@ def _electrode(person: int, day: int, site: int) -> tuple[FloatArray, float]:
     """The weight of each source at a site, and the gain of the activity under it alone."""
     traits = _random(_Stream.WEIGHTS, person, site).standard_normal(_SOURCES + 1)
     traits += _DAILY_CHANGE * _random(_Stream.DAY, person, day, site).standard_normal(traits.size)
-    traits[0] = 1.5 + 0.3 * traits[0]  # the reference electrode, which every channel shares
+    traits[0] = 2.6 + 0.3 * traits[0]  # the reference electrode, which every channel shares
     return traits[:-1], float(np.exp(0.25 * traits[-1]))
 
 

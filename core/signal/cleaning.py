@@ -1,25 +1,44 @@
 """From a recording to signal that is ready for features, or to the reason why not."""
 
+import math
 from collections.abc import Sequence
-from fractions import Fraction
+from dataclasses import dataclass, field
 
 import numpy as np
-from scipy import signal
 
+from core.arrays import FloatArray
 from core.errors import MissingChannels, PoorQuality, TooShort
 from core.recording import Recording
+from core.signal.bad_channels import bridges, max_bad_channels, poor_contacts, stand_in_weights
 from core.signal.clean_signal import SFREQ, CleanSignal
-from core.signal.quality import GOOD, Quality
+from core.signal.filtering import MAINS_HZ, filter_stretch
+from core.signal.plausibility import (
+    FAINT_MICROVOLTS,
+    STRONG_MICROVOLTS,
+    amplitude_problem,
+    not_eeg,
+)
+from core.signal.quality import ChannelState, Quality, channel_advice, listed
+from core.signal.screening import MIN_STRETCH_SECONDS, Indexes, Screening, row_groups, screen
+from core.signal.spectrum import Spectrum
 
 MIN_PROBE_SECONDS = 3.0
 ENROLL_SECONDS = 30.0
 
-_HIGH_PASS = signal.butter(2, 0.5, "highpass", fs=SFREQ, output="sos")
+_STRONG_HUM_MICROVOLTS = 50.0
+
+
+@dataclass
+class _Findings:
+    faults: dict[str, ChannelState]
+    problem: str | None = None
+    """What makes the whole signal unusable."""
+    warnings: list[str] = field(default_factory=list)
 
 
 def assess(recording: Recording) -> Quality:
     """Judge a recording on all of its channels. Poor signal is an answer, not an error."""
-    return _examine(recording, recording.channels)[1]
+    return _examine(recording, recording.channels, MIN_PROBE_SECONDS)[1]
 
 
 def clean(
@@ -27,32 +46,153 @@ def clean(
     channels: Sequence[str] | None = None,
     min_seconds: float = MIN_PROBE_SECONDS,
 ) -> tuple[CleanSignal, Quality]:
-    """The usable signal of `channels`, in that order."""
+    """The usable signal of `channels`, in that order; the other channels are not looked at."""
     names = tuple(recording.channels if channels is None else channels)
-    if missing := [name for name in names if name not in recording.channels]:
-        raise MissingChannels(f"The recording lacks {', '.join(missing)}.", missing=missing)
-    cleaned, quality = _examine(recording, names)
-    if recording.seconds < min_seconds:
-        needed = min_seconds - recording.seconds
-        raise TooShort(f"{needed:.1f} more seconds needed.", quality=quality.to_json())
-    if len(quality.bad_channels) > len(names) // 4 or cleaned.seconds < min_seconds:
-        raise PoorQuality("Too little usable signal; check the contact.", quality=quality.to_json())
-    return cleaned, quality
+    present = set(recording.channels)
+    if missing := [name for name in names if name not in present]:
+        raise MissingChannels(
+            f"The recording lacks {listed(missing)}; it has {listed(recording.channels)}. Record "
+            "with the same electrodes, or name the file's columns with `channel_names`.",
+            missing=missing,
+        )
+    signal, quality = _examine(recording, names, min_seconds)
+    if signal is None:
+        refusal = TooShort if _shortfall(recording.seconds, min_seconds) else PoorQuality
+        raise refusal(" ".join(quality.warnings), quality=quality.to_json())
+    return signal, quality
 
 
-def _examine(recording: Recording, names: tuple[str, ...]) -> tuple[CleanSignal, Quality]:
-    samples = recording.samples[[recording.channels.index(name) for name in names]]
-    ratio = Fraction(SFREQ / recording.sfreq).limit_denominator(1000)
+def _examine(
+    recording: Recording, names: tuple[str, ...], min_seconds: float
+) -> tuple[CleanSignal | None, Quality]:
+    index = {name: row for row, name in enumerate(recording.channels)}
+    rows = np.array([index[name] for name in names], np.intp)
+    screening = screen(recording, rows)
+    findings = _Findings({names[row]: state for row, state in screening.faults.items()})
+    findings.faults |= {n: ChannelState.NO_CONTACT for n in recording.no_contact if n in names}
+
+    alive = [name for name in names if name not in findings.faults]
+    segments: list[FloatArray] = []
+    if alive and screening.stretches:
+        segments, hum = _filter(recording, np.array([index[n] for n in alive]), screening)
+        _judge(Spectrum.of(segments), alive, findings)
+        findings.warnings += _hum_warnings(hum, alive)
+
+    faults = {name: findings.faults[name] for name in names if name in findings.faults}
+    problem = findings.problem or _too_many_bad(len(faults), len(names))
+    seconds = 0.0 if problem else sum(segment.shape[1] for segment in segments) / SFREQ
+    if _shortfall(recording.seconds, min_seconds):
+        problem = _shortfall(recording.seconds, min_seconds)
+    problem = problem or _shortfall(seconds, min_seconds)
+
+    lost_seconds = recording.lost_seconds + screening.gap_seconds
+    lost_share = lost_seconds / (recording.lost_seconds + recording.seconds or 1.0)
+    warnings = [problem] if problem else []
+    warnings += channel_advice(faults) + _time_warnings(screening, lost_share) + findings.warnings
+    states = {name: faults.get(name, ChannelState.GOOD).value for name in names}
+    quality = Quality(not problem, seconds, tuple(faults), tuple(warnings), states, lost_share)
+    return None if problem else _assemble(segments, alive, names, tuple(faults)), quality
+
+
+def _filter(
+    recording: Recording, rows: Indexes, screening: Screening
+) -> tuple[list[FloatArray], FloatArray]:
+    """The filtered stretches, and the RMS of the hum that they held, (n_rows, n_mains)."""
     segments = []
-    for run in np.split(samples, recording.breaks, axis=1):
-        if run.shape[1] >= recording.sfreq and np.isfinite(run).all():
-            run = signal.resample_poly(signal.detrend(run), ratio.numerator, ratio.denominator, 1)
-            segments.append(signal.sosfiltfilt(_HIGH_PASS, run).astype(np.float32))
-    spread = np.hstack(segments).std(axis=1) if segments else np.zeros(len(names))
-    states = {name: GOOD if s > 0.1 else "flat" for name, s in zip(names, spread, strict=True)}
-    bad = tuple(name for name in names if states[name] != GOOD)
-    cleaned = CleanSignal(tuple(segments), names, bad)
-    usable = cleaned.seconds >= MIN_PROBE_SECONDS and len(bad) <= len(names) // 4
-    warnings = tuple(f"{name} is flat." for name in bad)
-    lost = recording.lost_seconds / max(recording.seconds + recording.lost_seconds, 1e-9)
-    return cleaned, Quality(usable, cleaned.seconds, bad, warnings, states, lost)
+    hum_energy = np.zeros((rows.size, len(MAINS_HZ)))
+    for start, stop in screening.stretches:
+        parts = []
+        for group in row_groups(rows.size, stop - start):
+            filtered = filter_stretch(recording.samples[rows[group], start:stop], recording.sfreq)
+            parts.append(filtered.samples)
+            hum_energy[group] += filtered.hum * (stop - start)
+        segments.append(np.vstack(parts))
+    return segments, np.sqrt(hum_energy / sum(stop - start for start, stop in screening.stretches))
+
+
+def _judge(spectrum: Spectrum, names: list[str], findings: _Findings) -> None:
+    """Add what the filtered signal of these channels shows."""
+    microvolts = float(np.sort(spectrum.amplitude)[len(names) // 2])
+    findings.problem = amplitude_problem(microvolts)
+    if findings.problem:
+        return
+    if not FAINT_MICROVOLTS <= microvolts <= STRONG_MICROVOLTS:
+        findings.warnings.append(
+            f"An amplitude of {microvolts:.3g} µV is unusual for EEG: check the electrodes, and "
+            "`unit` if the samples are not in microvolts."
+        )
+
+    if faults := poor_contacts(spectrum):
+        findings.faults |= {names[row]: state for row, state in faults.items()}
+        rest = np.delete(np.arange(len(names)), list(faults))
+        spectrum, names = spectrum.pick(rest), [names[row] for row in rest]
+    if names:
+        findings.problem = not_eeg(spectrum, names)
+    if names and not findings.problem:
+        copies, near_copies = bridges(spectrum)
+        findings.faults |= {names[row]: ChannelState.BRIDGED for row in copies}
+        if near_copies.size:
+            suspects = listed([names[row] for row in near_copies])
+            findings.warnings.append(f"{suspects} may be bridged: use less gel between them.")
+
+
+def _assemble(
+    segments: list[FloatArray], filtered: list[str], names: tuple[str, ...], bad: tuple[str, ...]
+) -> CleanSignal:
+    """Put the filtered channels in their rows, and an estimate in the row of each bad one."""
+    if not bad:
+        return CleanSignal(tuple(segments), names)
+    good = [name for name in filtered if name not in bad]
+    sources = [filtered.index(name) for name in good]
+    order = [(good + list(bad)).index(name) for name in names]
+    weights = stand_in_weights(bad, good)
+    rows = (segment[sources] for segment in segments)
+    return CleanSignal(tuple(np.vstack([r, weights @ r])[order] for r in rows), names, bad)
+
+
+def _shortfall(seconds: float, min_seconds: float) -> str | None:
+    if seconds > 0 and round(seconds * SFREQ) >= round(min_seconds * SFREQ):
+        return None
+    needed = math.ceil(round(10 * (min_seconds - seconds), 6)) / 10
+    unit = "second" if needed == 1 else "seconds"
+    return f"{needed:g} more {unit} needed: {seconds:.3g} s of {min_seconds:g} s are usable."
+
+
+def _too_many_bad(n_bad: int, n_channels: int) -> str | None:
+    allowed = max_bad_channels(n_channels)
+    if n_bad <= allowed:
+        return None
+    limit = f"at most {allowed}" if allowed else "none"
+    return f"Bad channels: {n_bad} of {n_channels}, where {limit} may be."
+
+
+def _time_warnings(screening: Screening, lost_share: float) -> list[str]:
+    warnings = []
+    if lost_share >= 0.001:
+        warnings.append(
+            f"{lost_share:.1%} of the signal is missing or frozen. On a wireless headset, move "
+            "closer to the receiver."
+        )
+    if screening.fragment_seconds >= 0.1:
+        warnings.append(
+            f"{screening.fragment_seconds:.1f} s came in pieces under {MIN_STRETCH_SECONDS:g} s "
+            "and were left out."
+        )
+    if screening.artefact_seconds:
+        warnings.append(
+            f"{screening.artefact_seconds:.1f} s of artefact were left out: keep still, and let "
+            "the signal settle before recording."
+        )
+    return warnings
+
+
+def _hum_warnings(hum: FloatArray, names: list[str]) -> list[str]:
+    strong = np.flatnonzero(hum.max(axis=1) > _STRONG_HUM_MICROVOLTS)
+    if not strong.size:
+        return []
+    mains = MAINS_HZ[hum.sum(axis=0).argmax()]
+    where = "every channel" if strong.size == len(names) else listed([names[i] for i in strong])
+    return [
+        f"Strong {mains:g} Hz mains hum ({hum.max():.0f} µV) was removed from {where}: improve "
+        "the contact, or move away from power cables."
+    ]

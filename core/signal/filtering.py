@@ -1,0 +1,157 @@
+"""One unbroken stretch at any rate to SFREQ, without offset, drift or mains hum.
+
+A single FFT filters and resamples with no phase shift. The FFT sees the stretch as a loop, so its
+end is joined to its start by a bridge that mirrors the signal but carries the hum straight on.
+That keeps the edges usable even when the hum is a hundred times the EEG.
+"""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import lru_cache
+
+import numpy as np
+from scipy import fft
+
+from core.arrays import FloatArray
+from core.signal.clean_signal import SFREQ
+
+MAINS_HZ = (50.0, 60.0)
+
+_HIGH_PASS_HZ = 0.5
+_NOTCH_HZ = (0.5, 2.5)  # half-widths: nothing passes inside the first, all outside the second
+_LOWEST_ALIAS_HZ = 14.0  # an alpha rhythm can be as sharp as a line
+_LINE_PROMINENCE = 10.0
+_BRIDGE_SECONDS = 1.0
+_HUM_FIT_SECONDS = 0.25
+
+
+@dataclass(frozen=True, eq=False)
+class Filtered:
+    samples: FloatArray
+    """float32 at SFREQ, (n_channels, n)."""
+    hum: FloatArray
+    """Power removed at each of MAINS_HZ in µV², (n_channels, 2)."""
+
+
+def filter_stretch(samples: FloatArray, sfreq: float) -> Filtered:
+    """Filter finite `samples`, (n_channels, n), that last at least half a second."""
+    n_samples, ratio = samples.shape[1], _ratio(sfreq)
+    periods = math.ceil((n_samples + _BRIDGE_SECONDS * sfreq) / ratio.denominator)
+    periods = fft.next_fast_len(periods, real=True)
+    n_in, n_out = periods * ratio.denominator, periods * ratio.numerator
+
+    spectrum = fft.rfft(_loop(samples, sfreq, n_in), norm="forward", overwrite_x=True)
+    spectrum = spectrum[:, : n_out // 2 + 1]
+    step = sfreq / n_in
+    hum = [2 * _power(spectrum, step, _alias(hz, sfreq), 1.0).sum(axis=1) for hz in MAINS_HZ]
+    for hz in _aliased_lines(spectrum, step, sfreq):
+        spectrum *= _notch(np.arange(spectrum.shape[1]) * step, hz, _NOTCH_HZ)
+    gain = _cached_gain if n_out < 2**15 else _gain
+    spectrum *= gain(spectrum.shape[1], step, min(sfreq, SFREQ) / 2)
+    result = fft.irfft(spectrum, n_out, norm="forward", overwrite_x=True)
+    return Filtered(result[:, : math.ceil(n_samples * ratio)], np.stack(hum, axis=1))
+
+
+@lru_cache(maxsize=32)
+def _ratio(sfreq: float) -> Fraction:
+    """SFREQ / sfreq: exact for whole rates, and within 0.05% for the rest."""
+    return Fraction(SFREQ / sfreq).limit_denominator(max(1000, math.ceil(sfreq)))
+
+
+def _loop(samples: FloatArray, sfreq: float, length: int) -> FloatArray:
+    """The detrended samples, followed by a bridge that leads smoothly back to the first."""
+    n_channels, n_samples = samples.shape
+    loop = np.empty((n_channels, length), np.float32)
+    signal = loop[:, :n_samples]
+    # The offset goes first: beside 250 mV, float32 has few digits left for the EEG.
+    np.subtract(samples, samples[:, :1], out=signal, casting="same_kind")
+    trend = np.ones((2, n_samples), np.float32)
+    trend[1] = np.linspace(-math.sqrt(3), math.sqrt(3), n_samples, dtype=np.float32)
+    signal -= (signal @ trend.T / n_samples) @ trend
+
+    reach = min(length - n_samples, n_samples - 1, round(_BRIDGE_SECONDS * sfreq))
+    bridge = loop[:, n_samples:]
+    bridge[:] = 0
+    bridge[:, :reach] = _continuation(signal[:, : -reach - 2 : -1], sfreq)
+    bridge[:, -reach:] += _continuation(signal[:, : reach + 1], sfreq)[:, ::-1]
+    return loop
+
+
+def _continuation(inward: FloatArray, sfreq: float) -> FloatArray:
+    """What lies beyond an edge, fading out, from the samples that lead inward from it."""
+    fit, outward, fade = _edge_model(sfreq, inward.shape[1] - 1)
+    inward = np.ascontiguousarray(inward)
+    return (inward[:, 1:] - 2 * (inward[:, : len(fit)] @ fit) @ outward) * fade
+
+
+@lru_cache(maxsize=32)
+def _edge_model(sfreq: float, reach: int) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """Fits the part of the hum that a mirror would turn over: the part odd about the edge."""
+    time = np.arange(reach + 1) / sfreq
+    fade = 0.5 + 0.5 * np.cos(np.pi * np.arange(1, reach + 1) / (reach + 1))
+    return _hum_fit(sfreq), _odd_hum(time[1:]).astype(np.float32), fade.astype(np.float32)
+
+
+@lru_cache(maxsize=32)
+def _hum_fit(sfreq: float) -> FloatArray:
+    time = np.arange(round(_HUM_FIT_SECONDS * sfreq)) / sfreq
+    phase = 2 * np.pi * np.outer(MAINS_HZ, time)
+    odd = _odd_hum(time)
+    basis = np.vstack([odd, np.cos(phase), time * np.sin(phase), np.vander(time, 3).T])
+    # The taper keeps the much stronger slow waves out of the fit.
+    taper = np.sin(np.pi * np.arange(1, time.size + 1) / (time.size + 1))
+    fit = taper[:, None] * np.linalg.pinv(basis * taper, rcond=1e-4)[:, : len(odd)]
+    return fit.astype(np.float32)
+
+
+def _odd_hum(time: FloatArray) -> FloatArray:
+    """The second term lets amplitude and frequency differ a little from the nominal."""
+    phase = 2 * np.pi * np.outer(MAINS_HZ, time)
+    return np.vstack([np.sin(phase), time * np.cos(phase)])
+
+
+def _gain(n_bins: int, step: float, nyquist: float) -> FloatArray:
+    frequencies = np.arange(n_bins) * step
+    gain = 1 - 1 / (1 + (frequencies / _HIGH_PASS_HZ) ** 4)
+    gain *= _notch(frequencies, nyquist, (0.0, 0.05 * nyquist))
+    for hz in MAINS_HZ:
+        gain *= _notch(frequencies, hz, _NOTCH_HZ)
+    return gain.astype(np.float32)
+
+
+_cached_gain = lru_cache(maxsize=64)(_gain)
+
+
+def _notch(frequencies: FloatArray, hz: float, half_widths: tuple[float, float]) -> FloatArray:
+    ramp = np.interp(np.abs(frequencies - hz), half_widths, (0.0, np.pi / 2))
+    return np.sin(ramp) ** 2
+
+
+def _aliased_lines(spectrum: np.ndarray, step: float, sfreq: float) -> list[float]:
+    """Where a low rate has folded mains or its harmonics into the band that is kept.
+
+    These frequencies also carry EEG, so they are only removed where a line stands out.
+    """
+    lines = []
+    for mains in MAINS_HZ:
+        folded = [_alias(k * mains, sfreq) for k in (1, 2, 3) if k * mains > sfreq / 2]
+        folded = [hz for hz in folded if _LOWEST_ALIAS_HZ <= hz < SFREQ / 2 and hz not in MAINS_HZ]
+        if folded and _is_line(spectrum, step, _alias(mains, sfreq)):
+            lines += [hz for hz in folded if _is_line(spectrum, step, hz)]
+    return lines
+
+
+def _is_line(spectrum: np.ndarray, step: float, hz: float) -> bool:
+    around = np.sort(_power(spectrum, step, hz, 3.0).sum(axis=0))
+    peak = _power(spectrum, step, hz, max(step, 0.2)).sum(axis=0).max()
+    return bool(peak > _LINE_PROMINENCE * around[around.size // 2])
+
+
+def _power(spectrum: np.ndarray, step: float, hz: float, half_width: float) -> FloatArray:
+    band = spectrum[:, round((hz - half_width) / step) : round((hz + half_width) / step) + 1]
+    return np.abs(band) ** 2
+
+
+def _alias(hz: float, sfreq: float) -> float:
+    return abs(hz - sfreq * round(hz / sfreq))

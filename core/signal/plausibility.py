@@ -1,0 +1,148 @@
+"""Whether a signal could have come from a scalp at all.
+
+These tests refuse what a signal generator or a wiring fault produces. They do not prove that a
+signal is EEG: a few seconds of coloured noise, mixed across channels, pass, and are left to scoring.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+from scipy import fft, ndimage
+
+from core.arrays import FloatArray
+from core.signal.clean_signal import SFREQ
+from core.signal.electrodes import position
+from core.signal.spectrum import (
+    BAND_EDGES,
+    Spectrum,
+    band_means,
+    chance_limit,
+    is_white,
+)
+
+FAINT_MICROVOLTS = 1.0
+STRONG_MICROVOLTS = 200.0
+
+_MICROVOLT_LIMITS = (0.25, 500.0)
+_MIN_SECONDS = 2.5  # in less, real EEG too often looks like chance
+_MIN_LIVE_BANDS = 5
+_NEIGHBOUR_DISTANCE = 0.8  # on the unit sphere: Fp1 to Fp2 is less, AF7 to AF8 more
+_CHANNELS_TESTED = 12
+_CHANNELS_TESTED_FOR_TONES = 3
+
+
+def amplitude_problem(microvolts: float) -> str | None:
+    low, high = _MICROVOLT_LIMITS
+    if low <= microvolts <= high:
+        return None
+    return (
+        f"An amplitude of {microvolts:.3g} µV is too {'low' if microvolts < low else 'high'} for "
+        "EEG. If the samples are in another unit, give `unit` (V, mV, uV or nV); if not, check "
+        "the reference and ground electrodes."
+    )
+
+
+def not_eeg(spectrum: Spectrum, names: Sequence[str]) -> str | None:
+    """Why these channels are not EEG, if that can be shown."""
+    if spectrum.seconds < _MIN_SECONDS:
+        return None
+    if spectrum.live.sum() < _MIN_LIVE_BANDS:
+        return "The signal is not EEG, or was filtered to a narrow band. Send the raw recording."
+    if _is_tones(max(spectrum.pieces, key=lambda piece: piece.shape[1])):
+        return "The signal is made of pure tones, not EEG. Turn the device's test signal off."
+    if _is_one_source(spectrum):
+        return (
+            "Every channel carries the same signal, which EEG does not. Check the reference "
+            "electrode and the export."
+        )
+    if _is_noise(spectrum, names):
+        return "The signal is noise, not EEG. Check that the headset is on and has contact."
+    return None
+
+
+def _is_tones(piece: FloatArray) -> bool:
+    rows = piece[_spread(len(piece), _CHANNELS_TESTED_FOR_TONES)]
+    if rows.shape[1] < _MIN_SECONDS * SFREQ:
+        return False
+    return _has_empty_valleys(rows) or _is_steady(rows)
+
+
+def _has_empty_valleys(rows: FloatArray) -> bool:
+    """Between tones there is nothing; in EEG the typical bin has 0.7 of the local mean power."""
+    bins_per_hz = rows.shape[1] / SFREQ
+    power = _periodogram(rows, bins_per_hz).astype(np.float64) + 1e-12
+    local = ndimage.uniform_filter1d(power, round(3 * bins_per_hz) | 1, axis=1)
+    occupied = local > 1e-3 * local.max(axis=1, keepdims=True)
+    return bool(np.mean(power[occupied] < 0.25 * local[occupied]) > 0.55)
+
+
+def _is_steady(rows: FloatArray) -> bool:
+    """A tone has the same power in every second; a brain rhythm waxes and wanes."""
+    second = round(SFREQ)
+    starts = np.arange(0, rows.shape[1] - second + 1, second // 2)
+    power = _periodogram(rows[:, starts[:, None] + np.arange(second)], 1.0)
+    mean = power.mean(axis=1, keepdims=True)
+    return bool(np.abs(power - mean).mean() < 0.2 * mean.mean())
+
+
+def _periodogram(frames: FloatArray, bins_per_hz: float) -> FloatArray:
+    low, high = round(BAND_EDGES[0] * bins_per_hz), round(BAND_EDGES[-1] * bins_per_hz)
+    return np.abs(fft.rfft(frames * _hann(frames.shape[-1]), norm="forward")[..., low:high]) ** 2
+
+
+def _is_one_source(spectrum: Spectrum) -> bool:
+    """One signal explains all the channels, or all but a white hiss."""
+    rows = _spread(len(spectrum.coefficients), _CHANNELS_TESTED)
+    if rows.size < 2:
+        return False
+    share = np.linalg.eigvalsh(spectrum.correlation[np.ix_(rows, rows)])[-1] / rows.size
+    if rows.size == 2:  # neighbours on the forehead are very much alike
+        return bool(share > 0.997)
+    if share < (0.93 if rows.size == 3 else 0.75) or share > 0.98:
+        return bool(share > 0.98)
+    coefficients = spectrum.coefficients[rows].astype(np.float64)
+    lesser = np.linalg.eigh(coefficients @ coefficients.T).eigenvectors[:, :-1]
+    rest = band_means(((lesser.T @ coefficients) ** 2).mean(axis=0), spectrum.counts)
+    return bool(is_white(rest, spectrum.counts * (rows.size - 1)))
+
+
+def _is_noise(spectrum: Spectrum, names: Sequence[str]) -> bool:
+    """Electrodes on one head share sources and a reference, so some of them always correlate.
+
+    One channel, or two that lie far apart, can only be told from noise that is white.
+    """
+    if len(names) > 2 or (len(names) == 2 and _are_neighbours(*names)):
+        return _is_independent(spectrum)
+    white = bool(is_white(spectrum.power, spectrum.counts).all())
+    return white and (len(names) == 1 or _is_independent(spectrum))
+
+
+def _are_neighbours(first: str, second: str) -> bool:
+    here, there = position(first), position(second)
+    return here is not None and there is not None and math.dist(here, there) < _NEIGHBOUR_DISTANCE
+
+
+def _is_independent(spectrum: Spectrum) -> bool:
+    rows = spectrum.whitened[_spread(len(spectrum.whitened), _CHANNELS_TESTED)]
+    # Muscle drowns what channels share at high frequencies, so the low ones get a second look.
+    return _is_uncorrelated(rows) and _is_uncorrelated(rows[:, : rows.shape[1] // 3])
+
+
+def _is_uncorrelated(rows: FloatArray) -> bool:
+    squares = rows**2
+    # Each pair is scaled by its own spread, so that a few loud frequencies cannot fake agreement.
+    scores = (rows @ rows.T) ** 2 / (squares @ squares.T + 1e-12)
+    pairs = len(rows) * (len(rows) - 1) // 2
+    return bool((scores.sum() - scores.trace()) / 2 < max(1.15 * chance_limit(pairs), 3 * pairs))
+
+
+def _spread(n_channels: int, at_most: int) -> np.ndarray:
+    count = min(n_channels, at_most)
+    return np.arange(count) * n_channels // count
+
+
+@lru_cache(maxsize=64)
+def _hann(length: int) -> FloatArray:
+    return np.hanning(length).astype(np.float32)

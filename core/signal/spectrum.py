@@ -1,0 +1,129 @@
+"""The summary of filtered signal on which channels, and the whole, are judged."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import fft, special
+
+from core.arrays import FloatArray
+from core.signal.clean_signal import SFREQ
+
+BAND_EDGES = np.arange(2.0, 45.0, 2.0)
+BAND_CENTRES = np.sqrt(BAND_EDGES[:-1] * BAND_EDGES[1:])
+
+_PIECE = round(5 * SFREQ)
+_MAX_SAMPLES = round(60 * SFREQ)
+_TAPER = round(0.2 * SFREQ)
+_LIVE_POWER_RATIO = 2e-3
+_TINY_POWER = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrum:
+    """Cosine-transform coefficients from 2 to 44 Hz, band by band.
+
+    In steady noise they are independent draws, so every statistic has a known chance level.
+    """
+
+    coefficients: FloatArray
+    """(n_channels, n_coefficients)"""
+    counts: NDArray[np.intp]
+    """Coefficients in each band."""
+    pieces: Sequence[FloatArray]
+    """The signal that was transformed: up to a minute, from all over the recording."""
+
+    @classmethod
+    def of(cls, segments: Sequence[FloatArray]) -> "Spectrum":
+        pieces = _sample(segments)
+        bands = [_bands(piece) for piece in pieces]
+        by_band = list(zip(*bands, strict=True))
+        counts = np.array([sum(part.shape[1] for part in band) for band in by_band])
+        return cls(np.hstack([part for band in by_band for part in band]), counts, pieces)
+
+    def pick(self, rows: NDArray[np.intp]) -> "Spectrum":
+        return Spectrum(self.coefficients[rows], self.counts, [p[rows] for p in self.pieces])
+
+    @property
+    def seconds(self) -> float:
+        return sum(piece.shape[1] for piece in self.pieces) / SFREQ
+
+    @cached_property
+    def power(self) -> FloatArray:
+        """Mean square of the coefficients, (n_channels, n_bands)."""
+        return band_means(self.coefficients**2, self.counts) + _TINY_POWER
+
+    @cached_property
+    def amplitude(self) -> FloatArray:
+        """Each channel's RMS in µV."""
+        return np.sqrt(self.power @ self.counts / (self.seconds * SFREQ))
+
+    @cached_property
+    def live(self) -> NDArray[np.bool_]:
+        """The bands that an earlier filter has not emptied."""
+        level = np.log(self.power).mean(axis=0)
+        # Blinks can lift the lowest band far above all the others.
+        return level > level[1:].max() + np.log(_LIVE_POWER_RATIO)
+
+    @cached_property
+    def whitened(self) -> FloatArray:
+        """The live coefficients with unit power in every channel and band."""
+        scaled = self.coefficients * np.repeat(self.power**-0.5, self.counts, axis=1)
+        return scaled.compress(np.repeat(self.live, self.counts), axis=1)
+
+    @cached_property
+    def correlation(self) -> FloatArray:
+        """Between channels, with every band counting alike, so that blinks do not dominate."""
+        return self.whitened @ self.whitened.T / self.whitened.shape[1]
+
+    @cached_property
+    def closest(self) -> FloatArray:
+        """Each channel's strongest correlation with another."""
+        strength = np.abs(self.correlation)
+        np.fill_diagonal(strength, 0)
+        return strength.max(axis=1)
+
+
+def band_means(values: FloatArray, counts: NDArray[np.intp]) -> FloatArray:
+    sums = np.add.reduceat(values, counts.cumsum() - counts, axis=-1)
+    return sums / counts.astype(values.dtype)
+
+
+def is_white(power: FloatArray, counts: NDArray[np.intp]) -> NDArray[np.bool_]:
+    """Whether each row of band powers, each a mean of `counts` squares, is level within chance."""
+    deviation = np.log(power)
+    deviation -= deviation.mean(axis=-1, keepdims=True)
+    variance = 2.3 / counts + 0.01
+    return (deviation**2 / variance).sum(axis=-1) < chance_limit(counts.size - 1)
+
+
+@lru_cache(maxsize=256)
+def chance_limit(degrees_of_freedom: int) -> float:
+    """The sum of squared standard scores that noise passes once in a thousand."""
+    return float(special.chdtri(degrees_of_freedom, 1e-3))
+
+
+def _sample(segments: Sequence[FloatArray]) -> list[FloatArray]:
+    pieces = [
+        piece
+        for segment in segments
+        for piece in np.array_split(segment, max(1, segment.shape[1] // _PIECE), axis=1)
+    ]
+    return pieces[:: max(1, sum(piece.shape[1] for piece in pieces) // _MAX_SAMPLES)]
+
+
+def _bands(piece: FloatArray) -> list[FloatArray]:
+    taper, edges = _plan(piece.shape[1])
+    coefficients = fft.dct(piece * taper, norm="ortho", overwrite_x=True)
+    return [coefficients[:, start:stop] for start, stop in edges]
+
+
+@lru_cache(maxsize=256)
+def _plan(length: int) -> tuple[FloatArray, list[tuple[int, int]]]:
+    distance = np.minimum(np.arange(length), np.arange(length)[::-1]) + 0.5
+    taper = np.sin(np.pi / 2 * np.minimum(1, distance / min(_TAPER, length / 8))) ** 2
+    edges = np.ceil(BAND_EDGES * 2 * length / SFREQ).astype(int).tolist()
+    return (taper / np.sqrt(np.mean(taper**2))).astype(np.float32), list(pairwise(edges))
