@@ -27,7 +27,9 @@ def select_features(frames: FloatArray, labels: Codes, limit: int) -> list[int]:
     candidates = np.argsort(-relevance, kind="stable")[:_CANDIDATES]
     codes = codes[candidates]
     redundancy = cache(lambda feature: symmetric_uncertainty(codes, codes[feature]))
-    return sorted(candidates[floating_search(relevance[candidates], redundancy, limit)].tolist())
+    subset = floating_search(relevance[candidates], redundancy, limit)
+    subset = with_locally_predictive(subset, relevance[candidates], redundancy, limit)
+    return sorted(candidates[subset].tolist())
 
 
 def symmetric_uncertainty(features: Codes, other: Codes) -> FloatArray:
@@ -63,6 +65,26 @@ def floating_search(
             if merit <= best_of_size[subset.size - 1] + 1e-9:
                 break
     return best
+
+
+def with_locally_predictive(
+    subset: list[int], relevance: FloatArray, redundancy: Callable[[int], FloatArray], limit: int
+) -> list[int]:
+    """Add, best first, features that tell more about the person than about any member.
+
+    WEKA does so by default: the merit overlooks a feature that marks out only a few people.
+    """
+    members = list(subset)
+    overlap = np.max([redundancy(member) for member in members], axis=0)
+    for feature in np.argsort(-relevance, kind="stable").tolist():
+        if (
+            len(members) < limit
+            and feature not in members
+            and relevance[feature] > overlap[feature]
+        ):
+            members.append(feature)
+            overlap = np.maximum(overlap, redundancy(feature))
+    return members
 
 
 class _Subset:

@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
+from core.arrays import FloatArray
 from core.signal.clean_signal import CleanSignal
 from core.signal.electrodes import position
 from core.signal.laplacian import laplacian_matrix
@@ -35,6 +36,7 @@ def nearest_sites(channels: tuple[str, ...], wanted: tuple[str, ...]) -> tuple[i
 def at_sites(signal: CleanSignal, wanted: tuple[str, ...], stiffness: int = 0) -> CleanSignal:
     """The channels nearest to `wanted`; with a `stiffness`, the whole layout's Laplacian there."""
     rows = list(nearest_sites(signal.channels, wanted))
+    segments: tuple[FloatArray, ...]
     if stiffness:
         spatial_filter = laplacian_matrix(signal.channels, stiffness)[rows]
         segments = tuple(spatial_filter @ segment for segment in signal.segments)
