@@ -1,15 +1,37 @@
 """The `eegauth` command. Commands import what is heavy only when they run."""
 
+import io
 import sys
 from importlib.metadata import version
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import typer
 
-from app.cli import dataset, demo, evaluate, inspect, server
+from app.cli import (
+    audit,
+    dataset,
+    demo,
+    enrollment,
+    evaluate,
+    galleries,
+    inspect,
+    keys,
+    matching,
+    models,
+    people,
+    server,
+)
+from app.cli.output import printable
+from app.client import ClientError
 from core.errors import EegAuthError
 
-_ERROR_STATUS = 2
+_REJECTED = 1
+_ERROR = 2
+
+_SERVICE = "Run the service"
+_USE = "Use a running server (EEGAUTH_URL, EEGAUTH_API_KEY)"
+_MANAGE = "Manage a running server"
+_FILES = "Work with files, no server needed"
 
 cli = typer.Typer(
     name="eegauth",
@@ -36,20 +58,43 @@ def _options(
 
 
 for command in (demo.demo, server.serve, server.backup, server.restore, server.rotate_master_key):
-    cli.command(rich_help_panel="Run the service")(command)
+    cli.command(rich_help_panel=_SERVICE)(command)
+cli.command(rich_help_panel=_USE)(enrollment.enroll)
+cli.command(rich_help_panel=_USE, cls=matching.LoginCommand)(matching.verify)
+for command in (matching.identify, enrollment.background, models.retrain):
+    cli.command(rich_help_panel=_USE)(command)
 for command in (inspect.inspect, evaluate.evaluate, dataset.dataset):
-    cli.command(rich_help_panel="Work with files, no server needed")(command)
+    cli.command(rich_help_panel=_FILES)(command)
+cli.command(rich_help_panel=_MANAGE)(audit.audit)
+for name, group, summary in (
+    ("people", people.cli, "List people; show, unlock, export or erase one."),
+    ("models", models.cli, "List models; show, activate or delete one."),
+    ("galleries", galleries.cli, "List galleries; show, create, change or erase one."),
+    ("keys", keys.cli, "List API keys; create or revoke one."),
+):
+    cli.add_typer(group, name=name, help=summary, rich_help_panel=_MANAGE)
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A name that the terminal's encoding lacks must not cost an answer.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         cli()
-    except EegAuthError as error:
+    except matching.Rejected:
+        sys.exit(_REJECTED)
+    except SystemExit as stop:
+        # Typer and Rich exit with 1 on a closed pipe or a declined question.
+        sys.exit(_ERROR if stop.code == _REJECTED else stop.code)
+    except (EegAuthError, ClientError) as error:
         _fail(error.detail)
     except OSError as error:
-        _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+        _fail(f"{error.filename}: {error.strerror}." if error.filename else str(error))
+    except Exception:
+        sys.excepthook(*sys.exc_info())
+        sys.exit(_ERROR)
 
 
-def _fail(message: str) -> None:
-    print("eegauth:", *message.split(), file=sys.stderr)
-    sys.exit(_ERROR_STATUS)
+def _fail(message: str) -> NoReturn:
+    print("eegauth:", printable(" ".join(message.split())), file=sys.stderr)
+    sys.exit(_ERROR)

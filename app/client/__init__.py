@@ -1,0 +1,39 @@
+"""The Python client of eegauth. `__all__` is the whole public Python interface.
+
+This folder is also installed as the package `eegauth`. Its imports are relative, so that it
+works in a project that has an `app` of its own.
+"""
+
+from .client import Client
+from .errors import ClientError
+from .results import (
+    AuditEntry,
+    Candidate,
+    Enrollment,
+    Gallery,
+    Identification,
+    Inspection,
+    Key,
+    Model,
+    Person,
+    Quality,
+    StoredRecording,
+    Verification,
+)
+
+__all__ = [
+    "AuditEntry",
+    "Candidate",
+    "Client",
+    "ClientError",
+    "Enrollment",
+    "Gallery",
+    "Identification",
+    "Inspection",
+    "Key",
+    "Model",
+    "Person",
+    "Quality",
+    "StoredRecording",
+    "Verification",
+]

@@ -1,0 +1,275 @@
+"""The HTTP API as methods."""
+
+import os
+import time
+import uuid
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, Self, Unpack
+
+import httpx
+
+from .errors import ClientError
+from .results import (
+    AuditEntry,
+    Enrollment,
+    Gallery,
+    Identification,
+    Inspection,
+    Key,
+    Model,
+    Page,
+    Person,
+    Result,
+    Verification,
+    decode,
+)
+from .transport import Transport, json_of, segment
+from .uploads import Hints, Recording, fields_of, files_of
+
+_DEFAULT_URL = "http://127.0.0.1:8000"
+_PAGE_SIZE = 500
+_POLL_SECONDS = (0.1, 2.0)
+
+
+class Client:
+    """A connection to one gallery of an eegauth server. Threads may share it.
+
+    `url` and `key` default to EEGAUTH_URL and EEGAUTH_API_KEY, and `gallery` to the key's own or
+    `default`. A recording is a path, a list of paths, a file's bytes, an MNE Raw, or an array of
+    channels by samples with NaN where one was lost. Whatever fails raises `ClientError`.
+    """
+
+    def __init__(
+        self,
+        url: str | None = None,
+        key: str | None = None,
+        *,
+        gallery: str | None = None,
+        timeout: float = 120.0,
+        retries: int = 3,
+    ) -> None:
+        url = url or os.environ.get("EEGAUTH_URL") or _DEFAULT_URL
+        key = os.environ.get("EEGAUTH_API_KEY", "") if key is None else key
+        if gallery == "":
+            raise ClientError("invalid_request", "The gallery's name cannot be empty.")
+        self._gallery = gallery
+        self._transport = Transport(url, key, timeout, retries)
+
+    def close(self) -> None:
+        self._transport.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    # Recordings
+
+    def enroll(
+        self,
+        person: str,
+        recording: Recording,
+        *,
+        session: str | None = None,
+        **hints: Unpack[Hints],
+    ) -> Enrollment:
+        """Enroll a person, or add to one. `session` labels the sitting: use its date."""
+        return self._submit(Enrollment, "enroll", recording, hints, person=person, session=session)
+
+    def add_background(
+        self,
+        person: str,
+        recording: Recording,
+        *,
+        session: str | None = None,
+        **hints: Unpack[Hints],
+    ) -> Enrollment:
+        """Add a recording that only trains the background model, and never lets anyone in."""
+        route = "admin/background"
+        return self._submit(Enrollment, route, recording, hints, person=person, session=session)
+
+    def verify(self, person: str, recording: Recording, **hints: Unpack[Hints]) -> Verification:
+        """Check a claimed identity. A rejected claim is an answer, not an error."""
+        return self._submit(Verification, "verify", recording, hints, person=person)
+
+    def identify(
+        self, recording: Recording, *, top: int | None = None, **hints: Unpack[Hints]
+    ) -> Identification:
+        """Find out whose recording this is. The answer's `person` is None for a stranger."""
+        return self._submit(Identification, "identify", recording, hints, top=top)
+
+    def inspect(self, recording: Recording, **hints: Unpack[Hints]) -> Inspection:
+        """What the server reads from a recording, and how good it is. Stores nothing."""
+        return self._submit(Inspection, "inspect", recording, hints)
+
+    # People
+
+    def list_people(
+        self, *, search: str | None = None, role: str = "enrollment"
+    ) -> Iterator[Person]:
+        """Everyone with recordings of this role (`enrollment` or `background`), by name."""
+        return self._pages(Person, "people", search=search, role=role, limit=_PAGE_SIZE)
+
+    def get_person(self, person: str) -> Person:
+        return self._ask(Person, "GET", f"people/{segment(person)}")
+
+    def unlock_person(self, person: str) -> Person:
+        return self._ask(Person, "POST", f"admin/people/{segment(person)}/unlock", repeatable=True)
+
+    def export_person(self, person: str) -> bytes:
+        """Everything stored about a person, decrypted, as a zip."""
+        return self._send("GET", f"admin/people/{segment(person)}/export").content
+
+    def erase_person(self, person: str) -> None:
+        self._send("DELETE", f"people/{segment(person)}")
+
+    def revert_adaptation(self, person: str) -> None:
+        """Take a person's template back to their enrollment alone."""
+        self._send("DELETE", f"admin/people/{segment(person)}/adaptation")
+
+    def delete_recording(self, id: str) -> None:
+        self._send("DELETE", f"admin/recordings/{segment(id)}")
+
+    # Models
+
+    def retrain(
+        self,
+        *,
+        method: str | None = None,
+        features: str | None = None,
+        params: Mapping[str, str | float | bool] | None = None,
+        target_far: float | None = None,
+    ) -> Model:
+        """Queue a training run. What is left out is as the gallery has it."""
+        params = None if params is None else dict(params)
+        body = _given(method=method, features=features, params=params, target_far=target_far)
+        return self._ask(Model, "POST", "admin/retrain", json=body)
+
+    def wait_for_model(
+        self,
+        id: str,
+        *,
+        timeout: float | None = None,
+        progress: Callable[[Model], object] | None = None,
+    ) -> Model:
+        """The model once it is ready; else the code is `training_failed` or `still_training`."""
+        start = time.monotonic()
+        while (model := self.get_model(id)).status != "ready":
+            waited = time.monotonic() - start
+            if model.status == "failed":
+                raise ClientError("training_failed", f"Training failed: {model.error}")
+            if timeout is not None and waited >= timeout:
+                raise ClientError("still_training", f"Model {id} is not ready after {timeout:g} s.")
+            if progress:
+                progress(model)
+            time.sleep(min(max(waited / 10, _POLL_SECONDS[0]), _POLL_SECONDS[1]))
+        return model
+
+    def list_models(self) -> list[Model]:
+        """Models and training runs, newest first."""
+        return list(self._pages(Model, "admin/models"))
+
+    def get_model(self, id: str) -> Model:
+        return self._ask(Model, "GET", f"admin/models/{segment(id)}")
+
+    def activate_model(self, id: str) -> Model:
+        return self._ask(Model, "POST", f"admin/models/{segment(id)}/activate", repeatable=True)
+
+    def delete_model(self, id: str) -> None:
+        self._send("DELETE", f"admin/models/{segment(id)}")
+
+    # Galleries
+
+    def list_galleries(self) -> list[Gallery]:
+        return list(self._pages(Gallery, "admin/galleries"))
+
+    def get_gallery(self, name: str) -> Gallery:
+        return self._ask(Gallery, "GET", f"admin/galleries/{segment(name)}")
+
+    def create_gallery(self, name: str, **settings: Any) -> Gallery:
+        """`settings` are fields of `Gallery`, such as `channels` and `target_far`."""
+        return self._ask(Gallery, "POST", "admin/galleries", json={"name": name, **settings})
+
+    def change_gallery(self, name: str, **policy: Any) -> Gallery:
+        """Set `target_far`, `probe_seconds`, `hide_scores`, `lockout` or `adapt_templates`."""
+        route = f"admin/galleries/{segment(name)}"
+        return self._ask(Gallery, "PATCH", route, repeatable=True, json=policy)
+
+    def erase_gallery(self, name: str) -> None:
+        """Erase a gallery with its people, models and keys."""
+        self._send("DELETE", f"admin/galleries/{segment(name)}")
+
+    # Keys and the audit trail
+
+    def list_keys(self) -> list[Key]:
+        return list(self._pages(Key, "admin/keys"))
+
+    def get_key(self, id: str | None = None) -> Key:
+        """Without an id, this client's own key: any key may ask for that."""
+        return self._ask(Key, "GET", "key" if id is None else f"admin/keys/{segment(id)}")
+
+    def create_key(self, name: str, scopes: Sequence[str], *, rate_limit: int | None = None) -> Key:
+        """The answer's `key` is the secret. If the client has a `gallery`, it is tied to that."""
+        body = _given(name=name, scopes=scopes, rate_limit=rate_limit)
+        return self._ask(Key, "POST", "admin/keys", json=body)
+
+    def revoke_key(self, id: str) -> None:
+        self._send("DELETE", f"admin/keys/{segment(id)}")
+
+    def list_audit(
+        self, *, person: str | None = None, action: str | None = None
+    ) -> Iterator[AuditEntry]:
+        """Who did what, newest first."""
+        return self._pages(
+            AuditEntry, "admin/audit", person=person, action=action, limit=_PAGE_SIZE
+        )
+
+    def export_audit(self, *, person: str | None = None, action: str | None = None) -> bytes:
+        """The audit trail as CSV."""
+        query = {"person": person, "action": action}
+        return self._send("GET", "admin/audit/export", query=query).content
+
+    def _submit(
+        self, result: type[Result], route: str, recording: Recording, hints: Hints, **fields: Any
+    ) -> Result:
+        return self._ask(
+            result,
+            "POST",
+            route,
+            repeatable=True,
+            headers={"Idempotency-Key": str(uuid.uuid4())},
+            data=_given(**fields, **fields_of(hints)),
+            files=[("file", file) for file in files_of(recording)],
+        )
+
+    def _pages(self, result: type[Result], route: str, **query: Any) -> Iterator[Result]:
+        while True:
+            page = self._ask(Page, "GET", route, query=query)
+            yield from (decode(result, item) for item in page.items)
+            if page.next is None:
+                return
+            query["after"] = page.next
+
+    def _ask(self, result: type[Result], method: str, route: str, **request: Any) -> Result:
+        return decode(result, json_of(self._send(method, route, **request)))
+
+    def _send(
+        self,
+        method: str,
+        route: str,
+        query: Mapping[str, Any] | None = None,
+        repeatable: bool = False,
+        **content: Any,
+    ) -> httpx.Response:
+        return self._transport.send(
+            method,
+            f"/v1/{route}",
+            repeatable=repeatable or method == "GET",
+            params=_given(gallery=self._gallery, **(query or {})),
+            **content,
+        )
+
+
+def _given(**values: Any) -> dict[str, Any]:
+    return {name: value for name, value in values.items() if value is not None}
