@@ -45,7 +45,7 @@ class _Training(Collector):
             .limit(1)
         )
         with suppress(*UNREACHABLE), self._db.read() as session:
-            counts = dict(session.execute(by_status).tuples().all())
+            counts = dict(session.execute(by_status).all())
             runs = GaugeMetricFamily("eegauth_training_runs", "Kept runs.", labels=["status"])
             for status in Status:
                 runs.add_metric([status], counts.get(status, 0))

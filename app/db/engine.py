@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from sqlalchemy import URL, Connection, create_engine, event, exc, make_url
+from sqlalchemy.engine import ExceptionContext
 from sqlalchemy.orm import Session
 
 from app.errors import CannotStart
@@ -38,6 +39,7 @@ class Database:
         self._sqlite_writer = threading.Lock()
         if self.is_sqlite:
             event.listen(self.engine, "connect", _configure_sqlite)
+            event.listen(self.engine, "handle_error", _reopen_after_failure)
 
     @contextmanager
     def read(self) -> Iterator[Session]:
@@ -88,10 +90,15 @@ class Database:
             with self.engine.begin() as connection:
                 yield connection
             return
-        with self._sqlite_writer, self.engine.begin() as connection:
-            # SQLite has no row locks: taking its one write lock up front stands in for them.
-            connection.exec_driver_sql("BEGIN IMMEDIATE")
-            yield connection
+        if not self._sqlite_writer.acquire(timeout=_LOCK_WAIT_SECONDS):
+            raise exc.TimeoutError("another write is taking too long")
+        try:
+            with self.engine.begin() as connection:
+                # SQLite has no row locks: taking its one write lock up front stands in for them.
+                connection.exec_driver_sql("BEGIN IMMEDIATE")
+                yield connection
+        finally:
+            self._sqlite_writer.release()
 
 
 @contextmanager
@@ -139,3 +146,9 @@ def _configure_sqlite(connection: sqlite3.Connection, _: Any) -> None:
             if "locked" not in str(error) or time.monotonic() > deadline:
                 raise
             time.sleep(0.05)
+
+
+def _reopen_after_failure(context: ExceptionContext) -> None:
+    """The file may have been moved away and back, and pooled connections would not notice."""
+    if isinstance(context.original_exception, sqlite3.OperationalError):
+        context.is_disconnect = True

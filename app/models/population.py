@@ -22,7 +22,7 @@ class Population(Mapping[str, list[Take]]):
             Person.gallery == gallery.name, is_trainable(gallery)
         )
         self._ctx = ctx
-        self._ids = dict(session.execute(people).tuples().all())
+        self._ids = dict(session.execute(people).all())
         self._recordings_used: dict[str, set[str]] = {}
 
     def __getitem__(self, name: str) -> list[Take]:

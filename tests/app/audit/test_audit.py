@@ -1,0 +1,41 @@
+import csv
+import io
+
+import pytest
+from sqlalchemy.exc import DBAPIError
+
+from tests.service import fresh_probe
+
+
+def test_the_trail_says_who_did_what_with_which_model(service):
+    door = service.with_key("verify")
+    door.verify(0, headers={"X-Request-ID": "login-7"})
+    door.impersonate(0)
+    door.send("verify", fresh_probe(0, 1), person="sim-0")
+    service.ok("DELETE", "/v1/people/sim-0")
+    entries = service.get("/v1/admin/audit", person="sim-0")["items"]
+    assert [(entry["action"], entry["outcome"]) for entry in entries] == [
+        ("erase", "ok"),
+        ("verify", "too_short"),
+        ("verify", "no_match"),
+        ("verify", "match"),
+        ("enroll", "ok"),
+    ]
+    login = entries[3]
+    assert (login["key_id"], login["request_id"]) == (door.get("/v1/key")["id"], "login-7")
+    assert login["model"] == service.models()[0]["id"]
+
+
+@pytest.mark.parametrize("statement", ["UPDATE audit SET outcome = 'ok'", "DELETE FROM audit"])
+def test_the_database_refuses_to_change_the_trail(service, statement):
+    with pytest.raises(DBAPIError, match="append-only"):
+        service.sql(statement)
+
+
+def test_the_export_has_every_page_and_keeps_names_text(service, monkeypatch):
+    monkeypatch.setattr("app.audit.service._EXPORT_PAGE", 3)
+    service.enroll(9, person='=HYPERLINK("x","y")')
+    text = service.call("GET", "/v1/admin/audit/export").content.decode("utf-8-sig")
+    rows = list(csv.DictReader(io.StringIO(text)))
+    assert len({row["id"] for row in rows}) == len(rows) == service.count("audit")
+    assert rows[0]["person"] == '\'=HYPERLINK("x","y")'
