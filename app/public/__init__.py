@@ -1,1 +1,0 @@
-"""The public Python interface, installed as `eegauth`."""
