@@ -39,12 +39,6 @@ class Evaluation:
     refused: tuple[Refusal, ...]
     warnings: tuple[str, ...]
 
-    @property
-    def name(self) -> str:
-        """`method:features[:name=value,...]`, as `--compare` takes it."""
-        params = ",".join(f"{name}={value}" for name, value in self.pipeline.params.items())
-        return ":".join(filter(None, [self.pipeline.method, self.pipeline.features, params]))
-
 
 class Experiment:
     """A checked protocol on one layout. Methods run on it share its cleaned signal."""
@@ -86,7 +80,9 @@ class Experiment:
 
         refused = self.background.refused + self.enrolled.refused
         empty: list[Row] = []
-        names, people, matrix = [], [], []
+        names: list[str] = []
+        people: list[str] = []
+        matrix = []
         shared = model.shared_arrays()
         with Parallel() as parallel:
             for batch in self._probe_batches(probe_seconds, refused, empty):

@@ -2,13 +2,14 @@
 
 The service's replay check correlates a probe with one person's history. Run on every pair of a
 protocol it would take quadratic time, and its rare false alarms would add up to a sure one. So
-this is an index, as in audio fingerprinting: the signs of 32 samples over 0.8 s make a word, and
-two recordings share signal when three separate words agree at one time shift, on two channels.
+this is an index, as in audio fingerprinting: the signs of 32 samples over 0.8 s make a word, a
+known word proposes an alignment, and the signs of the 2.5 s around it confirm or refute it.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy import fft, ndimage
 from scipy.signal import windows
@@ -18,15 +19,16 @@ from core.recording import Recording
 
 _SFREQ = 320  # fine enough that a crop at any other rate lands close to a sample
 _BAND = (7.0, 29.0)
-_BITS = 32
-_BIT_STEP = 8
-_WORD_LENGTH = _BITS * _BIT_STEP
-_INDEX_STEP = 16
-_WORDS_NEEDED = 3
 _MAX_CHANNELS = 4
+# Eight signs make a byte. A word takes one sign from each of 32 bytes.
+_WORD_BYTES = 32
+_WINDOW_BYTES = 100
+_LEAD_BYTES = (_WINDOW_BYTES - _WORD_BYTES) // 2
+_INDEX_STEP_BYTES = 2
+_MAX_DISAGREEMENT = 0.12
 
-Words = NDArray[np.uint32]
-Integers = NDArray[np.int64]
+Bytes = NDArray[np.uint8]
+Places = NDArray[np.intp]
 
 
 class SignalIndex:
@@ -35,56 +37,68 @@ class SignalIndex:
     def __init__(self, recordings: Iterable[Recording], channels: Sequence[str]) -> None:
         picks = np.linspace(0, len(channels) - 1, min(len(channels), _MAX_CHANNELS))
         self._channels = [channels[round(pick)] for pick in picks]
-        kept = [[words[::_INDEX_STEP].copy() for words in self._words(r)] for r in recordings]
-        self._starts = np.cumsum([0] + [channels[0].size for channels in kept])
+        packed = [np.packbits(self._signs(recording), axis=1) for recording in recordings]
+        self._ends = np.cumsum([signs.shape[1] for signs in packed])
+        self._known = np.concatenate(packed, axis=1)
         # Per channel: the distinct words, sorted, and where each first occurs.
         self._tables = [
-            np.unique(np.concatenate(words), return_index=True) for words in zip(*kept, strict=True)
+            np.unique(_words(signs)[::_INDEX_STEP_BYTES], return_index=True)
+            for signs in self._known
         ]
 
     def source_of(self, recording: Recording) -> int | None:
         """The position of an indexed recording with which this one shares signal."""
-        hits = np.concatenate(list(self._hits(recording)), axis=1)
-        shifts, times, channels, places = hits[:, np.argsort(hits[0])]
-        # Resampling leaves the shift uncertain by a sample or two.
-        edges = np.flatnonzero(np.diff(shifts) > 2) + 1
-        for start, stop in zip([0, *edges], [*edges, shifts.size], strict=True):
-            if stop - start >= _WORDS_NEEDED and self._enough(
-                times[start:stop], channels[start:stop]
-            ):
-                return int(np.searchsorted(self._starts, places[start], side="right")) - 1
+        signs = self._signs(recording)
+        for phase in range(8):
+            probe = np.packbits(signs[:, phase:], axis=1)
+            starts, places = self._alignments(probe)
+            if not starts.size:
+                continue
+            close = self._disagreement(probe, starts, places) <= _MAX_DISAGREEMENT
+            # One channel alone could be a test signal that the device always writes.
+            confirmed = places[close.sum(axis=0) >= min(2, len(self._channels))]
+            if confirmed.size:
+                middle = confirmed[0] + _WINDOW_BYTES // 2
+                return int(np.searchsorted(self._ends, middle, side="right"))
         return None
 
-    def _hits(self, recording: Recording) -> Iterator[Integers]:
-        """Per channel, the rows (shift, time, channel, place in the index) of known words."""
-        for channel, words in enumerate(self._words(recording)):
-            known, first_place = self._tables[channel]
+    def _alignments(self, probe: Bytes) -> tuple[Places, Places]:
+        """Where windows with the same word in their middle start, in the probe and in the index."""
+        found = []
+        for signs, (known, first) in zip(probe, self._tables, strict=True):
+            words = _words(signs)
             nearest = np.searchsorted(known, words)
-            times = np.flatnonzero((nearest < known.size) & (words != 0))
-            times = times[known[nearest[times]] == words[times]]
-            places = first_place[nearest[times]]
-            shifts = places * _INDEX_STEP - times
-            yield np.stack([shifts, times, np.full_like(times, channel), places])
+            starts = np.flatnonzero((nearest < known.size) & (words != 0))
+            starts = starts[known[nearest[starts]] == words[starts]]
+            found.append([starts, first[nearest[starts]] * _INDEX_STEP_BYTES])
+        starts, places = np.concatenate(found, axis=1)
+        return starts, places
 
-    def _enough(self, times: Integers, channels: Integers) -> bool:
-        separate, free_from = 0, 0
-        for time in np.sort(times):
-            if time >= free_from:
-                separate, free_from = separate + 1, time + _WORD_LENGTH
-        return separate >= _WORDS_NEEDED and len(set(channels)) >= min(2, len(self._channels))
+    def _disagreement(self, probe: Bytes, starts: Places, places: Places) -> FloatArray:
+        """The share of signs that differ, (n_channels, n_alignments); 1 without signal."""
+        ours = sliding_window_view(probe, _WINDOW_BYTES, axis=1)[:, starts]
+        theirs = sliding_window_view(self._known, _WINDOW_BYTES, axis=1)[:, places]
+        is_alive = np.abs(np.bitwise_count(ours).mean(axis=2) / 8 - 0.5) < 0.1
+        return np.where(is_alive, np.bitwise_count(ours ^ theirs).mean(axis=2) / 8, 1.0)
 
-    def _words(self, recording: Recording) -> Iterator[Words]:
-        """Per channel, the word that starts at each sample; zero where there is no signal."""
-        length = round(recording.seconds * _SFREQ)
-        count = max(length - _WORD_LENGTH + _BIT_STEP, 0)
-        for name in self._channels:
-            words = np.zeros(count, np.uint32)
-            if count and name in recording.channels:
+    def _signs(self, recording: Recording) -> NDArray[np.bool_]:
+        signs = np.zeros((len(self._channels), round(recording.seconds * _SFREQ)), bool)
+        for row, name in enumerate(self._channels):
+            if name in recording.channels and signs.shape[1] >= 8 * _WINDOW_BYTES:
                 samples = recording.samples[recording.channels.index(name)]
-                signs = _fine_structure(samples, recording.seconds, length) > 0
-                for bit in range(_BITS):
-                    words = (words << 1) | signs[bit * _BIT_STEP :][:count]
-            yield words
+                wave = _fine_structure(samples, recording.seconds, signs.shape[1])
+                # A little above zero, or the filter's ringing in a dropout would pass for signal.
+                signs[row] = wave > 0.02 * wave.std()
+        return signs
+
+
+def _words(signs: Bytes) -> NDArray[np.uint32]:
+    """The word in the middle of the window that starts at each byte."""
+    words = np.zeros(max(signs.size - _WINDOW_BYTES + 1, 0), np.uint32)
+    for position in range(_LEAD_BYTES, _LEAD_BYTES + _WORD_BYTES):
+        words <<= 1
+        words |= signs[position:][: words.size] & 1
+    return words
 
 
 def _fine_structure(samples: FloatArray, seconds: float, length: int) -> FloatArray:

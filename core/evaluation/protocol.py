@@ -1,5 +1,6 @@
 """A protocol says which recording trains the model, which enrolls and which probes."""
 
+import re
 from dataclasses import dataclass, field
 from itertools import groupby
 from pathlib import Path
@@ -61,15 +62,19 @@ def _row(cells: dict[str, str], folder: Path, where: str) -> Row:
     role = cells["role"].lower()
     if role not in ROLES:
         raise InvalidRequest(f"{where}: role {cells['role']!r} is not one of {', '.join(ROLES)}.")
-    names = [name.strip() for name in cells.get("channel_names", "").split(",")]
-    hints = Hints(
-        device=cells.get("device", "").lower() or None,
-        sfreq=_rate(cells["sfreq"], where) if cells.get("sfreq") else None,
-        channel_names=tuple(names) if any(names) else None,
-        unit=cells.get("unit") or None,
-    )
     path = _existing(folder, cells["path"], where)
-    return Row(path, cells["person"], cells.get("session") or None, role, hints)
+    return Row(path, cells["person"], cells.get("session") or None, role, _hints(cells, where))
+
+
+def _hints(cells: dict[str, str], where: str) -> Hints:
+    given = {name: cell for name, cell in cells.items() if cell.lower() not in ("", "n/a", "na")}
+    names = given.get("channel_names")
+    return Hints(
+        device=given.get("device", "").lower() or None,
+        sfreq=_rate(given["sfreq"], where) if "sfreq" in given else None,
+        channel_names=tuple(name.strip() for name in names.split(",")) if names else None,
+        unit=given.get("unit"),
+    )
 
 
 def _existing(folder: Path, cell: str, where: str) -> Path:
@@ -84,10 +89,10 @@ def _existing(folder: Path, cell: str, where: str) -> Path:
 
 def _rate(cell: str, where: str) -> float:
     number = cell.lower().removesuffix("hz").strip()
-    _, comma, decimals = number.partition(",")
+    # No EEG is sampled at under 10 Hz, so "1,000" and "1.000" can only mean a thousand.
+    number = re.sub(r"^(\d)[.,'\s](?=\d{3}\b)", r"\1", number)
     try:
-        # "1,000" is a thousand to some and one to others.
-        return float(number if comma and len(decimals) == 3 else number.replace(",", "."))
+        return float(number.replace(",", "."))
     except ValueError:
         raise InvalidRequest(f"{where}: write sfreq {cell!r} as a plain number of Hz.") from None
 

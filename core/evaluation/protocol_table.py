@@ -12,7 +12,7 @@ from core.readers.text import open_text
 _REQUIRED = {"path", "person", "role"}
 _COLUMNS = _REQUIRED | {"session", "device", "sfreq", "channel_names", "unit"}
 _DELIMITERS = ",;\t|"
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a\0"))
 
 Line = tuple[int, list[str]]
 
@@ -20,7 +20,7 @@ Line = tuple[int, list[str]]
 def read_table(path: Path) -> list[tuple[int, dict[str, str]]]:
     """(line number, cells by column) of each row under the header. Other columns are ignored."""
     try:
-        text = open_text(path.read_bytes()).read()
+        text = _decoded(path.read_bytes())
     except OSError as error:
         raise InvalidRequest(f"Cannot read the protocol {path}: {error.strerror}.") from None
     for delimiter in _DELIMITERS:
@@ -32,6 +32,13 @@ def read_table(path: Path) -> list[tuple[int, dict[str, str]]]:
         f"{path.name} has no header line with the columns path, person, session and role. "
         "A protocol is a CSV file; save a workbook as CSV first."
     )
+
+
+def _decoded(data: bytes) -> str:
+    if (text := open_text(data)).encoding.startswith(("utf-16", "utf-32")):
+        return text.read()
+    # Line by line: rows pasted from two sources must not turn one name into two people.
+    return "".join(open_text(line).read() for line in data.splitlines(keepends=True))
 
 
 def _lines(text: str, delimiter: str) -> list[Line]:

@@ -8,6 +8,7 @@ import numpy as np
 from core.evaluation import metrics
 from core.evaluation.bootstrap import error_intervals, rate_interval
 from core.evaluation.caveats import people_sharing_a_session
+from core.evaluation.choice import name_of
 from core.evaluation.experiment import Evaluation
 from core.evaluation.scores import Scores
 
@@ -19,7 +20,7 @@ _FAR_POINTS = {"frr_at_far_1_percent": 0.01, "frr_at_far_0_1_percent": 0.001}
 def summarise(evaluation: Evaluation) -> Summary:
     scores, calibration = evaluation.scores, evaluation.calibration
     return {
-        "name": evaluation.name,
+        "name": name_of(evaluation.pipeline),
         "protocol": evaluation.protocol.name,
         **evaluation.pipeline.to_json(),
         "probe_seconds": evaluation.probe_seconds,

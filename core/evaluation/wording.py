@@ -45,12 +45,20 @@ def figure_rows(summaries: Sequence[Summary]) -> list[tuple[str, list[Cell]]]:
     return rows
 
 
+def text_rows(summaries: Sequence[Summary]) -> list[list[str]]:
+    """`figure_rows` with each interval in brackets."""
+    return [
+        [label, *(f"{rate} ({span})" if span else rate for rate, span in cells)]
+        for label, cells in figure_rows(summaries)
+    ]
+
+
 def design(summary: Summary) -> str:
     strangers = f" and {summary['n_strangers']} strangers" if summary["n_strangers"] else ""
     target = summary["target_far"]
     point = f"for a FAR of {100 * target:g}%" if target else "at the validation EER"
     return (
-        f"{summary['protocol']}: {summary['n_enrolled']} enrolled people{strangers}, "
+        f"{summary['n_enrolled']} enrolled people{strangers}, "
         f"{len(summary['channels'])} channels, {summary['n_probes']:,} probes of "
         f"{summary['probe_seconds']:g} s; {summary['n_genuine']:,} genuine and "
         f"{summary['n_impostor']:,} impostor comparisons. The threshold was set {point} "
@@ -73,7 +81,7 @@ def all_warnings(summaries: Sequence[Summary]) -> list[str]:
         for warning in summary["model_warnings"]:
             owners.setdefault(warning, []).append(summary["name"])
     return summaries[0]["warnings"] + [
-        f"Model: {text}" if len(names) == len(summaries) else f"Model {', '.join(names)}: {text}"
+        f"From training{'' if len(names) == len(summaries) else ' ' + ', '.join(names)}: {text}"
         for text, names in owners.items()
     ]
 
