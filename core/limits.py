@@ -4,6 +4,8 @@ from core.errors import TooLarge, UnreadableRecording
 
 MAX_UPLOAD_BYTES = 512 * 2**20
 MAX_UNPACKED_BYTES = 2**30
+MAX_PACKING_RATIO = 200
+"""Real recordings compress far less. It applies past the first 64 MiB."""
 MAX_PARTS = 32
 MAX_COLUMNS = 1024
 """Signals of any kind in one file."""
@@ -17,7 +19,7 @@ MAX_SAMPLES = 2**27
 """Over all EEG channels."""
 MAX_LENGTH = 2**24
 """Samples of one channel."""
-MIN_EPOCH_SAMPLES = 16
+MAX_BREAKS = 2**17
 MAX_JSON_BYTES = 64 * 2**20
 """Lower than other files: parsed JSON takes many times its size."""
 
@@ -25,6 +27,15 @@ MAX_JSON_BYTES = 64 * 2**20
 def check_bytes(size: int, limit: int, what: str) -> None:
     if size > limit:
         raise TooLarge(f"{what} is over the limit of {limit >> 20} MiB. Send a shorter recording.")
+
+
+def unpacked_limit(packed_bytes: int) -> int:
+    return min(MAX_UNPACKED_BYTES, max(64 * 2**20, MAX_PACKING_RATIO * packed_bytes))
+
+
+def check_breaks(n_breaks: int) -> None:
+    if n_breaks > MAX_BREAKS:
+        raise TooLarge(f"The recording has over {MAX_BREAKS:,} gaps. Send an unbroken stretch.")
 
 
 def check_columns(n_columns: int) -> None:

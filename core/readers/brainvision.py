@@ -13,10 +13,9 @@ from core.arrays import FloatArray
 from core.errors import UnreadableRecording
 from core.readers.cells import WHITESPACE, Dialect
 from core.readers.channels import Column
-from core.readers.delimited import long_row
-from core.readers.draft import Draft, Gaps
+from core.readers.draft import Draft, Gaps, epoch_starts
 from core.readers.multiplexed import demultiplex
-from core.readers.text import open_text, opening
+from core.readers.text import count_lines, open_text, opening
 from core.readers.upload import Upload
 from core.recording import Hints, Recording
 
@@ -70,7 +69,7 @@ class _Header:
                 "[asciiinfos]",
                 "[channelinfos]",
             ):
-                self._values.setdefault(key.strip().lower(), value.strip())
+                self._values.setdefault(key.strip().lower(), value.strip().strip("'\""))
 
     def get(self, key: str, default: str = "") -> str:
         return self._values.get(key.lower()) or default
@@ -138,20 +137,20 @@ def _read_binary(data: bytes, header: _Header, draft: Draft, n_columns: int) -> 
 def _read_text(data: bytes, header: _Header, draft: Draft, n_columns: int) -> FloatArray:
     dialect = Dialect(WHITESPACE, "," if header.get("DecimalSymbol") == "," else ".")
     skip_lines, skip_columns = (int(header.number(key, 0)) for key in ("SkipLines", "SkipColumns"))
-    n_lines = max(map(data.count, (b"\n", b"\r")))
-    limits.check_size(1 if header.is_vectorised else len(draft.eeg.indexes), n_lines)
+    limits.check_size(1 if header.is_vectorised else len(draft.eeg.indexes), count_lines(data))
     lines = filter(str.strip, islice(open_text(data), skip_lines, None))
     rows = (line.split(None, skip_columns)[-1].strip() for line in lines)
     if header.is_vectorised:
         channels = {}
         for index, row in enumerate(islice(rows, n_columns)):
             if index in draft.eeg.indexes:
-                channels[index] = long_row(row, dialect, "The data file").astype(np.float32)
-                draft.settle(header.sfreq, len(channels[index])) if len(channels) == 1 else None
+                channels[index] = dialect.long_row(row, "the data file").astype(np.float32)
+                limits.check_size(len(draft.eeg.indexes), len(channels[index]))
+        draft.settle(header.sfreq, max(map(len, channels.values()), default=0))
         return np.stack([channels[index] for index in draft.eeg.indexes])
     blocks = [draft.empty(0)]
     while block := list(islice(rows, _LINES_AT_ONCE)):
-        values = long_row(" ".join(block), dialect, "The data file")
+        values = dialect.long_row(" ".join(block), "the data file")
         if len(values) != len(block) * n_columns:
             raise UnreadableRecording(f"A line of the data file does not hold {n_columns} values.")
         blocks.append(demultiplex(values.reshape(-1, n_columns), draft.eeg.indexes))
@@ -161,8 +160,7 @@ def _read_text(data: bytes, header: _Header, draft: Draft, n_columns: int) -> Fl
 
 def _segments(upload: Upload, header: _Header, draft: Draft, n_samples: int) -> Gaps:
     """Where the recording was paused, or cut into trials."""
-    length = int(header.number("SegmentDataPoints", 0))
-    starts = set(range(length, n_samples, length)) if length >= limits.MIN_EPOCH_SAMPLES else set()
+    starts = epoch_starts(int(header.number("SegmentDataPoints", 0)), n_samples)
     markers = upload.companion(header.get("MarkerFile"), (".vmrk",))
     if markers is not None:
         starts |= {

@@ -2,19 +2,21 @@
 
 import csv
 import re
-from collections.abc import Iterator
+import unicodedata
 from dataclasses import dataclass
 
 import numpy as np
 
+from core import limits
 from core.arrays import FloatArray
+from core.errors import UnreadableRecording
 
-COMMENT_MARKS = ("#", "%", "//")
 WHITESPACE = " "
 COMMA_SPACE = ", "
 """OpenBCI's GUI keeps this delimiter where the locale writes decimal commas."""
 
 _MISSING = re.compile(r"|na|n/a|n\.a\.|null|none|nil|[-–—.?]+|#[\w/]+[!?]?|<na>|nat|\\n", re.I)
+_COMMENT = re.compile(r"[ \"]*(?:%|//|#(?![A-Z/0]+[!?]|N/A))")  # but not Excel's #VALUE!
 _CLOCK = re.compile(
     r"(?:^|[\sT_])(\d{1,2}):(\d\d)(?::(\d\d))?(?:[.,:](\d+))?(?:\s*([ap])\.?m)?", re.I
 )
@@ -22,18 +24,7 @@ _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(?:[,' ]\d{3})+(?:\.\d*)?"),
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(?:[.' ]\d{3})+(?:,\d*)?"),
 }
-_TYPOGRAPHY = str.maketrans(
-    {
-        "−": "-",
-        "\xa0": " ",
-        "\u202f": " ",
-        "’": "'",
-        "\ufeff": "",
-        "\u200b": "",
-        "\0": "",
-        "\x1a": "",
-    }
-)
+_TYPOGRAPHY = str.maketrans("−’", "-'", "\ufeff\u200b\0\x1a")
 _SLICE = 2**20
 
 
@@ -42,27 +33,31 @@ class Dialect:
     delimiter: str
     decimal: str = "."
 
+    def cells(self, line: str) -> list[str]:
+        if self.delimiter == COMMA_SPACE:
+            return line.split(COMMA_SPACE)
+        if '"' in line:
+            spaced = line.strip() if self.delimiter == WHITESPACE else line
+            return next(csv.reader([spaced], delimiter=self.delimiter, skipinitialspace=True))
+        return line.split(None if self.delimiter == WHITESPACE else self.delimiter)
+
     def split(self, line: str) -> list[str]:
         """The cells of a line, without the empty ones at its end."""
-        if self.delimiter == COMMA_SPACE:
-            cells = line.split(COMMA_SPACE)
-        elif '"' in line:
-            spaced = line.strip() if self.delimiter == WHITESPACE else line
-            cells = next(csv.reader([spaced], delimiter=self.delimiter, skipinitialspace=True))
-        else:
-            cells = line.split(None if self.delimiter == WHITESPACE else self.delimiter)
+        cells = self.cells(line)
         while cells and not cells[-1].strip():
             cells.pop()
         return cells
 
     def number(self, cell: str) -> float | None:
         """NaN for a cell that says its value is missing; None for any other text."""
+        if not cell:
+            return np.nan
         if self.decimal == "." or "." not in cell:
             try:
                 return float(cell.replace(self.decimal, "."))
             except ValueError:
                 pass
-        cell = cell.translate(_TYPOGRAPHY).strip().strip("'\"=")
+        cell = unicodedata.normalize("NFKC", cell).translate(_TYPOGRAPHY).strip().strip("'\"=")
         if _MISSING.fullmatch(cell):
             return np.nan
         if _GROUPED[self.decimal].fullmatch(cell):
@@ -81,17 +76,33 @@ class Dialect:
             number = Dialect(self.delimiter).number(cell)
         return np.nan if number is None else number
 
-    def long_row(self, line: str) -> Iterator[FloatArray | None]:
-        """A line of any length, piece by piece; None for a piece that holds text."""
-        start = 0
+    def is_word(self, cell: str) -> bool:
+        return self.number(cell) is None and clock_seconds(cell) is None
+
+    def long_row(self, line: str, where: str) -> FloatArray:
+        """The numbers in a line of any length, split a piece at a time."""
+        if self.delimiter == WHITESPACE:
+            line = line.replace("\t", WHITESPACE)
         line = line.rstrip(f"{self.delimiter} \n")
+        pieces, length, start = [np.empty(0)], 0, 0
         while start < len(line):
             end = line.find(self.delimiter, start + _SLICE)
             end = len(line) if end < 0 else end
-            cells = self.split(f"{line[start:end]}{self.delimiter}0")[:-1]  # keeps empty ends
-            numbers = [self.number(cell) for cell in cells]
-            yield None if None in numbers else np.array(numbers, float)
+            numbers = [self.number(cell) for cell in self.cells(line[start:end])]
+            if None in numbers:
+                raise UnreadableRecording(
+                    f"In {where}, value {length + numbers.index(None) + 1} is not a number with "
+                    f"'{self.decimal}' as its decimal mark. Correct it."
+                )
+            length += len(numbers)
+            limits.check_size(1, length)
+            pieces.append(np.array(numbers, float))
             start = end + len(self.delimiter)
+        return np.concatenate(pieces)
+
+
+def is_comment(line: str) -> bool:
+    return _COMMENT.match(line) is not None
 
 
 def clock_seconds(cell: str) -> float | None:

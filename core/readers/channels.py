@@ -9,11 +9,12 @@ from typing import NamedTuple
 from core import limits
 from core.errors import InvalidRequest, UnreadableRecording
 from core.readers.devices import DEVICES, Device
-from core.readers.notes import Notes, listed
+from core.readers.notes import Notes
 from core.readers.units import parse_unit
 from core.recording import Hints
 from core.signal import electrodes
 from core.signal.electrodes import canonical_name, layout_from, tidy
+from core.signal.quality import listed
 
 _NOT_EEG = re.compile(
     r"e[ocmk]g|trig|marker|annot|status|count|time|stamp|accel|gyro|battery|index|event|stim"
@@ -26,6 +27,7 @@ _NOT_EEG = re.compile(
     re.I,
 )
 _BIOSEMI_EXTERNAL = re.compile(r"EXG\s?[1-8]", re.I)
+_SAYS_EEG = re.compile(r"EEG[ _]\w{1,4}(?:-\w+)?", re.I)
 _NET_ELECTRODE = re.compile(r"E\d{1,3}|pin-[A-H]\d{1,2}")
 
 
@@ -111,7 +113,7 @@ def _by_label(columns: Sequence[Column], labels: list[str]) -> list[int]:
         sites -= ears
         possible = [i for i in possible if i not in externals | ears]
     numbered = {i for i in possible if _is_numbered(labels[i])}
-    typed = {i for i in possible if columns[i].is_eeg or labels[i].upper().startswith("EEG")}
+    typed = {i for i in possible if columns[i].is_eeg or _SAYS_EEG.fullmatch(labels[i])}
     chosen = sites | typed | (numbered if len(numbered) > len(sites) else set())
     return sorted(chosen) or possible
 
@@ -182,7 +184,7 @@ def _apply_wiring(
         notes.assume(f"`device={device.name}` would give its default wiring, {','.join(wiring)}.")
         return names
     notes.assume(
-        f"The default wiring of the {device.name} was assumed: {','.join(wiring)}. "
+        f"The default wiring of the {device.name.title()} was assumed: {','.join(wiring)}. "
         "Give `channel_names` if yours differs."
     )
     in_order = tuple(f"ch{number}" for number in range(1, len(names) + 1))

@@ -3,22 +3,21 @@
 import re
 from collections.abc import Iterator
 
-import numpy as np
-
 from core import limits
 from core.arrays import FloatArray
 from core.errors import UnreadableRecording
-from core.readers.cells import WHITESPACE, Dialect
+from core.readers.cells import Dialect
 from core.readers.sniffing import Line, Outline, outline, sniff_dialect
 from core.readers.table import HEAD_ROWS, ArrayTable, Table
 from core.readers.tabular import read_table
-from core.readers.text import open_text, opening
+from core.readers.text import count_lines, open_text, opening
 from core.readers.text_table import TextTable
 from core.readers.upload import Upload
 from core.recording import Hints, Recording
 from core.signal.electrodes import tidy
 
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
+_JSON_LIST = re.compile(r'"samples"\s*:\s*\[')
 _SNIFF_LINES = HEAD_ROWS + 64
 _SNIFF_CHARACTERS = 2**15
 _SNIFF_BUDGET = 2**19
@@ -27,7 +26,8 @@ _SHORTEST_ROW_OF_SAMPLES = 64
 
 def recognises(data: bytes) -> bool:
     text = opening(data).rstrip("\0")
-    return bool(text) and len(_CONTROL.findall(text)) <= len(text) // 200
+    mostly_ascii = 2 * len(text.encode("ascii", "ignore")) > len(text)
+    return mostly_ascii and len(_CONTROL.findall(text)) <= len(text) // 200
 
 
 def read(upload: Upload, hints: Hints) -> Recording:
@@ -36,9 +36,13 @@ def read(upload: Upload, hints: Hints) -> Recording:
 
 def _table(data: bytes) -> Table:
     texts = dict(_first_lines(data))
+    if any(_JSON_LIST.search(text) for text in texts.values()):
+        raise UnreadableRecording(
+            "The file looks like JSON with other text before it. Remove that."
+        )
     dialect = sniff_dialect(list(texts.values()))
     found = outline([Line(number, text, dialect) for number, text in texts.items()])
-    if _has_channels_in_rows(found, max(map(data.count, (b"\n", b"\r")))):
+    if _has_channels_in_rows(found, count_lines(data)):
         return _from_rows(data, dialect, found)
     if len({site for row in found.rows for site in row.sites}) > 1 and all(
         r.sites for r in found.rows
@@ -72,6 +76,7 @@ def _has_channels_in_rows(found: Outline, n_lines: int) -> bool:
 
 
 def _from_rows(data: bytes, dialect: Dialect, found: Outline) -> Table:
+    is_indexed = found.labels[:1] == [""]
     labels: list[str] = []
     rows: list[FloatArray] = []
     for number, line in enumerate(open_text(data), start=1):
@@ -80,27 +85,12 @@ def _from_rows(data: bytes, dialect: Dialect, found: Outline) -> Table:
         limits.check_columns(len(rows) + 1)
         line = line.lstrip(" \ufeff")
         first, _, rest = line.partition(dialect.delimiter)
-        labelled = dialect.number(first) is None or not first.strip() or found.labels[:1] == [""]
+        labelled = is_indexed or not first.strip() or dialect.number(first) is None
         labels.append(tidy(first).strip("'\"") if labelled else "")
-        rows.append(long_row(rest if labelled else line, dialect, f"Line {number}"))
-        limits.check_size(1, len(rows[-1]))
+        rows.append(dialect.long_row(rest if labelled else line, f"line {number}"))
         limits.check_size(min(len(rows), limits.MAX_CHANNELS), len(rows[-1]))
     if len({len(row) for row in rows}) > 1:
         raise UnreadableRecording(
             "The file has one channel a row, but the rows differ in length: it may be cut short."
         )
     return ArrayTable(rows, labels, found.preamble)
-
-
-def long_row(line: str, dialect: Dialect, where: str) -> FloatArray:
-    """All the samples of one channel."""
-    pieces, length = [np.empty(0)], 0
-    for piece in dialect.long_row(
-        line.replace("\t", " ") if dialect.delimiter == WHITESPACE else line
-    ):
-        if piece is None:
-            raise UnreadableRecording(f"{where} has text among its numbers. Remove it.")
-        length += len(piece)
-        limits.check_size(1, length)
-        pieces.append(piece)
-    return np.concatenate(pieces)

@@ -19,6 +19,13 @@ Gaps = Mapping[int, float]
 _LARGEST_VALUE = 1e15  # its square still fits in float32
 
 
+def epoch_starts(length: int, n_samples: int) -> set[int]:
+    """Where each but the first of equal trials, stored end to end, begins."""
+    starts = range(length, n_samples, length) if length > 0 else range(0)
+    limits.check_breaks(len(starts))
+    return set(starts)
+
+
 class Draft:
     """A recording being read: choose the channels, settle the rate and size, then `finish`."""
 
@@ -43,7 +50,9 @@ class Draft:
             self.sfreq = hint
         elif self.device:
             self.sfreq = float(self.device.rates[0])
-            self.notes.assume(f"The {self.device.name}'s usual {self.sfreq:g} Hz was assumed.")
+            self.notes.assume(
+                f"The {self.device.name.title()}'s usual {self.sfreq:g} Hz was assumed."
+            )
         else:
             raise UnreadableRecording(
                 "The recording does not state its sampling rate. Give `sfreq` or `device`."
@@ -67,6 +76,7 @@ class Draft:
         if not -_LARGEST_VALUE < samples.min() <= samples.max() < _LARGEST_VALUE:
             for row in samples:
                 row[~(np.abs(row) < _LARGEST_VALUE)] = np.nan
+        limits.check_breaks(len(gaps or ()))
         gaps = {int(at): lost for at, lost in (gaps or {}).items() if 0 < at < samples.shape[1]}
         return Recording(
             samples,

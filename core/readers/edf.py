@@ -24,11 +24,13 @@ _BLOCK = 256
 _LABEL, _UNIT, _RANGES, _COUNT = (0, 16), (96, 8), (104, 8), (216, 8)
 _ANNOTATIONS = ("EDF Annotations", "BDF Annotations")
 _VERSION = re.compile(rb"0[ \0]{7}|.BIOSEMI", re.S)
+_ROW_OF_NUMBERS = re.compile(rb"0(?: +-?\d+\.\d+){4}")
 _ONSET = re.compile(rb"[+-]\d+(?:\.\d*)?(?=[\x14\x15])")
 
 
 def recognises(data: bytes) -> bool:
-    return _VERSION.match(data) is not None and b"\n" not in data[168:_BLOCK]
+    is_table = b"\n" in data[168:_BLOCK] or _ROW_OF_NUMBERS.match(data[:_BLOCK])
+    return _VERSION.match(data) is not None and not is_table
 
 
 def read(upload: Upload, hints: Hints) -> Recording:
@@ -46,6 +48,8 @@ def read(upload: Upload, hints: Hints) -> Recording:
     draft = Draft(_format(data, is_bdf), columns, hints)
     stated, duration = _number(data[236:244]), _number(data[244:252])
     records.reconcile(int(stated) if np.isfinite(stated) else None, draft.notes)
+    if _number(data[184:192]) != header.end:
+        draft.notes.warn("The header misstates its own length; the standard length was used.")
     count = counts[draft.eeg.indexes[0]]
     draft.settle(count / duration if duration > 0 else None, count * len(records))
 
@@ -115,4 +119,5 @@ def _gaps(records: Records, labels: list[str], count: int, draft: Draft) -> Gaps
     onsets = np.fromiter((float(stamp[0]) if stamp else np.nan for stamp in stamps), float)
     lost = np.diff(onsets) - count / draft.sfreq
     broken = np.flatnonzero(~(np.abs(lost) < 0.5 / draft.sfreq))
+    limits.check_breaks(broken.size)
     return {(int(record) + 1) * count: float(lost[record]) for record in broken}

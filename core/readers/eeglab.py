@@ -14,7 +14,7 @@ from core.arrays import Arrays
 from core.errors import UnreadableRecording
 from core.readers import mat5, mat73
 from core.readers.channels import Column, is_other_signal
-from core.readers.draft import Draft
+from core.readers.draft import Draft, epoch_starts
 from core.readers.multiplexed import demultiplex
 from core.readers.upload import Upload
 from core.recording import Hints, Recording
@@ -47,7 +47,7 @@ def read(upload: Upload, hints: Hints) -> Recording:
     starts = {int(latency) for latency in fields["boundaries"] if np.isfinite(latency)}
     if n_trials > 1:
         draft.notes.assume(f"The {n_trials} epochs were read as separate stretches of signal.")
-        starts = set(range(length, len(frames), max(length, limits.MIN_EPOCH_SAMPLES)))
+        starts = epoch_starts(length, len(frames))
     return draft.finish(demultiplex(frames, draft.eeg.indexes), dict.fromkeys(starts, 0.0))
 
 

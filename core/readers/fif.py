@@ -10,9 +10,9 @@ from core.readers import fif_tags
 from core.readers.channels import Column
 from core.readers.draft import Draft, Gaps
 from core.readers.fif_tags import FifContents
-from core.readers.notes import listed
 from core.readers.upload import Upload
 from core.recording import Hints, Recording
+from core.signal.quality import listed
 
 _PIECE_BYTES = 2**23
 _EEG_KIND = 2

@@ -32,6 +32,7 @@ READERS: dict[str, ModuleType] = {
     "a text table": delimited,
 }
 """In the order tried: the loosest signatures come last."""
+MULTI_FILE = ("EEGLAB", "BrainVision", "NumPy")
 
 _HEADER_OF = {".eeg": ".vhdr", ".seg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}
 _SIDECAR_ENDINGS = (
@@ -48,11 +49,10 @@ _SIDECAR_ENDINGS = (
 
 def recognise(files: list[Part]) -> tuple[str, Upload]:
     """The format and the main file; the others are its companions, or notes to be ignored."""
-    candidates = [f for f in files if not f.path.name.endswith(_SIDECAR_ENDINGS)] or files
+    candidates = [file for file in files if not file.path.name.endswith(_SIDECAR_ENDINGS)]
+    candidates = candidates or [file for file in files if file.path.suffix != ".vmrk"]
     for format, reader in READERS.items():
-        found = [
-            f for f in candidates if reader.recognises(f.data) and not _is_companion(f, reader)
-        ]
+        found = [file for file in candidates if reader.recognises(file.data)]
         if reader is json_samples and len(candidates) > len(found):
             found = [file for file in found if b'"samples"' in file.data]
         if len(found) > 1 and reader is not numpy_files:
@@ -63,10 +63,6 @@ def recognise(files: list[Part]) -> tuple[str, Upload]:
         if found:
             return format, Upload(found[0], [file for file in files if file is not found[0]])
     raise _unknown(files)
-
-
-def _is_companion(file: Part, reader: ModuleType) -> bool:
-    return reader is delimited and file.path.suffix in _HEADER_OF
 
 
 def _unknown(files: list[Part]) -> UnreadableRecording:

@@ -4,6 +4,7 @@ from collections import Counter
 
 import numpy as np
 
+from core import limits
 from core.arrays import FloatArray
 
 _CATCH_UP_SECONDS = 5.0
@@ -32,6 +33,7 @@ def counter_losses(counter: FloatArray, period: int | None = None) -> FloatArray
     odd = moves[steps[moves] > 1.5 * usual * np.diff(rows)[moves]]
     if not moves.size or odd.size > _MOST_IRREGULAR * moves.size:
         return None
+    limits.check_breaks(odd.size)
     rows_per_count = np.median(np.diff(moves)) if moves.size > 1 else 1
     odd = _without_habits(odd, values)
     losses = np.zeros(len(counter))
@@ -73,10 +75,9 @@ def time_gaps(
     delay = times - times[0] - positions / sfreq
     lasting = minimum_filter1d(delay, window, mode="nearest", origin=-(window // 2))
     jumps = np.diff(lasting)
-    # At the very end there is no time left to catch up.
-    late = np.arange(len(jumps)) >= len(jumps) - sfreq / 2
-    floor = np.where(
-        late, max(smallest, 1.0) if smallest >= _ARRIVAL_JITTER else smallest, smallest
-    )
-    gaps = {int(i) + 1: float(jumps[i]) for i in np.flatnonzero(jumps > floor)}
-    return gaps | {int(i) + 1: 0.0 for i in np.flatnonzero(np.diff(times) < _CLOCK_RESET)}
+    floor = np.full(len(jumps), smallest)
+    if smallest >= _ARRIVAL_JITTER:  # the last packets have had no time to catch up
+        floor[-max(round(sfreq / 2), 1) :] = max(smallest, 1.0)
+    behind, resets = np.flatnonzero(jumps > floor), np.flatnonzero(np.diff(times) < _CLOCK_RESET)
+    limits.check_breaks(behind.size + resets.size)
+    return {int(i) + 1: float(jumps[i]) for i in behind} | {int(i) + 1: 0.0 for i in resets}

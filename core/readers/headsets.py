@@ -27,6 +27,8 @@ class Layout:
     counter: int | None = None
     time: int | None = None
     labels: dict[int, str] = field(default_factory=dict)
+    names_sites: bool = False
+    """Whether every EEG column is headed by its site, so that no other can be one."""
 
 
 _OPENBCI_BOARDS = {4: "ganglion", 8: "cyton", 16: "cyton-daisy"}
@@ -79,11 +81,12 @@ def _openbci_gui(table: Table, hints: Hints) -> Layout | None:
 def _by_headings(table: Table, hints: Hints) -> Layout | None:
     labels = [label.lower() for label in table.labels]
     if "raw_tp9" in labels or "delta_tp9" in labels:
-        return Layout("Mind Monitor", DEVICES["muse"])
+        return Layout("Mind Monitor", DEVICES["muse"], names_sites=True)
     if "timestamps" in labels and set(filter(None, map(canonical_name, labels))) == _MUSE_SITES:
         return Layout("muse-lsl", DEVICES["muse"])
-    if "eeg.counter" in labels or {"counter", "interpolated"} <= set(labels):
-        return Layout("EmotivPRO", DEVICES["emotiv"])
+    titled = "headset type:" in table.preamble.lower()
+    if titled or "eeg.counter" in labels or {"counter", "interpolated"} <= set(labels):
+        return Layout("EmotivPRO", DEVICES["emotiv"], names_sites=True)
     if "eeg 8" in labels and {"validation indicator", "battery level"} & set(labels):
         return Layout("Unicorn Recorder", DEVICES["unicorn"])
     return None
@@ -173,7 +176,8 @@ def is_ramp(column: FloatArray) -> bool:
         return False
     usual = np.median(steps)
     steady = usual > 0 and np.mean(np.abs(steps - usual) <= 0.51 * usual) >= 0.9
-    return bool(steady or (np.mean(steps < 0) < 0.02 and np.mean(steps > 0) > 0.04))
+    by_packet = np.mean(steps < 0) < 0.02 and 0.3 < np.mean(steps == 0) < 0.96
+    return bool(steady or by_packet)
 
 
 _RECOGNISERS: tuple[Callable[[Table, Hints], Layout | None], ...] = (

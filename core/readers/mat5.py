@@ -85,7 +85,7 @@ def variables(data: bytes) -> dict[str, Matrix]:
         if count == _MAX_VARIABLES:
             raise TooLarge(f"The MAT-file has over {_MAX_VARIABLES} variables.")
         if kind == _COMPRESSED:
-            size = _inflated_size(content, unpacked)
+            size = _inflated_size(content, unpacked, limits.unpacked_limit(len(data)))
             unpacked += size
             kind, content = next(
                 _elements(memoryview(zlib.decompress(content, bufsize=size)), order)
@@ -96,12 +96,12 @@ def variables(data: bytes) -> dict[str, Matrix]:
     return found
 
 
-def _inflated_size(compressed: memoryview, spent: int) -> int:
+def _inflated_size(compressed: memoryview, spent: int, limit: int) -> int:
     """Measured before anything is kept, so that a bomb costs no memory."""
     inflater, size = zlib.decompressobj(), 0
     for start in range(0, len(compressed), _BLOCK):
         size += len(inflater.decompress(compressed[start : start + _BLOCK]))
-        limits.check_bytes(spent + size, limits.MAX_UNPACKED_BYTES, "Unpacked, the MAT-file")
+        limits.check_bytes(spent + size, limit, "Unpacked, the MAT-file")
         if inflater.eof:
             break
     return size

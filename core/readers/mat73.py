@@ -59,7 +59,8 @@ def _extract(data: bytes) -> Arrays:
         limits.check_size(
             min(stored.shape[-1], limits.MAX_CHANNELS), stored.size // stored.shape[-1]
         )
-        fields["data"] = _values(stored, 2 * limits.MAX_SAMPLES, np.float32).ravel()
+        most = limits.unpacked_limit(len(data)) // 4
+        fields["data"] = _values(stored, most, np.float32).ravel()
     for name in ("labels", "type"):
         cells = _cells(eeg, "chanlocs", name, limits.MAX_COLUMNS)
         fields[name] = np.array([_text(cell) for cell in cells], np.str_)

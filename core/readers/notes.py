@@ -15,8 +15,3 @@ class Notes:
 
     def warn(self, warning: str) -> None:
         self.warnings.append(warning)
-
-
-def listed(names: list[str] | tuple[str, ...], most: int = 8) -> str:
-    more = f" and {len(names) - most} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + more

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,7 @@ import numpy as np
 from core import limits
 from core.errors import EegAuthError, UnreadableRecording
 from core.readers.companions import with_companions
-from core.readers.formats import READERS, recognise
+from core.readers.formats import MULTI_FILE, READERS, recognise
 from core.readers.hints import checked
 from core.readers.json_samples import read_samples
 from core.readers.upload import unpack
@@ -27,7 +28,11 @@ def read_recording(parts: Sequence[tuple[str, bytes]], hints: Hints = _NO_HINTS)
     hints = checked(hints)
     format, upload = recognise(unpack(parts))
     with _refusing_damage(format):
-        return READERS[format].read(upload, hints)
+        recording = READERS[format].read(upload, hints)
+    if upload.others and format not in MULTI_FILE:
+        unused = f"Of {len(upload.others) + 1} files, only the {recording.format} one was read."
+        return replace(recording, warnings=(*recording.warnings, unused))
+    return recording
 
 
 def read_path(path: Path, hints: Hints = _NO_HINTS) -> Recording:

@@ -59,10 +59,10 @@ def roles_of(table: Table, layout: Layout | None) -> Roles:
     columns = []
     for index, heading in enumerate(table.labels):
         label, unit = split_unit(heading)
-        is_eeg = (
-            False if index in (*times, *counters) or _holds_no_signal(table, index, label) else None
-        )
-        columns.append(Column(label, unit or default_unit, is_eeg))
+        is_other = index in (*times, *counters) or _holds_no_signal(table, index, label)
+        if layout and layout.names_sites:
+            is_other = not canonical_name(label)
+        columns.append(Column(label, unit or default_unit, False if is_other else None))
     time = next(iter(times), None)
     return Roles(columns, time, _tick(table, time), next(iter(counters), None), _rate(table))
 
@@ -89,7 +89,8 @@ def _edge_columns(table: Table) -> list[int]:
 
 def _is_axis(table: Table, index: int) -> bool:
     column = table.head[:, index]
-    return index in table.clock_columns or is_ramp(column) or bool(epoch_tick(column[-1]))
+    is_date = epoch_tick(column[-1]) is not None and 0 <= column[-1] / column[0] - 1 < 1e-5
+    return index in table.clock_columns or is_date or is_ramp(column)
 
 
 def _holds_no_signal(table: Table, index: int, label: str) -> bool:

@@ -3,17 +3,17 @@
 import re
 from dataclasses import dataclass
 from functools import cached_property
-from statistics import median_high
 
 import numpy as np
 
 from core.errors import UnreadableRecording
-from core.readers.cells import COMMA_SPACE, COMMENT_MARKS, WHITESPACE, Dialect, clock_seconds
+from core.readers.cells import COMMA_SPACE, WHITESPACE, Dialect, clock_seconds, is_comment
 from core.readers.channels import is_other_signal
 from core.readers.units import parse_unit, split_unit
 from core.signal.electrodes import canonical_name, channel_number, tidy
 
 _DELIMITERS = ("\t", ";", ",", "|", WHITESPACE)
+_SPARE_TEXT_COLUMNS = 3
 _LINES_JUDGED = 24
 _CHARACTERS_JUDGED = 2000
 _CLOCK_TEXT = re.compile(r"(?:\d+[-./]\d+[-./]\d+[ T])?\d+:\d\d[\d:.,]*")
@@ -23,11 +23,12 @@ _LABELS_IN_TITLE = re.compile(r"\blabels:\s*(COUNTER[\w ]+)", re.I)
 class Line:
     def __init__(self, number: int, text: str, dialect: Dialect) -> None:
         self.number, self.text, self._dialect = number, text, dialect
-        self.is_comment = text.lstrip(' "').startswith(COMMENT_MARKS)
+        self.is_comment = is_comment(text)
 
     @cached_property
     def cells(self) -> list[str]:
-        return [cell.strip() for cell in self._dialect.split(self.text.lstrip("#%"))]
+        text = self.text.lstrip("#%") if self.is_comment else self.text
+        return [cell.strip() for cell in self._dialect.split(text)]
 
     @cached_property
     def numbers(self) -> list[float | None]:
@@ -36,7 +37,7 @@ class Line:
     @cached_property
     def words(self) -> list[str]:
         pairs = zip(self.cells, self.numbers, strict=True)
-        return [cell for cell, number in pairs if number is None and not clock_seconds(cell)]
+        return [cell for cell, number in pairs if number is None and clock_seconds(cell) is None]
 
     @cached_property
     def n_numbers(self) -> int:
@@ -68,7 +69,7 @@ class Outline:
 
 def sniff_dialect(lines: list[str]) -> Dialect:
     """The delimiter that leaves the largest share of numbers, and the decimal mark among them."""
-    body = [line for line in lines if not line.startswith(COMMENT_MARKS) and re.search(r"\d", line)]
+    body = [line for line in lines if not is_comment(line) and re.search(r"\d", line)]
     body = [line[:_CHARACTERS_JUDGED] for line in body[len(body) // 2 :]]
     body = body[:: len(body) // _LINES_JUDGED + 1]
     text = _CLOCK_TEXT.sub("0", "\n".join(body))
@@ -110,36 +111,42 @@ def _decimal_mark(cells: list[str]) -> str:
 def outline(lines: list[Line]) -> Outline:
     """Find the headings and the data, past any title, comment, blank and unit rows."""
     numeric = [line for line in lines if line.n_numbers and not line.is_comment]
-    if not numeric:
-        raise UnreadableRecording(
-            "The file holds no rows of numbers: it is not an EEG recording, or has no samples."
-        )
-    usual = numeric[len(numeric) // 2 :]
-    n_words = median_high(len(line.words) for line in usual)
-    n_numbers = median_high(line.n_numbers for line in usual)
-    n_cells = median_high(len(line.cells) for line in usual)
-    named = max(
-        lines, key=lambda line: len(line.sites) * (len(line.words) > max(n_words, line.n_numbers))
+    typical = sorted(numeric[len(numeric) // 2 :], key=lambda line: line.n_numbers)
+    usual = typical[len(typical) // 2] if typical else None
+    if usual is None or len(usual.words) > usual.n_numbers + _SPARE_TEXT_COLUMNS:
+        raise _no_samples()
+    named = [line for line in lines if len(line.words) > max(len(usual.words), line.n_numbers)]
+    header = max(
+        (line for line in named if line.sites), key=lambda line: len(line.sites), default=None
     )
-    header = named if named.sites and len(named.words) > max(n_words, named.n_numbers) else None
-    rows = [
-        line
-        for line in numeric
-        if (header is None or line.number > header.number)
-        and (len(line.words) <= n_words or line.n_numbers >= n_numbers)
-    ]
-    while len(rows) > 1 and header is None and 2 * len(rows[0].cells) < n_cells:
+    start = header.number if header else 0
+    rows = [line for line in numeric if line.number > start and _is_like(line, usual)]
+    while header is None and len(rows) > 1 and 2 * len(rows[0].cells) < len(usual.cells):
         rows.pop(0)  # a date or a number as the title
-    if not rows:
-        raise UnreadableRecording("The file has headings but no samples below them.")
-    above = [line for line in lines if line.number < rows[0].number]
-    header = header or next((line for line in reversed(above) if _is_header(line, n_cells)), None)
-    if header is None and rows[0].counts_columns() and len(rows) > 1:
+    if header is None and rows[0].counts_columns():
         header = rows.pop(0)
+    if not rows:
+        raise _no_samples()
+    above = [line for line in lines if line.number < rows[0].number]
+    header = header or next(
+        (line for line in above[::-1] if _is_header(line, len(usual.cells))), None
+    )
     preamble = "\n".join(line.text for line in above)
     if title := _LABELS_IN_TITLE.search(preamble):  # EmotivPRO 1 and TestBench
         return Outline(title[1].split(), preamble, rows)
     return Outline(_with_units(header, above) if header else [], preamble, rows)
+
+
+def _is_like(line: Line, usual: Line) -> bool:
+    """Whether a line is a row of data, even with a spoilt cell, and not `Rate,250`."""
+    enough = max(2, min(usual.n_numbers - 1, 0.8 * usual.n_numbers))
+    return len(line.words) <= len(usual.words) or line.n_numbers >= enough
+
+
+def _no_samples() -> UnreadableRecording:
+    return UnreadableRecording(
+        "The file holds no rows of numbers: it is not an EEG recording, or has no samples."
+    )
 
 
 def _is_header(line: Line, n_cells: int) -> bool:

@@ -17,20 +17,22 @@ _FLAG = re.compile(r"(?:EEG\.)?(interpolated)|validation indicator", re.I)
 
 class StatusColumns:
     def __init__(self, labels: Sequence[str], channels: Sequence[str]) -> None:
-        self._contacts: dict[int, tuple[str, int]] = {}
-        self._lost_when_set: dict[int, bool] = {}
+        contacts, flags = {}, {}
         for index, label in enumerate(labels):
             if match := _FLAG.fullmatch(label):
-                self._lost_when_set[index] = bool(match[1])
+                flags[bool(match[1])] = index
             elif (match := _CONTACT.fullmatch(label)) and canonical_name(match[2]) in channels:
-                self._contacts[index] = str(canonical_name(match[2])), _NO_CONTACT[match[1].upper()]
-        self.indexes = [*self._lost_when_set, *self._contacts]
+                contacts[str(canonical_name(match[2]))] = index, _NO_CONTACT[match[1].upper()]
+        self._contacts: dict[str, tuple[int, int]] = contacts
+        self._flags: dict[bool, int] = flags
+        """By whether a sample is lost when the flag is set, or when it is clear."""
+        self.indexes = [*flags.values(), *(index for index, _ in contacts.values())]
 
     def blank_lost(
         self, samples: FloatArray, readings: dict[int, FloatArray], notes: Notes
     ) -> None:
         """Mark as missing what the software filled in for packets that never came."""
-        for index, when_set in self._lost_when_set.items():
+        for when_set, index in self._flags.items():
             lost = readings[index] >= 0.5 if when_set else readings[index] < 0.5
             if len(lost) == samples.shape[1] and lost.any() and not lost.all():
                 samples[:, lost] = np.nan
@@ -38,10 +40,9 @@ class StatusColumns:
 
     def without_contact(self, readings: dict[int, FloatArray]) -> tuple[str, ...]:
         """The channels that had no contact for most of the recording."""
-        sites = (
+        return tuple(
             site
-            for index, (site, none) in self._contacts.items()
-            if 2 * np.sum(np.abs(readings[index] - none) < 0.25)
-            > np.isfinite(readings[index]).sum()
+            for site, (index, none) in self._contacts.items()
+            if np.sum(np.abs(readings[index] - none) < 0.25)
+            > np.isfinite(readings[index]).sum() / 2
         )
-        return tuple(dict.fromkeys(sites))

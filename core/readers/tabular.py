@@ -49,13 +49,15 @@ def read_table(table: Table, hints: Hints, format: str, sfreq: float | None = No
 
 
 def _rows_with_signal(samples: FloatArray, draft: Draft) -> slice:
-    """All but the empty rows at the end, and the row of zeros that OpenBCI's GUI 5 starts with."""
+    """All but empty rows at either end, and the zeros that OpenBCI's GUI 5 starts with."""
     filled = np.flatnonzero(~np.isnan(np.fmax.reduce(samples, axis=0)))
-    end = int(filled[-1]) + 1 if filled.size else samples.shape[1]
-    if draft.device and end > 1 and not samples[:, 0].any() and samples[:, 1].any():
+    if filled.size < 2:
+        return slice(None)
+    start, end = int(filled[0]), int(filled[-1]) + 1
+    if draft.device and not samples[:, start].any() and samples[:, start + 1].any():
         draft.notes.assume("The first row, all zeros, was dropped.")
-        return slice(1, end)
-    return slice(end)
+        start += 1
+    return slice(start, end)
 
 
 def _unwrap_clock(seconds: FloatArray) -> None:

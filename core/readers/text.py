@@ -23,6 +23,10 @@ def opening(data: bytes) -> str:
     return open_text(data[:4096]).read().lstrip("\ufeff \t\n")
 
 
+def count_lines(data: bytes) -> int:
+    return max(data.count(b"\n"), data.count(b"\r"))
+
+
 def decode_field(field: bytes) -> str:
     """A fixed-width header field, which ought to be ASCII and often is not."""
     field = field.partition(b"\0")[0].strip()

@@ -1,6 +1,7 @@
 """Delimited text as a `Table`, parsed block by block."""
 
 import io
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import groupby, islice
 
@@ -9,13 +10,14 @@ import numpy as np
 from core import limits
 from core.arrays import FloatArray
 from core.errors import UnreadableRecording
-from core.readers.cells import COMMA_SPACE, COMMENT_MARKS, WHITESPACE, Dialect, clock_seconds
-from core.readers.sniffing import Outline
+from core.readers.cells import COMMA_SPACE, WHITESPACE, Dialect, clock_seconds, is_comment
+from core.readers.sniffing import Line, Outline
 from core.readers.table import HEAD_ROWS, Table
-from core.readers.text import open_text
+from core.readers.text import count_lines, open_text
 
-MAX_LINE = 2**16
+_MAX_LINE = 2**16
 _BLOCK = 2**18
+_ROWS_THAT_TYPE_A_COLUMN = 16
 _BLANK_ROWS_THAT_ARE_A_GAP = 4
 
 
@@ -24,39 +26,41 @@ class TextTable(Table):
         self._data, self._dialect = data, dialect
         rows = outline.rows[:HEAD_ROWS]
         self._first_line = rows[0].number
-        widths = [len(row.cells) for row in rows]
-        width = max(set(widths), key=lambda width: (widths.count(width), width))
-        labels = outline.labels
-        if len(labels) == width - 1 and all(
-            _counts(row.cells[0], i, rows[0].cells[0]) for i, row in enumerate(rows)
-        ):
-            labels = ["", *labels]  # R writes no heading for its row names
-        self._width = len(labels) or width
-        limits.check_columns(self._width)
-        self.labels = labels or [""] * width
+        self._headings = _headings(outline.labels, rows)
+        limits.check_columns(len(self._headings))
+        # pandas numbers unnamed columns and adds an index; without those, a layout is recognisable.
+        self._skip = int(self._headings[:2] == ["", "0"])
+        shown = self._headings[self._skip :]
+        is_numbered = shown == [str(number) for number in range(len(shown))]
+        self.labels = [""] * len(shown) if is_numbered else shown
         self.preamble = outline.preamble
-        cells = [(row.cells + [""] * self._width)[: self._width] for row in rows]
-        self.head = np.array([[dialect.value(cell) for cell in row] for row in cells])
-        columns = list(enumerate(zip(*cells, strict=True)))
+
+        padded = [(row.cells[self._skip :] + [""] * len(shown))[: len(shown)] for row in rows]
+        self.head = np.array([[dialect.value(cell) for cell in row] for row in padded])
+        columns = list(enumerate(zip(*padded[:_ROWS_THAT_TYPE_A_COLUMN], strict=True)))
         self.clock_columns = frozenset(
             i
-            for i, column in columns
-            if ":" in column[-1] and clock_seconds(column[-1]) is not None
+            for i, cells in columns
+            if np.mean([clock_seconds(c) is not None for c in cells]) > 0.5
         )
         self.text_columns = frozenset(
-            i
-            for i, column in columns
-            if 2 * sum(dialect.number(c) is None for c in column[:16]) > len(column[:16])
+            i for i, cells in columns if np.mean([dialect.number(c) is None for c in cells]) > 0.5
         )
 
     def read(self, eeg: Sequence[int], others: Sequence[int]) -> tuple[FloatArray, FloatArray]:
         # Halved, because some programs write a blank line after every row.
-        limits.check_size(len(eeg), max(map(self._data.count, (b"\n", b"\r"))) // 2)
+        limits.check_size(len(eeg), count_lines(self._data) // 2)
+        parser = _BlockParser(
+            self._dialect,
+            self._headings,
+            eeg=[i + self._skip for i in eeg],
+            others=[i + self._skip for i in others],
+            clocks=[i + self._skip for i in others if i in self.clock_columns],
+            starts_with_text=0 in self.text_columns - self.clock_columns,
+        )
         signal, beside, n_rows = [], [], 0
         for number, lines in self._blocks():
-            rows = self._regular(lines, [*eeg, *others])
-            if rows is None:
-                rows = self._irregular(lines, number, eeg, others)
+            rows = parser.parse(lines, number)
             n_rows += len(rows)
             limits.check_size(len(eeg), n_rows)
             signal.append(rows[:, : len(eeg)].T.astype(np.float32, order="C"))
@@ -65,110 +69,130 @@ class TextTable(Table):
 
     def _blocks(self) -> Iterator[tuple[int, list[str]]]:
         """Lines, with the number of the first. An unfinished last line is left out."""
-        stream = open_text(self._data)
+        stream, split = open_text(self._data), self._dialect.split
         number = self._first_line
         for _ in islice(stream, number - 1):
             pass
         while text := stream.read(_BLOCK):
-            rest = stream.readline(MAX_LINE)
-            lines = (text + rest).split("\n")
-            if max(map(len, lines)) >= MAX_LINE:
-                raise UnreadableRecording(f"A line after line {number} is too long to be a row.")
+            lines = (text + stream.readline(_MAX_LINE)).split("\n")
+            if max(map(len, lines)) >= _MAX_LINE:
+                raise UnreadableRecording(f"From line {number} on, a line is too long to be a row.")
             last = lines.pop()
-            if last.strip() and not (lines and self._is_cut(last, lines[-1])):
+            if last.strip() and (not lines or len(split(last)) >= len(split(lines[-1]))):
                 lines.append(last)
             yield number, lines
             number += len(lines)
 
-    def _is_cut(self, line: str, previous: str) -> bool:
-        return len(self._dialect.split(line)) < len(self._dialect.split(previous))
 
-    def _regular(self, lines: list[str], columns: list[int]) -> FloatArray | None:
-        """NumPy's parser, many times faster, for a block of nothing but full rows of numbers."""
+def _headings(labels: list[str], rows: list[Line]) -> list[str]:
+    width = Counter(len(row.cells) for row in rows).most_common(1)[0][0]
+    row_names = [row.cells[0] for row in rows]
+    if len(labels) == width - 1 and row_names == [str(n + 1) for n in range(len(rows))]:
+        return ["", *labels]  # R writes no heading above its row names
+    return labels or [""] * width
+
+
+def _time_of_day(cell: str) -> float:
+    seconds = clock_seconds(cell)
+    if seconds is None:
+        raise ValueError("not a time of day")
+    return seconds
+
+
+class _BlockParser:
+    def __init__(
+        self,
+        dialect: Dialect,
+        headings: list[str],
+        *,
+        eeg: list[int],
+        others: list[int],
+        clocks: list[int],
+        starts_with_text: bool,
+    ) -> None:
+        self._dialect, self._headings, self._starts_with_text = dialect, headings, starts_with_text
+        self._eeg, self._others, self._clocks = eeg, others, clocks
+        self._missing = [np.nan] * (len(eeg) + len(others))
+
+    def parse(self, lines: list[str], first: int) -> FloatArray:
+        """(n_rows, EEG columns and then the others)."""
+        filled = [line for line in lines if line.strip()]
         delimiter = self._dialect.delimiter
-        text = "\n".join(lines)
         if delimiter == WHITESPACE:
-            widths = {len(line.split()) for line in lines if line}
+            widths = [len(line.split()) for line in filled]
         else:
-            widths = {line.rstrip(f"{delimiter} ").count(delimiter) + 1 for line in lines if line}
-        if not widths or max(widths) > self._width or '"' in text:
+            widths = [line.count(delimiter) + 1 for line in filled]
+        if len(filled) > _ROWS_THAT_TYPE_A_COLUMN and np.median(widths) <= self._eeg[-1]:
+            raise UnreadableRecording(
+                f"From line {first} on, most rows have fewer cells than the table has columns."
+            )
+        rows = self._by_numpy(filled, max(widths)) if filled else None
+        return self._by_cell(lines, first) if rows is None else rows
+
+    def _by_numpy(self, lines: list[str], widest: int) -> FloatArray | None:
+        """Many times faster, for a block of nothing but plain numbers."""
+        delimiter, width = self._dialect.delimiter, len(self._headings)
+        if widest > width and any(len(self._dialect.split(line)) > width for line in lines):
+            return None
+        text = "\n".join(lines)
+        if '"' in text or "#" in text or (self._dialect.decimal == "," and "." in text):
             return None
         if delimiter == COMMA_SPACE:
             text, delimiter = text.replace(COMMA_SPACE, "\t"), "\t"
         if self._dialect.decimal == ",":
-            if "." in text or delimiter == ",":
-                return None
             text = text.replace(",", ".")
         try:
-            return (
-                np.loadtxt(
-                    io.StringIO(text),
-                    delimiter=None if delimiter == WHITESPACE else delimiter,
-                    comments=None,
-                    usecols=columns,
-                    converters=dict.fromkeys(
-                        self.clock_columns & set(columns), self._dialect.value
-                    ),
-                    ndmin=2,
-                )
-                if text.strip() and len(widths) == 1
-                else None
+            return np.loadtxt(
+                io.StringIO(text),
+                delimiter=None if delimiter == WHITESPACE else delimiter,
+                comments=None,
+                usecols=[*self._eeg, *self._others],
+                converters=dict.fromkeys(self._clocks, _time_of_day),
+                ndmin=2,
             )
         except ValueError:
             return None
 
-    def _irregular(
-        self, lines: list[str], first: int, eeg: Sequence[int], others: Sequence[int]
-    ) -> FloatArray:
-        missing = [np.nan] * (len(eeg) + len(others))
+    def _by_cell(self, lines: list[str], first: int) -> FloatArray:
         split = (
-            (n, self._dialect.split(line)) for n, line in enumerate(lines, first) if line.strip()
+            (number, self._dialect.cells(line))
+            for number, line in enumerate(lines, first)
+            if line.strip(" ") and not is_comment(line)
         )
-        rows: list[list[float]] = []
-        for filled, run in groupby(split, key=lambda numbered: bool(numbered[1])):
+        rows: list[Sequence[float | None]] = []
+        for filled, run in groupby(split, key=lambda numbered: bool("".join(numbered[1]).strip())):
             if filled:
-                rows += filter(None, (self._row(cells, n, eeg, others) for n, cells in run))
-            elif (length := sum(1 for _ in run)) >= _BLANK_ROWS_THAT_ARE_A_GAP:
-                # A spreadsheet's empty row looks the same as a row of missing samples.
-                rows += [missing] * length
-        return np.array(rows, float).reshape(len(rows), len(missing))
+                rows += filter(None, (self._row(cells, number) for number, cells in run))
+                continue
+            # A spreadsheet's empty row looks the same as a row of missing samples.
+            length = sum(len(cells) > self._eeg[-1] for _, cells in run)
+            rows += [self._missing] * length * (length >= _BLANK_ROWS_THAT_ARE_A_GAP)
+        return np.array(rows, float).reshape(len(rows), len(self._missing))
 
-    def _row(
-        self, cells: list[str], number: int, eeg: Sequence[int], others: Sequence[int]
-    ) -> list[float] | None:
-        """None for a line that holds no sample: a comment, an event, a footer."""
+    def _row(self, cells: list[str], number: int) -> Sequence[float | None] | None:
+        """None for a line that takes no time: an event, a note, a footer."""
         dialect = self._dialect
-        n_cells = len(cells)
-        cells += [""] * (self._width - n_cells)
-        values = [dialect.number(cells[i]) for i in eeg]
-        if cells[0].lstrip().startswith(COMMENT_MARKS) and dialect.number(cells[0]) is None:
-            return None
-        if not any(value is not None and value == value for value in values):
-            if [cell.strip() for cell in cells[:n_cells]] == self.labels:
-                return [np.nan] * (len(eeg) + len(others))  # another recording was appended
-            if any(np.isnan(dialect.value(c)) and dialect.number(c) is None for c in cells):
+        values = [dialect.number(cells[i]) for i in self._eeg if i < len(cells)]
+        if all(value is None or value != value for value in values):
+            if [cell.strip() for cell in cells] == self._headings:
+                return self._missing  # another recording was appended
+            if any(map(dialect.is_word, cells)):
                 return None
-        if n_cells > self._width and any(
-            dialect.number(c) is not None for c in cells[self._width : n_cells]
-        ):
+        if any(cell.strip() and not dialect.is_word(cell) for cell in cells[len(self._headings) :]):
             raise UnreadableRecording(
-                f"Line {number} has {n_cells} cells where the table has {self._width} columns. "
-                "If commas are both its decimal marks and its separators, the numbers are "
+                f"Line {number} has {len(cells)} cells where the table has {len(self._headings)} "
+                "columns. If commas are both its decimal marks and its separators, the numbers are "
                 "ambiguous: export with decimal points, or with semicolons between cells."
             )
-        if None in values or (0 not in eeg and _is_word(cells[0], dialect) and 0 in others):
-            if None not in values:
-                return None  # a row of totals
+        is_total = cells[0].strip().isalpha() and not self._starts_with_text
+        if len(values) < len(self._eeg) or (is_total and dialect.is_word(cells[0])):
+            return self._missing  # in a short row, any cell could be the one that is absent
+        if None in values:
             raise UnreadableRecording(
-                f"Line {number}, column {eeg[values.index(None)] + 1} is not a number with "
+                f"Line {number}, column {self._eeg[values.index(None)] + 1} is not a number with "
                 f"'{dialect.decimal}' as its decimal mark. Correct the cell or leave it empty."
             )
-        return [*values, *(dialect.value(cells[i]) for i in others)]  # type: ignore[list-item]
-
-
-def _is_word(cell: str, dialect: Dialect) -> bool:
-    return cell[:1].isalpha() and dialect.number(cell) is None and clock_seconds(cell) is None
-
-
-def _counts(cell: str, row: int, first: str) -> bool:
-    return first in ("0", "1") and cell == str(row + int(first))
+        return [
+            *values,
+            *(dialect.value(cells[i]) if i < len(cells) else np.nan for i in self._others),
+        ]

@@ -15,7 +15,7 @@ from core.readers.draft import Draft, Gaps
 _COMMON_RATES = np.array(
     [100, 125, 128, 160, 200, 220, 250, 256, 300, 400, 500, 512, 600, 1000, 1024, 1200, 2000, 2048]
 )
-_TICKS = (1.0, 1e-3, 1e-6, 1e-9)
+_TICKS = {1.0: "s", 1e-3: "ms", 1e-6: "µs", 1e-9: "ns"}
 _EPOCH_SECONDS = (5e8, 5e9)
 _GUESSED_RATES = (limits.MIN_SFREQ, 5000)
 _NOTABLE_DRIFT = 0.02
@@ -106,17 +106,20 @@ class Timeline:
 
     def _rate_from(self, measured: float) -> float:
         device, notes = self._draft.device, self._draft.notes
+        exact = gaps.is_sample_clock(self._stamps)
+        rate = _round_rate(measured, exact)
         if device:
-            rate = _device_rate(device.rates, measured)
-            if abs(measured / rate - 1) <= 2 * _DISAGREEMENT:
-                notes.assume(f"No rate is stated: the {device.name}'s {rate:g} Hz was assumed.")
-                return rate
-            raise UnreadableRecording(
-                f"The timestamps suggest {measured:.4g} Hz, which is no rate of the {device.name}: "
-                "many samples were lost, or the file was resampled. If resampled, give `sfreq`."
-            )
-        rate = _round_rate(measured, exact=gaps.is_sample_clock(self._stamps))
-        notes.assume(f"No rate is stated: {rate:g} Hz was taken from the span of the time column.")
+            usual, name = _device_rate(device.rates, measured), device.name.title()
+            if abs(measured / usual - 1) <= 2 * _DISAGREEMENT:
+                notes.assume(f"No rate is stated: the {name}'s {usual:g} Hz was assumed.")
+                return usual
+            if not (exact and rate in _COMMON_RATES):
+                raise UnreadableRecording(
+                    f"The timestamps suggest {measured:.4g} Hz, which is no rate of the {name}: "
+                    "many samples were lost, or the file was resampled. If so, give `sfreq`."
+                )
+        unit = _TICKS[self._tick or 1.0]
+        notes.assume(f"No rate is stated: {rate:g} Hz was taken from the span of times in {unit}.")
         return rate
 
 

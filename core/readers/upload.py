@@ -67,8 +67,9 @@ class Upload:
 
 def unpack(parts: Sequence[tuple[str, bytes]]) -> list[Part]:
     """Every file among the parts, out of any gzip or zip around it."""
-    limits.check_bytes(sum(len(data) for _, data in parts), limits.MAX_UPLOAD_BYTES, "The upload")
-    unpacker = _Unpacker()
+    size = sum(len(data) for _, data in parts)
+    limits.check_bytes(size, limits.MAX_UPLOAD_BYTES, "The upload")
+    unpacker = _Unpacker(limits.unpacked_limit(size))
     files = []
     for name, data in parts:
         for file in unpacker.files(Part(name, data), depth=0):
@@ -78,7 +79,7 @@ def unpack(parts: Sequence[tuple[str, bytes]]) -> list[Part]:
     return files
 
 
-def zip_members(data: bytes) -> tuple[zipfile.ZipFile, list[zipfile.ZipInfo]]:
+def _zip_members(data: bytes, limit: int) -> tuple[zipfile.ZipFile, list[zipfile.ZipInfo]]:
     """An archive and its files, once their number and stated sizes are within the limits."""
     if data.count(_ZIP_ENTRY) > _MAX_ZIP_ENTRIES:  # ZipFile makes an object of each at once
         raise _too_many_files()
@@ -86,9 +87,7 @@ def zip_members(data: bytes) -> tuple[zipfile.ZipFile, list[zipfile.ZipInfo]]:
     members = [
         m for m in archive.infolist() if not m.is_dir() and not _SYSTEM_FILE.search(m.filename)
     ]
-    limits.check_bytes(
-        sum(m.file_size for m in members), limits.MAX_UNPACKED_BYTES, "Unpacked, the zip"
-    )
+    limits.check_bytes(sum(member.file_size for member in members), limit, "Unpacked, the zip")
     # Python inflates the other methods without a bound on each step.
     plain = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
     if any(m.flag_bits & 1 or m.compress_type not in plain for m in members):
@@ -99,8 +98,8 @@ def zip_members(data: bytes) -> tuple[zipfile.ZipFile, list[zipfile.ZipInfo]]:
 
 
 class _Unpacker:
-    def __init__(self) -> None:
-        self.spent = 0
+    def __init__(self, limit: int) -> None:
+        self._limit, self._spent = limit, 0
 
     def files(self, part: Part, depth: int) -> Iterator[Part]:
         if not part.data.startswith((_GZIP, *_ZIP)):
@@ -123,7 +122,7 @@ class _Unpacker:
         if part.data.startswith(_GZIP):
             stream = gzip.GzipFile(fileobj=io.BytesIO(part.data))
             return [Part(re.sub(r"(?i)\.gz$", "", part.name), self._inflate(stream))]
-        archive, members = zip_members(part.data)
+        archive, members = _zip_members(part.data, self._limit)
         if any(member.filename in ("[Content_Types].xml", "mimetype") for member in members):
             raise UnreadableRecording("This is an office document. Save the sheet as CSV.")
         if len(members) > limits.MAX_PARTS:
@@ -133,8 +132,8 @@ class _Unpacker:
     def _inflate(self, stream: IO[bytes] | gzip.GzipFile) -> bytes:
         """Measure first and keep nothing, so that a bomb costs one block of memory."""
         while block := stream.read(_BLOCK):
-            self.spent += len(block)
-            limits.check_bytes(self.spent, limits.MAX_UNPACKED_BYTES, "Unpacked, the upload")
+            self._spent += len(block)
+            limits.check_bytes(self._spent, self._limit, "Unpacked, the upload")
         size = stream.tell()
         stream.seek(0)
         return stream.read(size)

@@ -52,6 +52,17 @@ class _Stream:
     def width(self) -> int:
         return int(self.get("channel_count"))
 
+    def add(self, chunk: memoryview, content: memoryview) -> bool:
+        """Keep a chunk of numbers; False if it does not hold the samples that it claims."""
+        if value_bytes := _VALUE_BYTES.get(self.get("channel_format")):
+            count, start = _varying_int(content, 0)
+            stamp_bytes = len(content) - start - count * (1 + self.width * value_bytes)
+            if stamp_bytes % _STAMP_BYTES or not 0 <= stamp_bytes <= count * _STAMP_BYTES:
+                return False
+            self.chunks.append(chunk)
+            self.n_samples += count
+        return True
+
     def columns(self) -> list[Column]:
         limits.check_columns(self.width)
         described = self.info.findall("desc/channels/channel") or self.info.findall("desc/channel")
@@ -72,7 +83,7 @@ def recognises(data: bytes) -> bool:
 def read(upload: Upload, hints: Hints) -> Recording:
     streams = [s for s in _streams(memoryview(upload.data)) if s.n_samples and _may_be_eeg(s)]
     if not streams:
-        raise UnreadableRecording("The XDF file has no EEG stream with samples in it.")
+        raise UnreadableRecording("The XDF file has no EEG stream with whole, undamaged samples.")
     stream = max(streams, key=_Stream.rank)
     draft = Draft("XDF", stream.columns(), hints)
     if len(streams) > 1:
@@ -115,8 +126,8 @@ def _streams(data: memoryview) -> list[_Stream]:
             streams[key] = _Stream(chunk, _parse_header(content[4:]))
         elif tag == _FOOTER and key in streams:
             streams[key].is_whole = True
-        elif tag == _SAMPLES and key in streams:
-            _add_samples(streams[key], chunk, content[4:])
+        elif tag == _SAMPLES and key in streams and not streams[key].add(chunk, content[4:]):
+            break
     return list(streams.values())
 
 
@@ -145,21 +156,10 @@ def _parse_header(xml: memoryview) -> ElementTree.Element:
     text = str(xml, "utf-8", "replace")
     if "<!DOCTYPE" in text:
         raise UnreadableRecording("The XDF header declares XML entities, which are not read.")
-    return ElementTree.fromstring(text)
-
-
-def _add_samples(stream: _Stream, chunk: memoryview, content: memoryview) -> None:
-    if value_bytes := _VALUE_BYTES.get(stream.get("channel_format")):
-        count, start = _varying_int(content, 0)
-        stamps, odd = divmod(
-            len(content) - start - count * (1 + stream.width * value_bytes), _STAMP_BYTES
-        )
-        if odd or not 0 <= stamps <= count:
-            raise UnreadableRecording(
-                "An XDF chunk does not hold the samples it claims: it is damaged."
-            )
-        stream.chunks.append(chunk)
-        stream.n_samples += count
+    try:
+        return ElementTree.fromstring(text)
+    except ElementTree.ParseError:  # such a stream is passed over
+        return ElementTree.Element("info")
 
 
 def _decode(stream: _Stream, draft: Draft) -> tuple[FloatArray, FloatArray]:

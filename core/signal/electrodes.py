@@ -1,6 +1,7 @@
 """One name for each electrode, however a file spells it."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from functools import lru_cache
@@ -23,7 +24,8 @@ _PIN = re.compile(r"(?:eeg\s*|\d-)?([a-h])(\d{1,2})", re.I)
 
 def tidy(label: str) -> str:
     """A label that is safe to show: printable, single-spaced and short."""
-    printable = "".join(c if c.isprintable() else " " for c in label[: 4 * MAX_LABEL_LENGTH])
+    label = unicodedata.normalize("NFKC", label[: 4 * MAX_LABEL_LENGTH])
+    printable = "".join(c if c.isprintable() else " " for c in label)
     return " ".join(printable.split())[:MAX_LABEL_LENGTH].strip()
 
 
