@@ -5,7 +5,7 @@ Equations 4.4 to 4.6 of the brain-print thesis. A frame is one whole print, as i
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.signal import butter, sosfilt
@@ -41,8 +41,7 @@ class Brainprint(Standardised):
     standardise: bool = True
 
     def extract(self, signal: CleanSignal) -> FloatArray:
-        local = at_sites(signal, SITES)
-        local = replace(local, segments=tuple(sosfilt(_LOW_PASS, part) for part in local.segments))
+        local = [sosfilt(_LOW_PASS, segment) for segment in at_sites(signal, SITES)]
         return measure_windows(local, self.window_seconds, self.step_seconds, self._measure)
 
     def fit(self, people: Sequence[Sequence[FloatArray]], channels: Sequence[str]) -> Arrays:

@@ -14,7 +14,7 @@ from core.signal.clean_signal import SFREQ, CleanSignal
 
 SITES = ("C3", "Cz", "C4", "CP1", "CP2", "P3", "Pz", "P4")
 FREQUENCIES = np.arange(8, 31, 2)
-POWER_FLOOR = 1e-12
+_POWER_FLOOR = 1e-12
 _STIFFNESS = 2
 
 
@@ -30,13 +30,13 @@ class Psd(Standardised):
         return measure_windows(local, 1.0, 1 / self.frames_per_second, _shares_of_band)
 
 
-def band_spectrum(windows: FloatArray, segment_seconds: float) -> FloatArray:
+def band_spectrum(windows: FloatArray, sfreq: float, segment_seconds: float) -> FloatArray:
     """Welch's density at FREQUENCIES, from Hamming segments that overlap by half, (..., 12)."""
-    length = round(segment_seconds * SFREQ)
-    _, density = welch(windows, SFREQ, "hamming", length, detrend=False)
-    return density[..., np.round(FREQUENCIES * segment_seconds).astype(int)] + POWER_FLOOR
+    length = round(segment_seconds * sfreq)
+    _, density = welch(windows, sfreq, "hamming", length, detrend=False)
+    return density[..., np.round(FREQUENCIES * segment_seconds).astype(int)] + _POWER_FLOOR
 
 
 def _shares_of_band(windows: FloatArray) -> FloatArray:
-    density = band_spectrum(windows, 0.5)
+    density = band_spectrum(windows, SFREQ, 0.5)
     return density / density.sum(axis=-1, keepdims=True)

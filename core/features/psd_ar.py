@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.signal import resample_poly
 
 from core.arrays import FloatArray
 from core.features.autoregression import burg
@@ -11,10 +12,13 @@ from core.features.sites import at_sites
 from core.features.standardised import Standardised
 from core.features.windows import measure_windows
 from core.parameters import ranged
-from core.signal.clean_signal import CleanSignal
+from core.signal.clean_signal import SFREQ, CleanSignal
 
 SITES = ("C3", "Cz", "C4", "P3", "Pz", "P4")
 _STIFFNESS = 4
+# An AR model fits the whole spectrum, so at a higher rate it would describe the mains notches and
+# the device's anti-aliasing filter, which differ between one person's recordings.
+_AR_SFREQ = 96
 
 
 @dataclass(frozen=True)
@@ -28,8 +32,12 @@ class PsdAr(Standardised):
 
     def extract(self, signal: CleanSignal) -> FloatArray:
         local = at_sites(signal, SITES, _STIFFNESS if self.laplacian else 0)
-        return measure_windows(local, self.window_seconds, self.step_seconds, self._measure)
+        slow = [resample_poly(segment, _AR_SFREQ, round(SFREQ), axis=1) for segment in local]
+        return measure_windows(
+            slow, self.window_seconds, self.step_seconds, self._measure, _AR_SFREQ
+        )
 
     def _measure(self, windows: FloatArray) -> FloatArray:
         coefficients, _ = burg(windows, self.ar_order)
-        return np.concatenate([np.log(band_spectrum(windows, 1.0)), coefficients], axis=-1)
+        log_power = np.log(band_spectrum(windows, _AR_SFREQ, 1.0))
+        return np.concatenate([log_power, coefficients], axis=-1)

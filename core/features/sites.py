@@ -1,6 +1,5 @@
 """Which channels of a layout stand in for the electrodes that a paper used."""
 
-from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -33,15 +32,10 @@ def nearest_sites(channels: tuple[str, ...], wanted: tuple[str, ...]) -> tuple[i
     return tuple(linear_sum_assignment(costs)[0].tolist())
 
 
-def at_sites(signal: CleanSignal, wanted: tuple[str, ...], stiffness: int = 0) -> CleanSignal:
-    """The channels nearest to `wanted`; with a `stiffness`, the whole layout's Laplacian there."""
+def at_sites(signal: CleanSignal, wanted: tuple[str, ...], stiffness: int = 0) -> list[FloatArray]:
+    """Segments of the channels nearest to `wanted`; with a `stiffness`, of the Laplacian there."""
     rows = list(nearest_sites(signal.channels, wanted))
-    segments: tuple[FloatArray, ...]
-    if stiffness:
-        spatial_filter = laplacian_matrix(signal.channels, stiffness)[rows]
-        segments = tuple(spatial_filter @ segment for segment in signal.segments)
-    else:
-        segments = tuple(segment[rows] for segment in signal.segments)
-    names = tuple(signal.channels[row] for row in rows)
-    bad = tuple(name for name in signal.bad_channels if name in names)
-    return replace(signal, segments=segments, channels=names, bad_channels=bad)
+    if not stiffness:
+        return [segment[rows] for segment in signal.segments]
+    spatial_filter = laplacian_matrix(signal.channels, stiffness)[rows]
+    return [spatial_filter @ segment for segment in signal.segments]

@@ -1,20 +1,23 @@
 """Sliding windows over signal that comes in segments."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import groupby
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from core.arrays import FloatArray
-from core.signal.clean_signal import SFREQ, CleanSignal
+from core.signal.clean_signal import SFREQ
 
-_MIN_SAMPLES = round(SFREQ)
 _BATCH_VALUES = 200_000
 
 
 def measure_windows(
-    signal: CleanSignal, seconds: float, step: float, measure: Callable[[FloatArray], FloatArray]
+    segments: Sequence[FloatArray],
+    seconds: float,
+    step: float,
+    measure: Callable[[FloatArray], FloatArray],
+    sfreq: float = SFREQ,
 ) -> FloatArray:
     """One float32 frame per window, in time order, (n_windows, n_features).
 
@@ -23,9 +26,9 @@ def measure_windows(
     segments under a second, as a headset that drops packets gives.
     """
     frames = []
-    for segment in _stretches(signal.segments):
-        length = min(round(seconds * SFREQ), segment.shape[1])
-        windows = sliding_window_view(segment, length, axis=1)[:, :: round(step * SFREQ)]
+    for segment in _stretches(segments, round(sfreq)):
+        length = min(round(seconds * sfreq), segment.shape[1])
+        windows = sliding_window_view(segment, length, axis=1)[:, :: round(step * sfreq)]
         batch = max(1, _BATCH_VALUES // (length * len(segment)))
         for start in range(0, windows.shape[1], batch):
             part = windows[:, start : start + batch].swapaxes(0, 1).astype(np.float64, order="C")
@@ -34,12 +37,12 @@ def measure_windows(
     return np.concatenate(frames)
 
 
-def _stretches(segments: tuple[FloatArray, ...]) -> list[FloatArray]:
-    """The segments, with each run of those under a second joined; at least one stretch."""
+def _stretches(segments: Sequence[FloatArray], shortest: int) -> list[FloatArray]:
+    """At least one stretch of `shortest` samples or more; runs of shorter segments are joined."""
     stretches: list[FloatArray] = []
-    for is_short, run in groupby(segments, lambda segment: segment.shape[1] < _MIN_SAMPLES):
+    for is_short, run in groupby(segments, lambda segment: segment.shape[1] < shortest):
         parts = list(run)
         stretches += [np.hstack(parts)] if is_short else parts
-    if long_enough := [stretch for stretch in stretches if stretch.shape[1] >= _MIN_SAMPLES]:
+    if long_enough := [stretch for stretch in stretches if stretch.shape[1] >= shortest]:
         return long_enough
-    return [np.pad(stretches[0], [(0, 0), (0, _MIN_SAMPLES - stretches[0].shape[1])], "wrap")]
+    return [np.pad(stretches[0], [(0, 0), (0, shortest - stretches[0].shape[1])], "wrap")]

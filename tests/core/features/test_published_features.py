@@ -75,11 +75,21 @@ def test_psd_averages_three_half_second_periodograms_and_sums_to_one():
 
 def test_psd_ar_is_twelve_log_powers_then_the_burg_coefficients():
     signal = noise(("Cz",), (160,))
-    second = signal.segments[0][0].astype(float)
+    second = dsp.resample_poly(signal.segments[0][0].astype(float), 3, 5)
     (frame,) = PsdAr().extract(signal)
-    _, density = dsp.periodogram(second, 160, "hamming")
+    _, density = dsp.periodogram(second, 96, "hamming")
     np.testing.assert_allclose(frame[:12], np.log(density[8:31:2]), atol=1e-4)
     np.testing.assert_allclose(frame[12:], linear_model.burg(second, 21)[0], atol=1e-5)
+
+
+@pytest.mark.parametrize("features", [PsdAr(), Brainprint(), Brainprint(ar_estimator="burg")])
+def test_ar_features_ignore_whether_a_mains_harmonic_was_notched(features):
+    plain = noise(CAP[:3], (3200,))
+    spectrum = np.fft.rfft(plain.segments[0])
+    spectrum[:, 74 * 20 : 78 * 20] = 0
+    before = features.extract(plain)
+    after = features.extract(replace(plain, segments=(np.fft.irfft(spectrum),)))
+    assert np.abs((after - before).mean(axis=0) / before.std(axis=0)).max() < 0.1
 
 
 @pytest.mark.parametrize("estimator", ["yule-walker", "burg"])

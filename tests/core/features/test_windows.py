@@ -1,7 +1,6 @@
 import numpy as np
 
 from core.features.windows import measure_windows
-from core.signal.clean_signal import CleanSignal
 
 
 def lengths_and_spreads(lengths, seconds, step):
@@ -11,7 +10,7 @@ def lengths_and_spreads(lengths, seconds, step):
     def measure(windows):
         return np.column_stack([np.full(len(windows), windows.shape[2]), np.ptp(windows[:, 0], 1)])
 
-    return measure_windows(CleanSignal(segments, ("Cz",)), seconds, step, measure).tolist()
+    return measure_windows(segments, seconds, step, measure).tolist()
 
 
 def test_windows_stay_inside_segments_and_shrink_to_short_ones():
