@@ -1,35 +1,136 @@
-"""EEG never repeats, so a probe that shares a stretch with earlier signal is a replay."""
+"""EEG never repeats, so a probe that shares a stretch with earlier signal is a replay.
 
+A sketch is a version byte and then rows: 16 signs (0.3 s) of each of four lanes, as little-endian
+uint16. To find a probe in hours of rows without trying every alignment:
+
+1. Each lane of each row is looked up, by its first few bits, among the probe's rows at every offset.
+2. The hits are ranked by how well their whole row and its two neighbours agree.
+3. The best are compared along the whole probe. A run that agrees beyond chance is a replay.
+
+The key grows with the history, which keeps the number of hits small.
+"""
+
+import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import signal as dsp
+from numpy.typing import NDArray
 
-from core.arrays import FloatArray
-from core.signal.clean_signal import CleanSignal
+from core.errors import InvalidRequest
+from core.signal.clean_signal import SFREQ, CleanSignal
+from core.signal.sign_code import LANES, SAMPLES_PER_BIT, SignCode, lanes_of, sign_code
 
 HISTORY_SECONDS = 3600.0
+"""How much of a person's accepted probes is remembered, besides their enrollment."""
 
-_CHANNELS = 4
+_VERSION = b"\x01"
+_ROW_BITS = 16
+_PHASES = 6  # offsets tried per bit: a crop need not fall on the grid of the original
+_ROW_STEP = _ROW_BITS * _PHASES
+_WINDOW = round(8 * SFREQ)
+_WINDOW_OVERLAP = round(2 * SFREQ)
+_MIN_HITS = 3000
+_MAX_HITS_PER_KEY = 32
+_FINALISTS = 24
+_FALSE_ALARMS = 1e-5
+
+Rows = NDArray[np.uint64]
+Indexes = NDArray[np.intp]
 
 
 def sketch(signal: CleanSignal) -> bytes:
-    """What is kept of signal to know it again."""
-    return np.packbits(_signs(signal).T > 0).tobytes()
+    """What is kept of signal to know it again: 27 bytes a second."""
+    bits = sign_code(lanes_of(signal)).bits
+    padded = np.zeros((LANES, math.ceil(bits.shape[1] / _ROW_BITS) * _ROW_BITS), bool)
+    padded[: len(bits), : bits.shape[1]] = bits
+    return _VERSION + np.packbits(padded, axis=1, bitorder="little").view("<u2").T.tobytes()
 
 
 def overlaps(probe: CleanSignal, history: Sequence[bytes]) -> bool:
     """Whether part of `probe` occurs in the signal that these sketches were made of."""
-    signs = _signs(probe)
-    for stored in history:
-        bits = np.unpackbits(np.frombuffer(stored, np.uint8))
-        past = bits[: bits.size - bits.size % len(signs)].reshape(-1, len(signs)).T * 2.0 - 1
-        match = dsp.fftconvolve(past, signs[:, ::-1], axes=1).mean(axis=0)
-        if np.abs(match).max() > 0.4 * min(past.shape[1], signs.shape[1]):
-            return True
-    return False
+    return evidence(probe, history) > 1
 
 
-def _signs(signal: CleanSignal) -> FloatArray:
-    rows = np.hstack(signal.segments)[:_CHANNELS]
-    return np.sign(np.diff(rows, axis=1))
+def evidence(probe: CleanSignal, history: Sequence[bytes]) -> float:
+    """The best agreement with the history, as a multiple of what chance could explain."""
+    if not history:
+        return 0.0
+    rows, lanes = _rows_of(history), lanes_of(probe)
+    n_samples = lanes.shape[1]
+    n_windows = max(1, math.ceil((n_samples - _WINDOW_OVERLAP) / (_WINDOW - _WINDOW_OVERLAP)))
+    length = math.ceil((n_samples - _WINDOW_OVERLAP) / n_windows) + _WINDOW_OVERLAP
+    starts = [(n_samples - length) * k // max(1, n_windows - 1) for k in range(n_windows)]
+    best = max(_best_agreement(sign_code(lanes[:, s : s + length], _PHASES), rows) for s in starts)
+    alignments = rows.size * n_samples * _PHASES / SAMPLES_PER_BIT
+    return best / math.sqrt(2 * math.log(alignments / _FALSE_ALARMS))
+
+
+def _rows_of(history: Sequence[bytes]) -> Rows:
+    if not all(each.startswith(_VERSION) for each in history):
+        raise InvalidRequest("A replay sketch was written by a newer eegauth. Upgrade this server.")
+    return np.frombuffer(b"".join([each[1:] for each in history]), "<u8")
+
+
+def _best_agreement(code: SignCode, history: Rows) -> float:
+    """In standard deviations of chance."""
+    n_lanes = len(code.bits)
+    probe = _row_at_every_offset(code.bits)
+    if not probe.size or not history.size:
+        return 0.0
+    row, offset = _hits(probe, history, n_lanes)
+    if row.size > _FINALISTS:
+        near = np.arange(-1, 2)[:, None]
+        agreement = _agreement(probe, offset + near * _ROW_STEP, history, row + near, n_lanes)
+        best = np.argpartition(np.abs(agreement.sum(axis=0)), -_FINALISTS)[-_FINALISTS:]
+        row, offset = row[best], offset[best]
+
+    along = np.arange(-1, probe.size // _ROW_STEP + 1)[:, None] - offset // _ROW_STEP
+    totals = _agreement(probe, offset + along * _ROW_STEP, history, row + along, n_lanes)
+    totals = totals.cumsum(axis=0, dtype=np.float32)
+    # Agreement and disagreement both count: a copy may be negated.
+    runs = np.abs(totals[:, None] - totals).max(axis=2, initial=0)
+    run_rows = np.abs(np.arange(len(totals))[:, None] - np.arange(len(totals))).clip(1)
+    return float((runs / np.sqrt(run_rows * _ROW_BITS * n_lanes * code.redundancy)).max())
+
+
+def _row_at_every_offset(bits: NDArray[np.bool_]) -> Rows:
+    words = bits.astype(np.uint16)
+    for width in (1, 2, 4, 8):
+        words = words[:, : -width * _PHASES] | words[:, width * _PHASES :] << width
+    rows = np.zeros((words.shape[1], LANES), "<u2")
+    rows[:, : len(words)] = words.T
+    return rows.view("<u8").ravel()
+
+
+def _hits(probe: Rows, history: Rows, n_lanes: int) -> tuple[Indexes, Indexes]:
+    """History rows and probe offsets that share the key of a lane."""
+    pairs = probe.size * history.size * n_lanes
+    key_bits = min(max(1, round(math.log2(pairs / max(_MIN_HITS, history.size)))), 14)
+    probe_keys, keys = _keys(probe, n_lanes, key_bits), _keys(history, n_lanes, key_bits)
+    order = probe_keys.argsort(kind="stable")
+    counts = np.bincount(probe_keys, minlength=LANES << key_bits)
+    firsts = counts.cumsum() - counts
+
+    found = np.flatnonzero((counts > 0).take(keys))
+    keys = keys.take(found)
+    repeats = np.minimum(counts.take(keys), _MAX_HITS_PER_KEY)
+    ends = repeats.cumsum()
+    slots = np.arange(repeats.sum()) + np.repeat(firsts.take(keys) - ends + repeats, repeats)
+    return np.repeat(found % history.size, repeats), order.take(slots) % probe.size
+
+
+def _keys(rows: Rows, n_lanes: int, key_bits: int) -> NDArray[np.uint16]:
+    """Lane by lane: the lane's number, then where its sign changes, which negation leaves alone."""
+    words = np.ascontiguousarray(rows.view("<u2").reshape(-1, LANES).T[:n_lanes])
+    lane = np.arange(n_lanes, dtype=np.uint16)[:, None] << key_bits
+    return ((words ^ words >> 1) & (2**key_bits - 1) | lane).ravel()
+
+
+def _agreement(
+    probe: Rows, offsets: Indexes, history: Rows, rows: Indexes, n_lanes: int
+) -> NDArray[np.int16]:
+    """Bits that agree less bits that differ, for each pair; zero past the ends of the probe."""
+    n_bits = _ROW_BITS * n_lanes
+    differing = probe.take(offsets, mode="clip") ^ history.take(rows, mode="clip")
+    agreement = n_bits - 2 * np.bitwise_count(differing & np.uint64(2**n_bits - 1)).astype(np.int16)
+    return agreement * ((offsets >= 0) & (offsets < probe.size))
