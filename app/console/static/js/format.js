@@ -1,0 +1,41 @@
+// Numbers, times and names as the console writes them.
+
+import { h } from "./dom.js";
+
+const LOCALE = "en-GB";
+const MINUTE = { dateStyle: "medium", timeStyle: "short" };
+
+export const NONE = "–";
+
+export function number(value, maximumFractionDigits = 1) {
+  return value.toLocaleString(LOCALE, { maximumFractionDigits }).replace("-", "−");
+}
+
+export function percent(rate) {
+  return rate.toLocaleString(LOCALE, { style: "percent", maximumSignificantDigits: 2 });
+}
+
+export const score = (value) => value.toFixed(Math.abs(value) < 1 ? 3 : 2).replace("-", "−");
+export const seconds = (value) => `${number(value)} s`;
+export const words = (code) => code[0].toUpperCase() + code.slice(1).replaceAll("_", " ");
+
+export function count(n, one, many = `${one}s`) {
+  return `${number(n)} ${n === 1 ? one : many}`;
+}
+
+export function bytes(n) {
+  return n < 1e6 ? `${number(n / 1e3, 0)} kB` : `${number(n / 1e6)} MB`;
+}
+
+export function time(iso, style = MINUTE) {
+  return h("time", { datetime: iso, title: iso }, new Date(iso).toLocaleString(LOCALE, style));
+}
+
+/** Isolated, so that right-to-left marks in a name cannot reorder the text around it. */
+export const name = (text) => h("bdi", text);
+
+export const shortId = (id) => h("code", { title: id }, id.slice(0, 8));
+
+/** The API takes rates as fractions; forms ask for them in percent. */
+export const rateFromPercent = (text) => (text ? Number(`${Number(text).toFixed(8)}e-2`) : null);
+export const percentFromRate = (rate) => rate && Number((rate * 100).toPrecision(6));

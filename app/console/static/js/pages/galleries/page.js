@@ -1,0 +1,86 @@
+import { h } from "../../dom.js";
+import { count, number, percent, seconds } from "../../format.js";
+import { chooseGallery, loadGalleries, session } from "../../session.js";
+import { card, facts, pageHeader } from "../../ui/blocks.js";
+import { button } from "../../ui/controls.js";
+import { badge, toast } from "../../ui/feedback.js";
+import { region } from "../../ui/region.js";
+import { openCreation, openErasure, openPolicy } from "./dialogs.js";
+
+const CHANNELS_NAMED = 14;
+
+export function galleriesPage() {
+  const list = region(async () => {
+    const galleries = await loadGalleries();
+    return h(
+      "div.cards",
+      galleries.map((gallery) => galleryCard(gallery, changed)),
+    );
+  });
+
+  function changed(message) {
+    toast(message);
+    list.refresh();
+  }
+
+  function created({ name }) {
+    chooseGallery(name);
+    changed(`Created ${name}, and switched to it.`);
+  }
+
+  return [
+    pageHeader(
+      "Galleries",
+      "Each is one population on one electrode layout, with its own model and policy.",
+      !session.caller.gallery &&
+        button("New gallery", () => openCreation(created), { kind: "primary" }),
+    ),
+    list.node,
+  ];
+}
+
+function galleryCard(gallery, changed) {
+  const { name, target_far: target } = gallery;
+  const edit = () => openPolicy(gallery, () => changed("The policy is saved."));
+  const erase = () => openErasure(gallery, () => changed(`Erased ${name}.`));
+  const onOrOff = (on) => (on ? "On" : "Off");
+  return card(
+    name,
+    readiness(gallery),
+    facts(
+      [
+        [
+          "People",
+          `${number(gallery.people)}, and ${number(gallery.background_people)} background`,
+        ],
+        ["Channels", layout(gallery.channels)],
+        ["Method", `${gallery.method} on ${gallery.features}`],
+        ["Threshold", target ? `At ${percent(target)} false accepts` : "At the equal error rate"],
+        [
+          "Signal",
+          `${seconds(gallery.enroll_seconds)} to enroll, ${seconds(gallery.probe_seconds)} a probe`,
+        ],
+        ["Scores", gallery.hide_scores ? "For admin keys only" : "For every key"],
+        ["Lock-out", onOrOff(gallery.lockout)],
+        ["Adaptation", onOrOff(gallery.adapt_templates)],
+      ],
+      "rows",
+    ),
+    h(
+      "div.buttons",
+      button("Edit policy", edit, { label: `Edit policy of ${name}` }),
+      !session.caller.gallery && button("Erase", erase, { kind: "danger", label: `Erase ${name}` }),
+    ),
+  );
+}
+
+function readiness({ active_model: model, people_needed: needed }) {
+  if (model) return badge("good", "Serving");
+  return badge("warn", needed ? `Needs ${count(needed, "person", "people")}` : "No model yet");
+}
+
+function layout(channels) {
+  if (!channels) return "Those of the first good recording";
+  if (channels.length <= CHANNELS_NAMED) return channels.join(", ");
+  return h("details", h("summary", `${channels.length} channels`), channels.join(", "));
+}

@@ -1,0 +1,121 @@
+// One person: their recordings, and what an admin can do about them.
+
+import { download, get, path, post, remove } from "../../api.js";
+import { h } from "../../dom.js";
+import { count, name, NONE, number, seconds, shortId, time, words } from "../../format.js";
+import { may, session } from "../../session.js";
+import { facts, table } from "../../ui/blocks.js";
+import { button } from "../../ui/controls.js";
+import { confirmDialog, openDialog } from "../../ui/dialog.js";
+import { notice, toast } from "../../ui/feedback.js";
+import { region } from "../../ui/region.js";
+import { stateBadges } from "./state.js";
+
+export function openPerson(personName, refreshList) {
+  const render = (close) =>
+    region(async (refresh) => {
+      const person = await get(path`v1/people/${personName}`, { gallery: session.gallery });
+      return details(person, {
+        changed(message) {
+          toast(message);
+          refreshList();
+          refresh();
+        },
+        erased() {
+          close();
+          toast(["Erased ", name(personName), "."]);
+          refreshList();
+        },
+      });
+    }).node;
+  openDialog(name(personName), render, "wide");
+}
+
+function details(person, after) {
+  return [
+    facts([
+      ["State", stateBadges(person)],
+      ["Usable signal", seconds(person.usable_seconds)],
+      ["Failures in a row", person.failures],
+      ["Added", time(person.created_at)],
+    ]),
+    person.locked && lockNotice(person),
+    recordingsTable(person, after),
+    may("admin") && adminButtons(person, after),
+  ];
+}
+
+function lockNotice({ failures, locked_until: until }) {
+  const end = until ? time(until, { timeStyle: "medium" }) : "an admin unlocks them";
+  return notice(
+    "bad",
+    `After ${count(failures, "failure")}, attempts are refused until `,
+    end,
+    ".",
+  );
+}
+
+function recordingsTable(person, after) {
+  const deleteButton = (recording) =>
+    button("Delete", () => confirmDeletion(person, recording, after), {
+      kind: "small",
+      label: `Delete recording ${recording.id}`,
+    });
+  return table("Recordings", person.recordings, {
+    Recording: (recording) => [shortId(recording.id), h("small", words(recording.role))],
+    Session: ({ session }) => (session ? name(session) : NONE),
+    Signal: ({ usable_seconds: usable, format, sfreq }) => [
+      seconds(usable),
+      h("small", `${format}, ${number(sfreq)} Hz`),
+    ],
+    "Bad channels": (recording) => recording.bad_channels.join(", ") || NONE,
+    Added: (recording) => time(recording.created_at),
+    ...(may("admin") && { Actions: deleteButton }),
+  });
+}
+
+function adminButtons({ person, gallery, failures }, after) {
+  const route = path`v1/admin/people/${person}`;
+  const unlock = async () => {
+    await post(`${route}/unlock`, null, { gallery });
+    after.changed("Unlocked: the failures are cleared.");
+  };
+  const revert = () =>
+    confirmDialog({
+      title: "Reset the template?",
+      consequence: "It goes back to the enrollment alone, without any probes folded in since.",
+      action: "Reset template",
+      submit: () => remove(`${route}/adaptation`, { gallery }),
+      done: () => after.changed("The template is reset."),
+    });
+  const erase = () =>
+    confirmDialog({
+      title: ["Erase ", name(person), "?"],
+      consequence:
+        "Their signal, templates and replay sketches go at once, and cannot be brought back. " +
+        "The audit trail keeps its entries.",
+      action: "Erase for good",
+      submit: () => remove(path`v1/people/${person}`, { gallery }),
+      done: after.erased,
+    });
+  return h(
+    "div.buttons",
+    failures > 0 && button("Unlock", unlock, { kind: "primary" }),
+    button("Export data", () => download(`${route}/export`, { gallery }, "person.zip")),
+    button("Reset template", revert),
+    button("Erase person", erase, { kind: "danger" }),
+  );
+}
+
+function confirmDeletion(person, recording, after) {
+  const isLast = person.recordings.length === 1;
+  confirmDialog({
+    title: "Delete this recording?",
+    consequence: isLast
+      ? "It is their only one, so the person is erased with it. This cannot be undone."
+      : "Their template is rebuilt from the other recordings. This cannot be undone.",
+    action: "Delete recording",
+    submit: () => remove(path`v1/admin/recordings/${recording.id}`),
+    done: isLast ? after.erased : () => after.changed("The recording is deleted."),
+  });
+}

@@ -1,0 +1,56 @@
+// What the service reads in the chosen recording.
+
+import { headMap } from "../../charts/head.js";
+import { spectrumChart } from "../../charts/spectrum.js";
+import { tracesChart } from "../../charts/traces.js";
+import { h } from "../../dom.js";
+import { number, percent, seconds } from "../../format.js";
+import { card, facts } from "../../ui/blocks.js";
+import { badge, emptyState, notices } from "../../ui/feedback.js";
+
+export async function report(recording) {
+  if (!recording.isChosen()) {
+    const promise = "Its traces, spectrum and electrodes appear here. Looking stores nothing.";
+    return h("div.card", emptyState("No recording yet", promise));
+  }
+  const inspection = await recording.sendTo("v1/inspect", { preview: true }).catch((error) => {
+    if (error.document?.code === "unreadable_recording") recording.showHints();
+    throw error;
+  });
+  const { channels, quality } = inspection;
+  const good = `${channels.length - quality.bad_channels.length} of ${channels.length} good`;
+  return [
+    signalCard(inspection),
+    h(
+      "div.pair.electrodes-and-spectrum",
+      card("Electrodes", h("span.muted", good), headMap(inspection)),
+      card("Spectrum", null, spectrumChart(inspection)),
+    ),
+  ];
+}
+
+function signalCard(inspection) {
+  const { quality, ignored_channels: ignored, assumptions } = inspection;
+  return card(
+    "Signal",
+    quality.usable ? badge("good", "Usable") : badge("bad", "Not usable"),
+    facts([
+      ["Format", inspection.format],
+      ["Channels", inspection.channels.length],
+      ["Rate", `${number(inspection.sfreq, 2)} Hz`],
+      ["Length", seconds(inspection.seconds)],
+      ["Usable", seconds(quality.usable_seconds)],
+      quality.lost_share > 0 && ["Lost", percent(quality.lost_share)],
+    ]),
+    notices(quality.usable ? "warn" : "bad", [...quality.warnings, ...inspection.warnings]),
+    tracesChart(inspection),
+    (assumptions.length > 0 || ignored.length > 0) &&
+      facts(
+        [
+          assumptions.length > 0 && ["Assumed", assumptions.map((text) => h("p", text))],
+          ignored.length > 0 && ["Ignored", ignored.join(", ")],
+        ],
+        "rows",
+      ),
+  );
+}
