@@ -89,7 +89,7 @@ def _examine(
     lost_share = lost_seconds / (recording.lost_seconds + recording.seconds or 1.0)
     warnings = [problem] if problem else []
     warnings += channel_advice(faults) + _time_warnings(screening, lost_share) + findings.warnings
-    states = {name: faults.get(name, ChannelState.GOOD).value for name in names}
+    states = dict.fromkeys(names, str(ChannelState.GOOD)) | {n: str(s) for n, s in faults.items()}
     quality = Quality(not problem, seconds, tuple(faults), tuple(warnings), states, lost_share)
     return None if problem else _assemble(segments, alive, names, tuple(faults)), quality
 
@@ -106,7 +106,7 @@ def _filter(
             filtered = filter_stretch(recording.samples[rows[group], start:stop], recording.sfreq)
             parts.append(filtered.samples)
             hum_energy[group] += filtered.hum * (stop - start)
-        segments.append(np.vstack(parts))
+        segments.append(parts[0] if len(parts) == 1 else np.vstack(parts))
     return segments, np.sqrt(hum_energy / sum(stop - start for start, stop in screening.stretches))
 
 

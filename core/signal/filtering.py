@@ -67,7 +67,7 @@ def _loop(samples: FloatArray, sfreq: float, length: int) -> FloatArray:
     # The offset goes first: beside 250 mV, float32 has few digits left for the EEG.
     np.subtract(samples, samples[:, :1], out=signal, casting="same_kind")
     trend = np.ones((2, n_samples), np.float32)
-    trend[1] = np.linspace(-math.sqrt(3), math.sqrt(3), n_samples, dtype=np.float32)
+    trend[1] = (np.arange(n_samples) - (n_samples - 1) / 2) * math.sqrt(12 / (n_samples**2 - 1))
     signal -= (signal @ trend.T / n_samples) @ trend
 
     reach = min(length - n_samples, n_samples - 1, round(_BRIDGE_SECONDS * sfreq))

@@ -1,7 +1,7 @@
 """Whether a signal could have come from a scalp at all.
 
 These tests refuse what a signal generator or a wiring fault produces. They do not prove that a
-signal is EEG: a few seconds of coloured noise, mixed across channels, pass, and are left to scoring.
+signal is EEG: coloured noise that is mixed across channels passes, and is left to scoring.
 """
 
 import math

@@ -1,6 +1,6 @@
 """What the raw samples show before any filter smears it: gaps, dead channels and jolts."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,6 +19,8 @@ _LARGEST_MICROVOLTS = 1e13  # beyond any offset in any wrong unit, and safe to s
 _FAULTY_SHARE = 1 / 3  # a channel that would cost more of the recording than this is given up
 _CYTON_RAIL_MICROVOLTS = 187_500.0
 _RAILED_LEVEL_MICROVOLTS = 100_000.0
+_JOLT_MICROVOLTS = 1500.0  # in one channel
+_JUMP_MICROVOLTS = 700.0  # in most channels at once
 _GROUP_SAMPLES = 2**21
 
 Indexes = NDArray[np.intp]
@@ -41,33 +43,27 @@ class Screening:
 def screen(recording: Recording, rows: Indexes) -> Screening:
     sfreq, n_samples = recording.sfreq, recording.samples.shape[1]
     present, faults = _presence(recording, rows)
-    starts, stops = _runs(present, np.array(recording.breaks, np.intp), sfreq)
+    starts, stops = _runs(present, recording.breaks, sfreq)
     if not starts.size:
-        fragments = present.sum() / sfreq
+        fragments = int(present.sum()) / sfreq
         return Screening([], faults, recording.seconds - fragments, fragments, 0.0)
 
     block_starts, block_stops = _blocks(starts, stops, sfreq)
     low, high = _block_extremes(recording, rows, block_starts, block_stops)
     faults = _dead_channels(low, high) | faults
-    alive = np.delete(np.arange(rows.size), list(faults))
-    jolts, widespread = _jolts(high[alive] - low[alive])
-    unsteady = jolts[:, ~widespread].sum(axis=1) > _FAULTY_SHARE * widespread.size
-    if unsteady.mean() <= 0.5 if alive.size else False:
-        faults |= dict.fromkeys(alive[unsteady].tolist(), ChannelState.NOISY)
-        jolts = jolts[~unsteady]
-    spoiled = widespread | jolts.any(axis=0)
+    spoiled, unsteady = _artefacts(high - low, list(faults))
+    faults |= dict.fromkeys(unsteady, ChannelState.NOISY)
 
-    usable = np.zeros(n_samples, bool)
-    usable[_expand(starts, stops, n_samples)] = True
-    usable[_expand(block_starts[spoiled], block_stops[spoiled], n_samples)] = False
-    kept_starts, kept_stops = _runs(usable, starts, sfreq)
-    unbroken, kept = (stops - starts).sum(), (kept_stops - kept_starts).sum()
+    arrived, unbroken = int(present.sum()), int((stops - starts).sum())
+    if spoiled.any():
+        usable = _covered(block_starts[~spoiled], block_stops[~spoiled], n_samples)
+        starts, stops = _runs(usable, starts.tolist(), sfreq)
     return Screening(
-        list(zip(kept_starts.tolist(), kept_stops.tolist(), strict=True)),
+        list(zip(starts.tolist(), stops.tolist(), strict=True)),
         faults,
-        gap_seconds=float(n_samples - present.sum()) / sfreq,
-        fragment_seconds=float(present.sum() - unbroken) / sfreq,
-        artefact_seconds=float(unbroken - kept) / sfreq,
+        gap_seconds=(n_samples - arrived) / sfreq,
+        fragment_seconds=(arrived - unbroken) / sfreq,
+        artefact_seconds=(unbroken - int((stops - starts).sum())) / sfreq,
     )
 
 
@@ -106,6 +102,8 @@ def _presence(recording: Recording, rows: Indexes) -> tuple[Mask, dict[int, Chan
 
 def _held(moving: Mask, sfreq: float) -> Mask:
     """Where every channel repeats its value: padding, or a stream that has stalled."""
+    if np.count_nonzero(moving) > moving.size - _HELD_SAMPLES:
+        return np.zeros_like(moving)
     changes = np.flatnonzero(moving[1:]) + 1
     lengths = np.diff(changes, prepend=0, append=moving.size)
     return np.repeat(lengths >= max(_HELD_SAMPLES, _HELD_SECONDS * sfreq), lengths)
@@ -127,16 +125,18 @@ def _absent_channels(holes: dict[int, Mask], n_rows: int, sfreq: float) -> set[i
     }
 
 
-def _runs(mask: Mask, breaks: Indexes, sfreq: float) -> tuple[Indexes, Indexes]:
+def _runs(mask: Mask, breaks: Sequence[int], sfreq: float) -> tuple[Indexes, Indexes]:
     """Starts and stops of the long enough runs of True that hold no break."""
-    changes = np.flatnonzero(mask[1:] != mask[:-1]) + 1
-    edges = np.unique(np.concatenate([[0, mask.size], changes, breaks.clip(0, mask.size)]))
+    is_edge = np.ones(mask.size + 1, bool)
+    is_edge[1:-1] = mask[1:] != mask[:-1]
+    is_edge.put(np.array(breaks, np.intp), True, mode="clip")
+    [edges] = is_edge.nonzero()
     starts, stops = edges[:-1], edges[1:]
     keep = mask[starts] & (stops - starts >= MIN_STRETCH_SECONDS * sfreq)
     return starts[keep], stops[keep]
 
 
-def _expand(starts: Indexes, stops: Indexes, n_samples: int) -> Mask:
+def _covered(starts: Indexes, stops: Indexes, n_samples: int) -> Mask:
     steps = np.zeros(n_samples + 1, np.int8)
     steps[starts] += 1
     steps[stops] -= 1
@@ -174,9 +174,10 @@ def _dead_channels(low: FloatArray, high: FloatArray) -> dict[int, ChannelState]
     # A railed Cyton channel still jitters, so it is known by its level.
     on_rail = np.abs(nearest_zero / _CYTON_RAIL_MICROVOLTS - 1) < 1e-3
     clipped = (low == lowest) | (high == highest)
-    flat = still.mean(axis=1) > _FAULTY_SHARE
+    n_blocks = low.shape[1]
+    flat = still.sum(axis=1) > _FAULTY_SHARE * n_blocks
     # Two blocks hold the extremes in any signal, and each may share them with its neighbour.
-    railed = (clipped.sum(axis=1) > 5 + 0.1 * low.shape[1]) | (on_rail.mean(axis=1) > 0.9)
+    railed = (clipped.sum(axis=1) > 5 + 0.1 * n_blocks) | (on_rail.sum(axis=1) > n_blocks / 2)
     faults = dict.fromkeys(np.flatnonzero(railed).tolist(), ChannelState.RAILED)
     for row in np.flatnonzero(flat).tolist():
         faults[row] = _constant_state(np.median(high[row, still[row]]))
@@ -187,14 +188,21 @@ def _constant_state(level: float) -> ChannelState:
     return ChannelState.RAILED if abs(level) > _RAILED_LEVEL_MICROVOLTS else ChannelState.FLAT
 
 
-def _jolts(swing: FloatArray) -> tuple[Mask, Mask]:
-    """Swings past any blink: by channel and block, and the blocks where most channels jump.
+def _artefacts(swing: FloatArray, dead: list[int]) -> tuple[Mask, list[int]]:
+    """The blocks that swing further than any blink, and the channels that do so too often.
 
-    Both are measured from the channel's calm swing, so that hum and gain do not count.
+    Swings are measured from each channel's calm ones, so that hum and gain do not count.
     """
-    quartile = swing.shape[1] // 4
-    calm = np.partition(swing, quartile, axis=1)[:, quartile, None]
-    jolts = (swing > calm + 1500) & (swing > 4 * calm)
-    jumps = (swing > calm + 700) & (swing > 6 * calm)
-    # On a forehead band every channel shows a blink, so a majority there proves nothing.
-    return jolts, jumps.sum(axis=0) > max(2, len(swing) // 2)
+    n_alive, n_blocks = len(swing) - len(dead), swing.shape[1]
+    swing[dead] = 0
+    if swing.max() < _JUMP_MICROVOLTS:
+        return np.zeros(n_blocks, bool), []
+    calm = np.partition(swing, n_blocks // 4, axis=1)[:, n_blocks // 4, None]
+    jumps = (swing > calm + _JUMP_MICROVOLTS) & (swing > 6 * calm)
+    # On a forehead band every channel shows a blink, so two channels are never a majority.
+    widespread = jumps.sum(axis=0) > max(2, n_alive // 2)
+    jolts = (swing > calm + _JOLT_MICROVOLTS) & (swing > 4 * calm)
+    unsteady = (jolts & ~widespread).sum(axis=1) > _FAULTY_SHARE * n_blocks
+    if unsteady.sum() > n_alive // 2:  # the person moved; no electrode is to blame
+        unsteady[:] = False
+    return widespread | jolts[~unsteady].any(axis=0), np.flatnonzero(unsteady).tolist()

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,15 +38,17 @@ class Spectrum:
     @classmethod
     def of(cls, segments: Sequence[FloatArray]) -> "Spectrum":
         pieces = _sample(segments)
-        bands = [_bands(piece) for piece in pieces]
-        by_band = list(zip(*bands, strict=True))
-        counts = np.array([sum(part.shape[1] for part in band) for band in by_band])
-        return cls(np.hstack([part for band in by_band for part in band]), counts, pieces)
+        coefficients, counts = zip(*map(_transform, pieces), strict=True)
+        if len(pieces) == 1:
+            return cls(coefficients[0], counts[0], pieces)
+        band = np.concatenate([np.arange(each.size).repeat(each) for each in counts])
+        by_band = np.hstack(coefficients).take(band.argsort(kind="stable"), axis=1)
+        return cls(by_band, np.sum(counts, axis=0), pieces)
 
     def pick(self, rows: NDArray[np.intp]) -> "Spectrum":
         return Spectrum(self.coefficients[rows], self.counts, [p[rows] for p in self.pieces])
 
-    @property
+    @cached_property
     def seconds(self) -> float:
         return sum(piece.shape[1] for piece in self.pieces) / SFREQ
 
@@ -72,7 +73,7 @@ class Spectrum:
     def whitened(self) -> FloatArray:
         """The live coefficients with unit power in every channel and band."""
         scaled = self.coefficients * np.repeat(self.power**-0.5, self.counts, axis=1)
-        return scaled.compress(np.repeat(self.live, self.counts), axis=1)
+        return scaled if self.live.all() else scaled.compress(self.live.repeat(self.counts), axis=1)
 
     @cached_property
     def correlation(self) -> FloatArray:
@@ -107,23 +108,25 @@ def chance_limit(degrees_of_freedom: int) -> float:
 
 
 def _sample(segments: Sequence[FloatArray]) -> list[FloatArray]:
-    pieces = [
-        piece
-        for segment in segments
-        for piece in np.array_split(segment, max(1, segment.shape[1] // _PIECE), axis=1)
-    ]
+    pieces = []
+    for segment in segments:
+        length = segment.shape[1]
+        count = max(1, length // _PIECE)
+        pieces += [
+            segment[:, length * k // count : length * (k + 1) // count] for k in range(count)
+        ]
     return pieces[:: max(1, sum(piece.shape[1] for piece in pieces) // _MAX_SAMPLES)]
 
 
-def _bands(piece: FloatArray) -> list[FloatArray]:
+def _transform(piece: FloatArray) -> tuple[FloatArray, NDArray[np.intp]]:
     taper, edges = _plan(piece.shape[1])
     coefficients = fft.dct(piece * taper, norm="ortho", overwrite_x=True)
-    return [coefficients[:, start:stop] for start, stop in edges]
+    return coefficients[:, edges[0] : edges[-1]], edges[1:] - edges[:-1]
 
 
 @lru_cache(maxsize=256)
-def _plan(length: int) -> tuple[FloatArray, list[tuple[int, int]]]:
+def _plan(length: int) -> tuple[FloatArray, NDArray[np.intp]]:
     distance = np.minimum(np.arange(length), np.arange(length)[::-1]) + 0.5
     taper = np.sin(np.pi / 2 * np.minimum(1, distance / min(_TAPER, length / 8))) ** 2
-    edges = np.ceil(BAND_EDGES * 2 * length / SFREQ).astype(int).tolist()
-    return (taper / np.sqrt(np.mean(taper**2))).astype(np.float32), list(pairwise(edges))
+    edges = np.ceil(BAND_EDGES * 2 * length / SFREQ).astype(np.intp)
+    return (taper / np.sqrt(np.mean(taper**2))).astype(np.float32), edges
