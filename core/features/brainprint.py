@@ -1,6 +1,6 @@
 """Brain prints: channel-by-channel products of what an autoregressive model gives.
 
-Equations 4.4 to 4.6 of the brain-print thesis. A frame is one whole print, as its upper triangle.
+Equations 4.4 to 4.6 of the thesis (Nyah 2020). A frame is one whole print, as its upper triangle.
 """
 
 import math

@@ -1,4 +1,4 @@
-"""The connectotype, which is the thesis's baseline (its equations 3.9 to 3.14).
+"""The connectotype, the baseline of Nyah's thesis (2020, equations 3.9 to 3.14).
 
 A person's interaction matrix B predicts each channel's AR residual from those of the other
 channels. The score is the correlation of a probe's residuals e with Be, averaged over channels.

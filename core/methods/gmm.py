@@ -1,4 +1,4 @@
-"""A Gaussian mixture per person, against the closest other person (Nguyen et al. 2013, 5)."""
+"""A Gaussian mixture per person, against the closest other person (Nguyen et al. 2013)."""
 
 import warnings
 from collections.abc import Mapping, Sequence

@@ -1,4 +1,4 @@
-"""The thesis's multi-class network: one hidden layer, one output per person, squared error."""
+"""The multi-class network of Nyah's thesis: one hidden layer, an output per person."""
 
 import warnings
 from dataclasses import dataclass

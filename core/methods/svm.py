@@ -1,4 +1,4 @@
-"""A linear support vector machine for each pair of people (Nguyen et al. 2012; the thesis)."""
+"""A linear support vector machine for each pair of people (Nguyen et al. 2012; Nyah 2020)."""
 
 import warnings
 from dataclasses import dataclass
