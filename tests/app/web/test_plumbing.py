@@ -7,7 +7,7 @@ import pytest
 from app.logs import JsonFormatter
 from core.simulation import simulate
 from tests.files import edf_bytes, json_body
-from tests.service import enrollment, refusal
+from tests.service import enrollment, refusal, wait_for
 
 JSON = {"Content-Type": "application/json"}
 
@@ -60,6 +60,7 @@ def test_logs_are_json_with_a_request_id_and_hold_no_key_or_name(empty, caplog):
     with caplog.at_level(logging.INFO, "eegauth"):
         response = empty.send("enroll", content, {"X-Request-ID": "a b"}, person="secret-name")
         empty.get("/v1/people/secret-name")
+        wait_for(lambda: caplog.text.count("\n") == 2, 10)
     first, second = map(json.loads, caplog.text.splitlines())
     assert first["request_id"] == response.headers["X-Request-ID"] != "a b"
     assert (second["route"], second["status"]) == ("/v1/people/{person}", 200)
