@@ -1,6 +1,7 @@
 """A `Recording` as the bytes of a file, written by other libraries than the ones that read it."""
 
 import io
+import json
 import math
 
 import edfio
@@ -31,6 +32,10 @@ def json_body(recording):
         "unit": "uV",
         "samples": recording.samples.tolist(),
     }
+
+
+def json_bytes(recording):
+    return json.dumps(json_body(recording)).encode()
 
 
 def _european_format(file_type, signal_type, recording, header):

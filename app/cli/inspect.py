@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from core.readers.devices import DEVICES
+from app.cli import options
 
 _LABEL_WIDTH = 10
 _LINE_WIDTH = 100
@@ -18,15 +18,11 @@ def inspect(
         list[Path],
         typer.Argument(help="One recording: its file, or its parts.", metavar="FILE..."),
     ],
-    device: Annotated[str | None, typer.Option(help=f"The headset: {', '.join(DEVICES)}.")] = None,
-    sfreq: Annotated[
-        float | None, typer.Option(help="Sampling rate in Hz, if the file does not say.")
-    ] = None,
-    channel_names: Annotated[
-        str | None, typer.Option(help="Sites of the EEG columns in order, such as Fp1,Fp2,O1,O2.")
-    ] = None,
-    unit: Annotated[str | None, typer.Option(help="uV, mV, V or nV.")] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print what the route answers.")] = False,
+    device: options.Device = None,
+    sfreq: options.Sfreq = None,
+    channel_names: options.ChannelNames = None,
+    unit: options.Unit = None,
+    as_json: options.AsJson = False,
 ) -> None:
     """Show what is read from a recording, assumed and ignored, and how good the signal is."""
     from core import inspection

@@ -1,4 +1,4 @@
-"""Bytes in, `Recording` out. `formats.py` lists the readers.
+"""Bytes in, `Recording` out. `formats` holds the readers.
 
 The entry points load on first use, so that `companions` can be imported without NumPy.
 """

@@ -12,8 +12,8 @@ from core import limits
 from core.errors import EegAuthError, UnreadableRecording
 from core.readers.companions import with_companions
 from core.readers.formats import MULTI_FILE, READERS, recognise
+from core.readers.formats.json_samples import read_samples
 from core.readers.hints import checked
-from core.readers.json_samples import read_samples
 from core.readers.upload import unpack
 from core.recording import Hints, Recording
 

@@ -45,16 +45,19 @@ class Timeline:
         self._losses = None if counter is None else gaps.counter_losses(counter, period)
         positions = np.arange(n_rows) + (0.0 if self._losses is None else np.cumsum(self._losses))
         stamps = np.empty(0) if stamps is None else stamps
-        self._rows = np.flatnonzero(
-            np.isfinite(stamps) & ((stamps != 0) | (np.arange(len(stamps)) == 0))
-        )
+        known = np.isfinite(stamps)
+        if epoch_tick(stamps[known].max(initial=0)):
+            known &= stamps > 0  # a row that was given no date
+        self._rows = np.flatnonzero(known)
         self._stamps, self._positions = stamps[self._rows], positions[self._rows]
         self._tick = tick or (epoch_tick(self._stamps[-1]) if self._rows.size else None)
 
     def settle(self, declared: float | None) -> Gaps:
         """Settle the draft's rate, and find the gaps at that rate."""
         draft = self._draft
-        expected = declared or draft.hints.sfreq or (draft.device and draft.device.rates[0])
+        expected = (
+            declared or draft.hints.sfreq or (draft.device.rates[0] if draft.device else None)
+        )
         measured = self._measure(expected)
         if measured and not declared:
             _refuse_if_slow(measured, draft)
@@ -128,7 +131,7 @@ def _packet_starts(stamps: FloatArray) -> np.ndarray:
     if len(stamps) < 2:
         return np.empty(0, int)
     stride = len(stamps) // 8 + 1
-    usual_step = np.median(np.diff(stamps[::stride])) / stride
+    usual_step = float(np.median(np.diff(stamps[::stride]))) / stride
     return np.flatnonzero(np.diff(stamps) > max(usual_step / 2, 0)) + 1
 
 

@@ -6,10 +6,10 @@ import warnings
 from typing import Any
 
 from core.errors import UnreadableRecording
-from core.readers import fif_tags
+from core.readers.binary import fif_tags
+from core.readers.binary.fif_tags import FifContents
 from core.readers.channels import Column
 from core.readers.draft import Draft, Gaps
-from core.readers.fif_tags import FifContents
 from core.readers.upload import Upload
 from core.recording import Hints, Recording
 from core.signal.quality import listed

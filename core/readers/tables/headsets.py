@@ -10,7 +10,7 @@ from core.arrays import FloatArray
 from core.errors import InvalidRequest, UnreadableRecording
 from core.readers.devices import DEVICES, Device
 from core.readers.gaps import counter_losses
-from core.readers.table import Table
+from core.readers.tables.table import Table
 from core.readers.timeline import epoch_tick
 from core.recording import Hints
 from core.signal.electrodes import canonical_name
@@ -47,6 +47,7 @@ _BRAINFLOW_WIDTHS = {
 _SHARED_WIDTHS = ("muse", "neurosity")
 """Other boards have as many columns as these, but sample at 250 Hz and not 256."""
 _N_CHANNELS = {"ganglion": 4, "muse": 4, "cyton-daisy": 16}
+_ROWS_TIMED = 96
 _UNICORN_COUNTER = 15
 _MUSE_SITES = {"TP9", "AF7", "AF8", "TP10"}
 
@@ -150,7 +151,8 @@ def _is_256_hz(table: Table, time: int, name: str) -> bool:
     if name == "muse" and np.mean(np.diff(table.head[:, 0]) == 0) > 0.8:
         return True  # twelve samples a packet
     stamps = table.head[:, time]
-    return bool(253 < (len(stamps) - 1) / (stamps[-1] - stamps[0]) < 262)
+    spans = stamps[_ROWS_TIMED:] - stamps[:-_ROWS_TIMED]
+    return bool(spans.size and 253 < _ROWS_TIMED / np.median(spans) < 262)
 
 
 def _latest(table: Table, column: int) -> float:

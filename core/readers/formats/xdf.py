@@ -16,9 +16,9 @@ import numpy as np
 from core import limits
 from core.arrays import FloatArray
 from core.errors import TooLarge, UnreadableRecording
+from core.readers.binary.multiplexed import demultiplex
 from core.readers.channels import Column, is_other_signal
 from core.readers.draft import Draft
-from core.readers.multiplexed import demultiplex
 from core.readers.timeline import Timeline
 from core.readers.upload import Upload
 from core.recording import Hints, Recording
@@ -33,8 +33,7 @@ _MAX_STREAMS = 64
 _MAX_CHUNKS = 2**21
 
 # Its messages quote stream names.
-logging.getLogger("pyxdf").addHandler(logging.NullHandler())
-logging.getLogger("pyxdf").propagate = False
+logging.getLogger("pyxdf").setLevel(logging.CRITICAL)
 
 
 @dataclass

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from core import limits
 from core.errors import UnreadableRecording
-from core.readers.json_samples import description
-from core.readers.table import ArrayTable
-from core.readers.tabular import read_table
+from core.readers.formats.json_samples import description
+from core.readers.tables.conversion import read_table
+from core.readers.tables.table import ArrayTable
 from core.readers.upload import Upload
 from core.recording import Hints, Recording
 

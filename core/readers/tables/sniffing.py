@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from core.errors import UnreadableRecording
-from core.readers.cells import COMMA_SPACE, WHITESPACE, Dialect, clock_seconds, is_comment
 from core.readers.channels import is_other_signal
+from core.readers.tables.cells import COMMA_SPACE, WHITESPACE, Dialect, clock_seconds, is_comment
 from core.readers.units import parse_unit, split_unit
 from core.signal.electrodes import canonical_name, channel_number, tidy
 
@@ -156,6 +156,8 @@ def _is_header(line: Line, n_cells: int) -> bool:
     known = sum(channel_number(label) is not None or is_other_signal(label) for label in labels)
     if _units(line) or any(len(word) > 64 or re.search(r"=|:\s", word) for word in line.words):
         return False
+    if not line.is_comment and known == len(line.cells) > 1:
+        return True
     if line.is_comment or n_cells <= 2:  # easily confused with a title
         return len(line.cells) == n_cells and 2 * known >= n_cells and len(labels) >= n_cells - 1
     return len(labels) > line.n_numbers and (2 * len(labels) > n_cells or known >= 2)

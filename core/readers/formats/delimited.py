@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from core import limits
 from core.arrays import FloatArray
 from core.errors import UnreadableRecording
-from core.readers.cells import Dialect
-from core.readers.sniffing import Line, Outline, outline, sniff_dialect
-from core.readers.table import HEAD_ROWS, ArrayTable, Table
-from core.readers.tabular import read_table
+from core.readers.tables.cells import Dialect
+from core.readers.tables.conversion import read_table
+from core.readers.tables.sniffing import Line, Outline, outline, sniff_dialect
+from core.readers.tables.table import HEAD_ROWS, ArrayTable, Table
+from core.readers.tables.text_table import TextTable
 from core.readers.text import count_lines, open_text, opening
-from core.readers.text_table import TextTable
 from core.readers.upload import Upload
 from core.recording import Hints, Recording
 from core.signal.electrodes import tidy

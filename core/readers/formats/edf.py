@@ -11,9 +11,9 @@ import numpy as np
 from core import limits
 from core.arrays import FloatArray
 from core.errors import UnreadableRecording
+from core.readers.binary.records import INT24, Records
 from core.readers.channels import Column
 from core.readers.draft import Draft, Gaps
-from core.readers.records import INT24, Records
 from core.readers.status import StatusColumns
 from core.readers.text import decode_field
 from core.readers.upload import Upload

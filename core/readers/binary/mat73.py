@@ -31,7 +31,7 @@ def eeglab_fields(data: bytes) -> Arrays:
         input=data,
         capture_output=True,
         timeout=_BASE_SECONDS + len(data) / _BYTES_PER_SECOND,
-        cwd=Path(__file__).parents[2],
+        cwd=Path(__file__).parents[3],
     )
     if child.returncode == _TOO_LARGE:
         raise TooLarge(child.stdout.decode())

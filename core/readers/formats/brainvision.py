@@ -11,10 +11,10 @@ import numpy as np
 from core import limits
 from core.arrays import FloatArray
 from core.errors import UnreadableRecording
-from core.readers.cells import WHITESPACE, Dialect
+from core.readers.binary.multiplexed import demultiplex
 from core.readers.channels import Column
 from core.readers.draft import Draft, Gaps, epoch_starts
-from core.readers.multiplexed import demultiplex
+from core.readers.tables.cells import WHITESPACE, Dialect
 from core.readers.text import count_lines, open_text, opening
 from core.readers.upload import Upload
 from core.recording import Hints, Recording

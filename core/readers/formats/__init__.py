@@ -7,7 +7,7 @@ A reader is a module with `recognises(data) -> bool`, which looks at a file's fi
 from types import ModuleType
 
 from core.errors import UnreadableRecording
-from core.readers import (
+from core.readers.formats import (
     brainvision,
     delimited,
     edf,

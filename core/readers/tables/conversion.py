@@ -3,11 +3,11 @@
 import numpy as np
 
 from core.arrays import FloatArray
-from core.readers import headsets
 from core.readers.draft import Draft
-from core.readers.roles import roles_of
 from core.readers.status import StatusColumns
-from core.readers.table import Table
+from core.readers.tables import headsets
+from core.readers.tables.roles import roles_of
+from core.readers.tables.table import Table
 from core.readers.timeline import Timeline
 from core.recording import Hints, Recording
 
@@ -21,9 +21,8 @@ _NOTION_SFREQ = 250
 def read_table(table: Table, hints: Hints, format: str, sfreq: float | None = None) -> Recording:
     layout = headsets.recognise(table, hints)
     roles = roles_of(table, layout)
-    draft = Draft(
-        layout.format if layout else format, roles.columns, hints, layout and layout.device
-    )
+    format, seen = (layout.format, layout.device) if layout else (format, None)
+    draft = Draft(format, roles.columns, hints, seen)
     status = StatusColumns([column.label for column in roles.columns], draft.eeg.names)
     others = [
         i for i in dict.fromkeys((roles.time, roles.counter, *status.indexes)) if i is not None

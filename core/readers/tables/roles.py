@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.readers.channels import Column
-from core.readers.headsets import Layout, is_ramp
-from core.readers.table import Table
+from core.readers.tables.headsets import Layout, is_ramp
+from core.readers.tables.table import Table
 from core.readers.timeline import epoch_tick
 from core.readers.units import parse_unit, split_unit
 from core.signal.electrodes import canonical_name, channel_number
@@ -83,7 +83,7 @@ def _names_eeg(heading: str) -> bool:
 def _edge_columns(table: Table) -> list[int]:
     """Where programs put an index or the time."""
     width = len(table.labels)
-    edges = sorted({0, 1, width - 1} & set(range(width))) if width > 1 else []
+    edges = sorted({0, 1, width - 2, width - 1} & set(range(width))) if width > 1 else []
     return [i for i in edges if not _names_eeg(table.labels[i])]
 
 

@@ -24,7 +24,7 @@ _NUMBER_TYPES |= {12: "i8", 13: "u8", 16: "u1", 17: "u2", 18: "u4"}
 _MAX_VARIABLES = 256
 _MAX_FIELDS = 2**20
 _MAX_TEXT = 1024
-_BLOCK = 2**14
+_BLOCK = 2**12
 
 
 class Matrix:

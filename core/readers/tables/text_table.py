@@ -10,9 +10,9 @@ import numpy as np
 from core import limits
 from core.arrays import FloatArray
 from core.errors import UnreadableRecording
-from core.readers.cells import COMMA_SPACE, WHITESPACE, Dialect, clock_seconds, is_comment
-from core.readers.sniffing import Line, Outline
-from core.readers.table import HEAD_ROWS, Table
+from core.readers.tables.cells import COMMA_SPACE, WHITESPACE, Dialect, clock_seconds, is_comment
+from core.readers.tables.sniffing import Line, Outline
+from core.readers.tables.table import HEAD_ROWS, Table
 from core.readers.text import count_lines, open_text
 
 _MAX_LINE = 2**16

@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 
 from core import limits
 from core.errors import UnreadableRecording
+from core.readers.binary.records import INT24, Records
 from core.readers.channels import Column
 from core.readers.draft import Draft
-from core.readers.records import INT24, Records
 from core.readers.text import decode_field
 from core.readers.upload import Upload
 from core.recording import Hints, Recording

@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 from core import limits
 from core.arrays import Arrays
 from core.errors import UnreadableRecording
-from core.readers import mat5, mat73
+from core.readers.binary import mat5, mat73
+from core.readers.binary.multiplexed import demultiplex
 from core.readers.channels import Column, is_other_signal
 from core.readers.draft import Draft, epoch_starts
-from core.readers.multiplexed import demultiplex
 from core.readers.upload import Upload
 from core.recording import Hints, Recording
 

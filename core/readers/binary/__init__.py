@@ -1,0 +1,1 @@
+"""The containers that binary formats are built on."""

@@ -1,0 +1,1 @@
+"""From text or arrays to columns, and from columns to a recording."""
