@@ -2,6 +2,12 @@
 
 import { h } from "./dom.js";
 
+const NO_ANSWER = "The server did not answer. Check that it is running, then try again.";
+// A browser does not say which of these it was.
+const UPLOAD_FAILED =
+  "The upload broke off. Check that the server is running, and choose the files again: " +
+  "a folder, or a file that has changed since, cannot be sent.";
+
 export const connection = { key: null, onRefusedKey: null };
 
 /** A refusal. `document` is its problem document, with `code` and any further members. */
@@ -51,8 +57,7 @@ async function send(method, path, { query = {}, body }) {
   const search = new URLSearchParams(given(query)).toString();
   const url = search ? `${path}?${search}` : path;
   const response = await fetch(url, { method, headers, body }).catch(() => {
-    const detail = "The server did not answer. Check that it is running, then try again.";
-    throw new Problem({ code: "unreachable", detail });
+    throw new Problem({ detail: body instanceof FormData ? UPLOAD_FAILED : NO_ANSWER });
   });
   if (response.ok) return response;
   const problem = await problemIn(response);

@@ -17,6 +17,8 @@ export function percent(rate) {
 
 export const score = (value) => value.toFixed(Math.abs(value) < 1 ? 3 : 2).replace("-", "−");
 export const seconds = (value) => `${number(value)} s`;
+/** Rounded up: a little short of enough must not read as zero. */
+export const secondsLeft = (value) => seconds(Math.ceil(value * 10 - 1e-6) / 10);
 export const words = (code) => code[0].toUpperCase() + code.slice(1).replaceAll("_", " ");
 
 export function count(n, one, many = `${one}s`) {

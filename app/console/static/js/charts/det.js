@@ -31,7 +31,8 @@ export function detChart(validation, height) {
   }
 
   const canvas = chart("DET curve", height, draw);
-  const caption = "Lower left is better. Rates beyond the axes, such as zero, lie on the edge.";
+  const caption =
+    "DET curve: lower left is better. Rates off the scale, such as 0, lie on the edge.";
   const figure = h("figure", canvas, h("figcaption", caption));
   figure.movePoint = (rates) => {
     point = rates;

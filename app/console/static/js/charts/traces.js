@@ -8,18 +8,20 @@ import { bottomAxis, chart, clamp, line, linear, roundTicks, text } from "./fram
 const MOST_ROWS = 16;
 const AXIS_HEIGHT = 20;
 const LABEL_LETTERS = 9;
+const LEAST_PIXELS_A_SECOND = 70;
 
 export function tracesChart({ channels, preview, quality }) {
   const rows = Math.min(channels.length, MOST_ROWS);
-  const rowHeight = clamp(208 / rows, 21, 60);
+  const rowHeight = clamp(232 / rows, 22, 60);
   const duration = preview.traces[0].length / preview.sfreq;
   const spacing = rowSpacing(preview.traces);
   const labelWidth = 12 + 7 * Math.min(LABEL_LETTERS, Math.max(...channels.map((c) => c.length)));
   let first = 0;
 
-  function row(x, channel, at) {
+  function row(x, shown, channel, at) {
     const middle = (at + 0.5) * rowHeight;
-    const points = preview.traces[first + at].map((microvolts, n) => [
+    const samples = preview.traces[first + at].slice(0, shown * preview.sfreq);
+    const points = samples.map((microvolts, n) => [
       x(n / preview.sfreq),
       middle - clamp(microvolts / spacing, -1, 1) * rowHeight,
     ]);
@@ -31,12 +33,13 @@ export function tracesChart({ channels, preview, quality }) {
   }
 
   const traces = chart("Traces of the channels", rows * rowHeight + AXIS_HEIGHT, (width) => {
-    const x = linear([0, duration], [labelWidth, width - 14]);
-    const ticks = roundTicks([0, duration], width / 60);
+    const shown = Math.min(duration, Math.floor(width / LEAST_PIXELS_A_SECOND));
+    const x = linear([0, shown], [labelWidth, width - 14]);
+    const ticks = roundTicks([0, shown], width / 60);
     const format = (tick) => `${number(tick, 2)} s`;
     return [
       bottomAxis(x, { start: rows * rowHeight, end: 0 }, ticks, { format }),
-      channels.slice(first, first + rows).map((channel, at) => row(x, channel, at)),
+      channels.slice(first, first + rows).map((channel, at) => row(x, shown, channel, at)),
     ];
   });
   const onchange = ({ target }) => {
@@ -48,7 +51,7 @@ export function tracesChart({ channels, preview, quality }) {
     traces,
     h(
       "figcaption",
-      `The first ${number(duration)} s, filtered. Rows are ${number(spacing, 2)} µV apart.`,
+      `The opening seconds, filtered. Rows are ${number(spacing, 2)} µV apart.`,
       channels.length > rows &&
         h("select", { "aria-label": "Channels shown", onchange }, options(groups(channels))),
     ),
@@ -59,7 +62,7 @@ export function tracesChart({ channels, preview, quality }) {
 function rowSpacing(traces) {
   const amplitudes = traces.map((trace) => Math.hypot(...trace) / Math.sqrt(trace.length));
   const median = amplitudes.sort((a, b) => a - b)[traces.length >> 1];
-  return Number((5 * median).toPrecision(1)) || 100;
+  return Number((8 * median).toPrecision(1)) || 100;
 }
 
 function groups(channels) {

@@ -63,12 +63,16 @@ export function options(choices, selected) {
   });
 }
 
-/** Radio buttons drawn as one control. The first of `[value, text]` starts chosen. */
-export function segmented(label, choices, onChoose) {
+/** Radio buttons drawn as one control. Each choice is `[value, text]`. */
+export function segmented(label, choices, chosen, onChoose) {
   const name = newId();
-  const radios = choices.map(([value, text], at) => {
+  const radios = choices.map(([value, text]) => {
     const onchange = () => onChoose(value);
-    return h("label", h("input", { type: "radio", name, value, checked: !at, onchange }), text);
+    return h(
+      "label",
+      h("input", { type: "radio", name, value, checked: value === chosen, onchange }),
+      text,
+    );
   });
   return h("div.segmented", { role: "radiogroup", "aria-label": label }, radios);
 }

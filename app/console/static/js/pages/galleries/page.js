@@ -49,13 +49,11 @@ function galleryCard(gallery, changed) {
     readiness(gallery),
     facts(
       [
-        [
-          "People",
-          `${number(gallery.people)}, and ${number(gallery.background_people)} background`,
-        ],
+        ["People", number(gallery.people)],
+        ["Background", count(gallery.background_people, "person", "people")],
         ["Channels", layout(gallery.channels)],
         ["Method", `${gallery.method} on ${gallery.features}`],
-        ["Threshold", target ? `At ${percent(target)} false accepts` : "At the equal error rate"],
+        ["Trains for", target ? `${percent(target)} false accepts` : "The equal error rate"],
         [
           "Signal",
           `${seconds(gallery.enroll_seconds)} to enroll, ${seconds(gallery.probe_seconds)} a probe`,

@@ -37,7 +37,7 @@ export function peoplePage() {
     h(
       "div.toolbar",
       search,
-      segmented("Role", ROLES, (role) => narrow({ role })),
+      segmented("Role", ROLES, query.role, (role) => narrow({ role })),
     ),
     list.node,
   ];

@@ -1,10 +1,10 @@
 import { h } from "../../dom.js";
-import { seconds } from "../../format.js";
+import { secondsLeft } from "../../format.js";
 import { badge } from "../../ui/feedback.js";
 
 export function stateBadges(person) {
   const states = {
-    enrolling: ["warn", `Needs ${seconds(person.remaining_seconds)} more`],
+    enrolling: ["warn", `Needs ${secondsLeft(person.remaining_seconds)} more`],
     awaiting_model: ["info", "Awaiting a model"],
     enrolled: ["good", "Enrolled"],
     background: ["neutral", "Background"],

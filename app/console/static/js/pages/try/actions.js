@@ -4,7 +4,7 @@ import { Problem } from "../../api.js";
 import { fill, h } from "../../dom.js";
 import { may, session } from "../../session.js";
 import { field, form, segmented, submitButton, TEXT } from "../../ui/controls.js";
-import { enrollment, identification, verification } from "./outcomes.js";
+import { background, enrollment, identification, verification } from "./outcomes.js";
 
 const ACTIONS = [
   {
@@ -39,12 +39,13 @@ const ACTIONS = [
     path: "v1/admin/background",
     purpose: "Teach the model what other people look like. It lets no one log in.",
     fields: ["person", "session"],
-    outcome: enrollment,
+    outcome: background,
     stores: true,
   },
 ];
 
-export function actionsCard(recording, onStored) {
+/** It opens on the action that needs `firstScope`, if the key has that scope. */
+export function actionsCard(recording, firstScope, onStored) {
   const actions = ACTIONS.filter(({ scope }) => may(scope));
   // Shared by the actions, so that a typed name survives a change of action.
   const fields = {
@@ -85,13 +86,17 @@ export function actionsCard(recording, onStored) {
     );
   }
 
-  choose(actions[0]);
+  const first = Math.max(
+    0,
+    actions.findIndex(({ scope }) => scope === firstScope),
+  );
+  choose(actions[first]);
   const titles = actions.map(({ title }, at) => [at, title]);
   const node = h(
     "section.card.stack.actions",
     { "aria-label": "Use the recording" },
     actions.length > 1
-      ? segmented("Action", titles, (at) => choose(actions[at]))
+      ? segmented("Action", titles, first, (at) => choose(actions[at]))
       : h("h2", actions[0].title),
     panel,
     outcome,

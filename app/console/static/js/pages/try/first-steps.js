@@ -10,11 +10,10 @@ import { isRunning, runProgress } from "../models/progress.js";
 
 export async function firstSteps(refresh) {
   const gallery = await get(path`v1/admin/galleries/${session.gallery}`);
-  if (gallery.active_model) return null;
+
   const { items } = await get("v1/admin/models", { gallery: gallery.name });
+  if (items.some((model) => model.active)) return ready();
   const [run] = items;
-  // It finished between the two requests.
-  if (run?.active) return null;
   const needed = gallery.people_needed;
   return card(
     "This gallery has no model yet",
@@ -45,6 +44,12 @@ export async function firstSteps(refresh) {
         " starts a throw-away server with simulated people.",
       ),
   );
+}
+
+function ready() {
+  const models = h("a", { href: "#models" }, "Models");
+  const news = "The first model is ready. Verify a fresh recording, or see its error rates under ";
+  return h("div", { role: "status" }, notice("good", news, models, "."));
 }
 
 function step(state, title, ...content) {

@@ -3,7 +3,7 @@
 import { get, path } from "../../api.js";
 import { scoresChart } from "../../charts/scores.js";
 import { h } from "../../dom.js";
-import { count, name, percent, score, seconds, shortId } from "../../format.js";
+import { count, name, percent, score, seconds, secondsLeft, shortId } from "../../format.js";
 import { may } from "../../session.js";
 import { facts } from "../../ui/blocks.js";
 import { notice, notices, progressBar } from "../../ui/feedback.js";
@@ -50,10 +50,15 @@ export function enrollment(answer) {
     ? `the first model needs ${count(needed, "more person", "more people")}.`
     : "the first model has yet to finish training.";
   const verdicts = {
-    enrolling: ["info", `${seconds(remaining)} more needed`, "Add a recording of ", person, "."],
+    enrolling: [
+      "info",
+      `${secondsLeft(remaining)} more needed`,
+      "Add a recording of ",
+      person,
+      ".",
+    ],
     awaiting_model: ["good", "Enough signal", person, ` is stored; ${wait}`],
     enrolled: ["good", "Enrolled", person, " can be verified. Another day’s recording helps most."],
-    background: ["good", "Added as background", person, " counts from the next training on."],
   };
   return [
     verdict(...verdicts[answer.state]),
@@ -61,10 +66,15 @@ export function enrollment(answer) {
       "div.meter",
       progressBar("Usable signal", usable, usable + remaining),
       h("small", `${seconds(usable)} usable`),
-      h("small", `${seconds(remaining)} remaining`),
+      h("small", `${secondsLeft(remaining)} remaining`),
     ),
     notices("warn", answer.warnings),
   ];
+}
+
+export function background({ person, usable_seconds: usable, warnings }) {
+  const total = ` has ${seconds(usable)} of background, for the next training.`;
+  return [verdict("good", "Added as background", name(person), total), notices("warn", warnings)];
 }
 
 function verdict(tone, title, ...explanation) {
@@ -82,13 +92,15 @@ function decidedBy(answer) {
 async function againstValidation({ model: id, threshold, score }) {
   const model = may("admin") && (await get(path`v1/admin/models/${id}`).catch(() => null));
   if (!model) return null;
-  const { histogram, far, frr, n_people: people } = model.validation;
+  const { validation } = model;
+  const rate = (kind) =>
+    `${percent(validation[kind])} (up to ${percent(validation[`${kind}_interval`][1])})`;
   return [
-    scoresChart({ histogram, threshold, score, height: 190 }),
+    scoresChart({ histogram: validation.histogram, threshold, score, height: 190 }),
     h(
       "small",
-      `In validation on ${people} people, this threshold accepted ${percent(far)} of impostors `,
-      `and rejected ${percent(frr)} of true claims. `,
+      `In validation on ${validation.n_people} people, false accepts were ${rate("far")} `,
+      `and false rejects ${rate("frr")}. `,
       model.warnings.length > 0 &&
         h("a", { href: "#models" }, `Mind the model’s ${count(model.warnings.length, "warning")}.`),
     ),

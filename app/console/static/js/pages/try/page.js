@@ -1,6 +1,8 @@
-import { h } from "../../dom.js";
-import { may } from "../../session.js";
+import { get, path } from "../../api.js";
+import { fill, h } from "../../dom.js";
+import { may, session } from "../../session.js";
 import { pageHeader } from "../../ui/blocks.js";
+import { loading } from "../../ui/feedback.js";
 import { region } from "../../ui/region.js";
 import { actionsCard } from "./actions.js";
 import { firstSteps } from "./first-steps.js";
@@ -8,16 +10,21 @@ import { picker } from "./picker.js";
 import { report } from "./report.js";
 
 export function tryPage() {
-  const steps = may("admin") ? region(firstSteps, null) : null;
+  return [
+    pageHeader("Try it", "See what the service reads in a recording, and whom it recognises."),
+    region(workbench).node,
+  ];
+}
+
+async function workbench() {
+  const gallery = may("admin") && (await get(path`v1/admin/galleries/${session.gallery}`));
+  const steps = gallery && !gallery.active_model ? region(firstSteps, null) : null;
   const recording = picker(() => {
     actions.clearOutcome();
+    fill(inspection.node, h("div.card", loading("Reading the recording…")));
     inspection.refresh();
   });
   const inspection = region(() => report(recording), null);
-  const actions = actionsCard(recording, () => steps?.refresh());
-  return [
-    pageHeader("Try it", "See what the service reads in a recording, and whom it recognises."),
-    steps?.node,
-    h("div.workbench", recording.node, actions.node, inspection.node),
-  ];
+  const actions = actionsCard(recording, steps ? "enroll" : "verify", () => steps?.refresh());
+  return [steps?.node, h("div.workbench", recording.node, actions.node, inspection.node)];
 }

@@ -4,6 +4,7 @@ import { upload } from "../../api.js";
 import { fill, h } from "../../dom.js";
 import { bytes, name } from "../../format.js";
 import { field, options, valuesOf } from "../../ui/controls.js";
+import { badge } from "../../ui/feedback.js";
 import { icon } from "../../ui/icons.js";
 
 const DEVICES = [
@@ -20,8 +21,14 @@ const FROM_FILE = ["", "From the file"];
 
 export function picker(onChange) {
   let files = [];
-  const hints = hintsForm(onChange);
-  const disclosure = h("details", h("summary", "Hints, for a file that does not say"), hints);
+  const inUse = h("span");
+  const hints = hintsForm(() => {
+    // Folded away and forgotten, a hint would quietly change how the next file is read.
+    fill(inUse, Object.values(valuesOf(hints)).some(Boolean) && badge("info", "In use"));
+    onChange();
+  });
+  const summary = h("summary", "Hints, for a file that does not say ", inUse);
+  const disclosure = h("details", summary, hints);
   const zone = dropZone((chosen) => {
     files = chosen;
     onChange();
