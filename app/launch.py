@@ -50,7 +50,6 @@ class LocalServer:
                     if http.get(f"{self.url}/readyz").is_success:
                         return
                 time.sleep(0.1)
-        self.stop()
         last_line = self.log.read_text().strip().rpartition("\n")[2]
         raise CannotStart(f"The server did not start: {last_line}")
 
@@ -59,7 +58,11 @@ class LocalServer:
         self.process.wait()
 
     def __enter__(self) -> Self:
-        self.wait_until_ready()
+        try:
+            self.wait_until_ready()
+        except BaseException:
+            self.stop()
+            raise
         return self
 
     def __exit__(self, *_: object) -> None:

@@ -1,11 +1,16 @@
 """Commands that work on the service's own database."""
 
 import os
+import signal
+import socket
+import sys
 import tempfile
 from pathlib import Path
 from typing import Annotated
 
 import typer
+
+from app.errors import CannotStart
 
 _SHUTDOWN_SECONDS = 20
 
@@ -16,6 +21,8 @@ def serve(
     workers: Annotated[int, typer.Option(min=1, help="Processes; one a core is best.")] = 1,
 ) -> None:
     """Migrate the database, then serve the API and the console."""
+    # uvicorn raises the signal again once it has shut down, which would skip the clean-up.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     with tempfile.TemporaryDirectory(prefix="eegauth-metrics-") as metrics_folder:
         # Before anything imports prometheus_client or NumPy, which read these once.
         os.environ["PROMETHEUS_MULTIPROC_DIR"] = metrics_folder
@@ -80,10 +87,6 @@ def rotate_master_key() -> None:
 
 def _require_free(host: str, port: int) -> None:
     """Checked first, so that a generated admin key is never shown by a start that then fails."""
-    import socket
-
-    from app.errors import CannotStart
-
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
         socket.create_server((host, port), family=family).close()
