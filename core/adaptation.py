@@ -5,6 +5,7 @@ chain of probes, each a little further from the person than the last, can walk a
 Forgetting the probes restores the enrolled template exactly.
 """
 
+from bisect import bisect_left
 from collections.abc import Sequence
 
 from core.methods.base import Template
@@ -16,12 +17,21 @@ MAX_PROBES = 12
 """The newest this many are kept."""
 
 _EXCERPT_SECONDS = 10.0
-_STRICTNESS = 10  # as sure as naming the person among this many
+_AMONG_PEOPLE = 10
+_MARGIN = 0.1  # of the way from the threshold to the median genuine score
 
 
 def should_adapt(model: Model, anchor_score: float, score: float) -> bool:
-    """Whether to learn from a probe, given its scores against the enrolled and current templates."""
-    return min(anchor_score, score) >= model.calibration.identification_threshold(_STRICTNESS)
+    """Whether to learn from a probe, by its scores against the enrolled and current template.
+
+    Both must clear the threshold with a margin, and be enough to name the person in a small group.
+    """
+    calibration = model.calibration
+    curve = calibration.validation["curve"]
+    median = curve["thresholds"][min(bisect_left(curve["frr"], 0.5), len(curve["frr"]) - 1)]
+    with_margin = calibration.threshold + _MARGIN * abs(median - calibration.threshold)
+    bar = max(with_margin, calibration.identification_threshold(_AMONG_PEOPLE))
+    return min(anchor_score, score) >= bar
 
 
 def excerpt(signal: CleanSignal) -> CleanSignal:

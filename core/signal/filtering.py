@@ -21,7 +21,7 @@ MAINS_HZ = (50.0, 60.0)
 _HIGH_PASS_HZ = 0.5
 _NOTCH_HZ = (0.5, 2.5)  # half-widths: nothing passes inside the first, all outside the second
 _LOWEST_ALIAS_HZ = 14.0  # an alpha rhythm can be as sharp as a line
-_LINE_PROMINENCE = 10.0
+_LINE_PROMINENCE = 6.0
 _BRIDGE_SECONDS = 1.0
 _HUM_FIT_SECONDS = 0.25
 
@@ -44,9 +44,8 @@ def filter_stretch(samples: FloatArray, sfreq: float) -> Filtered:
     spectrum = fft.rfft(_loop(samples, sfreq, n_in), norm="forward", overwrite_x=True)
     spectrum = spectrum[:, : n_out // 2 + 1]
     step = sfreq / n_in
-    hum = [2 * _power(spectrum, step, _alias(hz, sfreq), 1.0).sum(axis=1) for hz in MAINS_HZ]
-    for hz in _aliased_lines(spectrum, step, sfreq):
-        spectrum *= _notch(np.arange(spectrum.shape[1]) * step, hz, _NOTCH_HZ)
+    hum = [2 * _power(_near(spectrum, step, _alias(hz, sfreq), 1), 1) for hz in MAINS_HZ]
+    _suppress_aliased_hum(spectrum, step, sfreq)
     gain = _cached_gain if n_out < 2**15 else _gain
     spectrum *= gain(spectrum.shape[1], step, min(sfreq, SFREQ) / 2)
     result = fft.irfft(spectrum, n_out, norm="forward", overwrite_x=True)
@@ -128,29 +127,32 @@ def _notch(frequencies: FloatArray, hz: float, half_widths: tuple[float, float])
     return np.sin(ramp) ** 2
 
 
-def _aliased_lines(spectrum: np.ndarray, step: float, sfreq: float) -> list[float]:
-    """Where a low rate has folded mains or its harmonics into the band that is kept.
+def _suppress_aliased_hum(spectrum: np.ndarray, step: float, sfreq: float) -> None:
+    """Press down the lines where a low rate has folded mains or its harmonics into the EEG.
 
-    These frequencies also carry EEG, so they are only removed where a line stands out.
+    A notch there would cost EEG, and would come and go between recordings as the hum does.
     """
-    lines = []
     for mains in MAINS_HZ:
         folded = [_alias(k * mains, sfreq) for k in (1, 2, 3) if k * mains > sfreq / 2]
         folded = [hz for hz in folded if _LOWEST_ALIAS_HZ <= hz < SFREQ / 2 and hz not in MAINS_HZ]
-        if folded and _is_line(spectrum, step, _alias(mains, sfreq)):
-            lines += [hz for hz in folded if _is_line(spectrum, step, hz)]
-    return lines
+        if folded and _line_gain(_near(spectrum, step, _alias(mains, sfreq), 3)).min() < 0.25:
+            for hz in folded:
+                band = _near(spectrum, step, hz, 3)
+                band *= _line_gain(band)
 
 
-def _is_line(spectrum: np.ndarray, step: float, hz: float) -> bool:
-    around = np.sort(_power(spectrum, step, hz, 3.0).sum(axis=0))
-    peak = _power(spectrum, step, hz, max(step, 0.2)).sum(axis=0).max()
-    return bool(peak > _LINE_PROMINENCE * around[around.size // 2])
+def _line_gain(band: np.ndarray) -> FloatArray:
+    """One for every bin but those that tower over the rest."""
+    power = _power(band, axis=0) + 1e-20
+    return np.minimum(1, _LINE_PROMINENCE * np.sort(power)[power.size // 2] / power)
 
 
-def _power(spectrum: np.ndarray, step: float, hz: float, half_width: float) -> FloatArray:
-    band = spectrum[:, round((hz - half_width) / step) : round((hz + half_width) / step) + 1]
-    return np.abs(band) ** 2
+def _near(spectrum: np.ndarray, step: float, hz: float, half_width: float) -> np.ndarray:
+    return spectrum[:, round((hz - half_width) / step) : round((hz + half_width) / step) + 1]
+
+
+def _power(band: np.ndarray, axis: int) -> FloatArray:
+    return (np.abs(band) ** 2).sum(axis=axis, dtype=np.float64)
 
 
 def _alias(hz: float, sfreq: float) -> float:

@@ -3,7 +3,7 @@
 A sketch is a version byte and then rows: 16 signs (0.3 s) of each of four lanes, as little-endian
 uint16. To find a probe in hours of rows without trying every alignment:
 
-1. Each lane of each row is looked up, by its first few bits, among the probe's rows at every offset.
+1. Each lane of each row is looked up by its first few bits in the probe's rows at every offset.
 2. The hits are ranked by how well their whole row and its two neighbours agree.
 3. The best are compared along the whole probe. A run that agrees beyond chance is a replay.
 

@@ -49,7 +49,10 @@ def screen(recording: Recording, rows: Indexes) -> Screening:
         return Screening([], faults, recording.seconds - fragments, fragments, 0.0)
 
     block_starts, block_stops = _blocks(starts, stops, sfreq)
-    low, high = _block_extremes(recording, rows, block_starts, block_stops)
+    # Reaching back one sample, inside a run, shows a step that falls between two blocks.
+    reach_back = block_starts - 1
+    reach_back[block_starts.searchsorted(starts)] = starts
+    low, high = _block_extremes(recording, rows, reach_back, block_stops)
     faults = _dead_channels(low, high) | faults
     spoiled, unsteady = _artefacts(high - low, list(faults))
     faults |= dict.fromkeys(unsteady, ChannelState.NOISY)
@@ -87,8 +90,9 @@ def _presence(recording: Recording, rows: Indexes) -> tuple[Mask, dict[int, Chan
         whole = (low > -_LARGEST_MICROVOLTS) & (high < _LARGEST_MICROVOLTS)
         changed = samples[:, 1:] != samples[:, :-1]
         for row in np.flatnonzero(~whole).tolist():
-            holes[group.start + row] = ~(np.abs(samples[row]) < _LARGEST_MICROVOLTS)
-            changed[row] &= ~holes[group.start + row][1:]
+            valid = np.abs(samples[row]) < _LARGEST_MICROVOLTS
+            changed[row] &= valid[1:] | valid[:-1]
+            holes[group.start + row] = ~valid
         for row in np.flatnonzero(whole & (low == high)).tolist():
             faults[group.start + row] = _constant_state(high[row])
         moving[1:] |= changed.any(axis=0)
@@ -155,9 +159,7 @@ def _block_extremes(
     recording: Recording, rows: Indexes, starts: Indexes, stops: Indexes
 ) -> tuple[FloatArray, FloatArray]:
     """Lowest and highest value, (n_rows, n_blocks); zero for both in a block with a hole."""
-    # Reaching back one sample shows a step that falls between two blocks.
-    joined = np.concatenate([[False], starts[1:] == stops[:-1]])
-    edges = np.column_stack([starts - joined, stops]).ravel()[:-1]
+    edges = np.column_stack([starts, stops]).ravel()[:-1]
     low, high = np.empty((2, rows.size, starts.size))
     for group in row_groups(rows.size, stops[-1]):
         samples = recording.samples[rows[group], : stops[-1]]
