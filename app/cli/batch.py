@@ -25,7 +25,7 @@ _FAULTS_OF_A_FILE = (
     "poor_quality",
     "too_large",
     "invalid_request",
-    # The server hangs up on an upload that is far too large.
+    # A long file can time out; a server that is gone gives `unreachable` at the next one.
     "no_answer",
 )
 

@@ -21,7 +21,7 @@ PersonName = Annotated[
 ]
 Files = Annotated[
     list[Path] | None,
-    typer.Argument(metavar="FILE...", help="Their recordings, or a folder of them."),
+    typer.Argument(metavar="FILE", help="Their recordings, or a folder of them."),
 ]
 Folder = Annotated[
     Path | None,

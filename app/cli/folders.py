@@ -57,8 +57,13 @@ def _in_folder(folder: Path, person: str, session: str | None) -> list[Entry]:
     return [
         Entry((file,), person, session if file.parent == folder else _top(file, folder))
         for file in _files(folder)
-        if ending(file.name, RECORDING) and not _is_companion(file)
+        if ending(file.name, RECORDING) and not _is_companion(file) and not _is_note(file)
     ]
+
+
+def _is_note(file: Path) -> bool:
+    """Text can be a recording too, but not under such a name."""
+    return file.stem.lower() in ("readme", "license", "notes", "metadata", "info")
 
 
 def _top(file: Path, folder: Path) -> str:

@@ -9,6 +9,7 @@ from app.cli import options
 from app.cli.output import confirm, counted, percent, print_facts, print_json, print_table, say
 from app.client import Client, Gallery
 from core.errors import InvalidRequest
+from core.evaluation.choice import parse_params
 
 cli = typer.Typer()
 
@@ -66,8 +67,6 @@ def create(
     as_json: options.AsJson = False,
 ) -> None:
     """Create a gallery."""
-    from core.evaluation.choice import parse_params
-
     settings = _given(
         channels=channels and [site.strip() for site in channels.split(",")],
         method=method,

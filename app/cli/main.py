@@ -2,6 +2,7 @@
 
 import io
 import sys
+from collections.abc import Callable
 from importlib.metadata import version
 from typing import Annotated, NoReturn
 
@@ -57,15 +58,22 @@ def _options(
     """Recognise people by their EEG. Start with `eegauth demo`."""
 
 
-for command in (demo.demo, server.serve, server.backup, server.restore, server.rotate_master_key):
-    cli.command(rich_help_panel=_SERVICE)(command)
-cli.command(rich_help_panel=_USE)(enrollment.enroll)
-cli.command(rich_help_panel=_USE, cls=matching.LoginCommand)(matching.verify)
-for command in (matching.identify, enrollment.background, models.retrain):
-    cli.command(rich_help_panel=_USE)(command)
-for command in (inspect.inspect, evaluate.evaluate, dataset.dataset):
-    cli.command(rich_help_panel=_FILES)(command)
-cli.command(rich_help_panel=_MANAGE)(audit.audit)
+_COMMANDS: dict[str, tuple[Callable[..., None], ...]] = {
+    _SERVICE: (demo.demo, server.serve, server.backup, server.restore, server.rotate_master_key),
+    _USE: (
+        enrollment.enroll,
+        matching.verify,
+        matching.identify,
+        enrollment.background,
+        models.retrain,
+    ),
+    _MANAGE: (audit.audit,),
+    _FILES: (inspect.inspect, evaluate.evaluate, dataset.dataset),
+}
+for panel, commands in _COMMANDS.items():
+    for command in commands:
+        kind = matching.LoginCommand if command is matching.verify else None
+        cli.command(cls=kind, rich_help_panel=panel)(command)
 for name, group, summary in (
     ("people", people.cli, "List people; show, unlock, export or erase one."),
     ("models", models.cli, "List models; show, activate or delete one."),

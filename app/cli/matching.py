@@ -16,7 +16,7 @@ _REPLAY = "this signal has been used before"
 
 Files = Annotated[
     list[Path] | None,
-    typer.Argument(metavar="FILE...", help="One recording: its file, or its parts."),
+    typer.Argument(metavar="FILE", help="One recording: its file, or its parts."),
 ]
 
 

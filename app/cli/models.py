@@ -8,6 +8,7 @@ from app.cli import options
 from app.cli.output import confirm, percent, print_facts, print_json, print_table, say, warn
 from app.cli.stages import stage_progress
 from app.client import Client, Model
+from core.evaluation.choice import parse_params
 
 cli = typer.Typer()
 
@@ -31,8 +32,6 @@ def retrain(
     as_json: options.AsJson = False,
 ) -> None:
     """Train a new model on everyone, and switch to it. Logins go on meanwhile."""
-    from core.evaluation.choice import parse_params
-
     parsed = parse_params(params) if params else None
     with Client(gallery=gallery) as client:
         run = client.retrain(method=method, features=features, params=parsed, target_far=target_far)

@@ -49,14 +49,14 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> No
     table.collapse_padding = True
     for row in rows:
         table.add_row(*map(_cell, row))
-    _console().print(table)
+    _print_trimmed(table)
 
 
 def print_facts(facts: dict[str, object]) -> None:
     grid = Table.grid(Column(style="bold"), Column(overflow="fold"), padding=(0, 2))
     for label, fact in facts.items():
         grid.add_row(label, _cell(fact))
-    _console().print(grid)
+    _print_trimmed(grid)
 
 
 def percent(rate: float) -> str:
@@ -80,6 +80,14 @@ def write_private(path: Path, content: bytes) -> None:
     """A new file that only its owner can read."""
     with open(path, "xb", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
         file.write(content)
+
+
+def _print_trimmed(table: Table) -> None:
+    console = _console()
+    with console.capture() as capture:
+        console.print(table)
+    for line in capture.get().splitlines():
+        print(line.rstrip())
 
 
 def _cell(value: object) -> str:

@@ -49,7 +49,9 @@ def _wait_for_contact(client: Client, headset: Headset, hints: Hints) -> None:
         if quality.usable and not quality.bad_channels:
             say(good, "green", stderr=True)
             return
-        say(" ".join([good, *quality.warnings]), "yellow", stderr=True)
+        say(good if quality.usable else "The signal is not usable yet.", "yellow", stderr=True)
+        for warning in quality.warnings:
+            say(f"  {warning}", stderr=True)
     if not quality.usable:
         raise PoorQuality(f"Nothing was recorded: {quality.warnings[0]}")
 

@@ -71,9 +71,9 @@ class Transport:
 
     def _refusal(self, response: httpx.Response) -> ClientError:
         problem, status = json_of(response), response.status_code
-        match problem:
-            case {"code": str(code), "detail": str(detail), **extra}:
-                return ClientError(code, detail, status, extra)
+        if isinstance(problem, dict) and {"code", "detail"} <= problem.keys():
+            code, detail = str(problem.pop("code")), str(problem.pop("detail"))
+            return ClientError(code, detail, status, problem)
         return ClientError(
             "unexpected_answer",
             f"{self._address} answered {status} {response.reason_phrase}, and not as eegauth "

@@ -9,6 +9,8 @@ from typing import Any, Protocol, TypeAlias, TypedDict
 
 from .errors import ClientError
 
+MAX_UPLOAD_BYTES = 512 * 2**20
+"""The server's limit, so that a file over it is neither read nor sent."""
 SIDECAR = r"\.md\.(?:edf|bdf|csv)|_intervalmarker\.csv|_(?:channels|events)\.tsv|\.md|\.vmrk"
 """Endings of the files that programs write beside a recording."""
 DATA = r"\.(?:eeg|dat|seg|fdt)"
@@ -67,7 +69,7 @@ def pack_samples(samples: Any, **description: Any) -> bytes:
     import numpy as np
 
     try:
-        matrix = np.ma.filled(np.ma.asarray(samples, dtype=float), np.nan)
+        matrix: Any = np.ma.filled(np.ma.asarray(samples, dtype=float), np.nan)
     except (TypeError, ValueError):
         matrix = np.empty(0)
     if matrix.ndim != 2 or not matrix.size:
@@ -106,6 +108,9 @@ def _read(paths: list[Path]) -> list[tuple[str, bytes]]:
     try:
         found = {file.resolve(): file for path in paths for file in _with_companions(path)}
         files = list(found.values())
+        if sum(file.stat().st_size for file in files) > MAX_UPLOAD_BYTES:
+            limit = f"{MAX_UPLOAD_BYTES >> 20} MiB"
+            raise ClientError("too_large", f"{files[0]} is over {limit}. Send a shorter recording.")
         return list(zip(_neutral_names(files), map(Path.read_bytes, files), strict=True))
     except OSError as error:
         detail = f"Cannot open {error.filename}: {error.strerror}."

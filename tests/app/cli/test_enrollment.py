@@ -52,6 +52,7 @@ def test_a_folder_goes_on_past_bad_files_and_adds_nothing_twice(command, gallery
     (tmp_path / "sim-1" / "loop").symlink_to(tmp_path / "sim-1")
     fresh_file(tmp_path / "sim-2" / "rest.edf", 2)
     (tmp_path / "sim-2" / "consent.pdf").touch()
+    (tmp_path / "sim-2" / "README.txt").write_text("Eyes open.")
 
     first = command("enroll", "--folder", tmp_path, gallery)
     assert "1 of 4 recordings failed" in first.error

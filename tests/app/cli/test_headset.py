@@ -51,7 +51,7 @@ def test_a_loose_electrode_is_named_and_the_sitting_is_dated(command, live_serve
     board = playback(cyton_file(tmp_path / "board.csv", samples))
     gallery = f"--gallery={new_gallery(live_server, channels=['Fp1', 'Fp2', 'C3', 'C4'])}"
     outcome = command("enroll", "sim-5", *board, gallery, "--seconds=3")
-    assert "7 of 8 electrodes are good. O1 " in outcome.err
+    assert "7 of 8 electrodes are good.\n  O1 " in outcome.err
     [stored] = command("people", "show", "sim-5", gallery, "--json").json["recordings"]
     assert (stored["usable_seconds"], len(stored["session"].split("-"))) == (3, 3)
 

@@ -6,7 +6,8 @@ import pybv
 import pytest
 
 from app.client import ClientError
-from app.client.uploads import fields_of, files_of
+from app.client.uploads import MAX_UPLOAD_BYTES, fields_of, files_of
+from core import limits
 from core.readers import read_recording
 from core.recording import Hints
 from core.simulation import simulate
@@ -96,6 +97,14 @@ def test_what_is_no_recording_is_refused(junk):
     with pytest.raises(ClientError) as raised:
         files_of(junk)
     assert raised.value.code == "unreadable_recording"
+
+
+def test_a_file_over_the_servers_limit_is_not_read(tmp_path):
+    assert MAX_UPLOAD_BYTES == limits.MAX_UPLOAD_BYTES
+    with (tmp_path / "long.edf").open("wb") as file:
+        file.truncate(MAX_UPLOAD_BYTES + 1)
+    with pytest.raises(ClientError, match="too_large"):
+        files_of(tmp_path / "long.edf")
 
 
 def test_a_misspelt_hint_is_not_ignored():
