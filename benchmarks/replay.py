@@ -61,7 +61,7 @@ def _flags(probe: CleanSignal, history: list[bytes], filler: list[bytes]) -> tup
 
 def _everyone(bench: Bench) -> dict[str, list[bytes]]:
     """Sketches of every recording, forwards and backwards."""
-    sketches = defaultdict(list)
+    sketches: dict[str, list[bytes]] = defaultdict(list)
     for group in (bench.recordings("background"), bench.enrollments, bench.probe_files):
         for person, recordings in group.items():
             for signal in (clean(_with_hum(recording))[0] for recording in recordings):

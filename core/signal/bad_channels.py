@@ -30,7 +30,7 @@ def poor_contacts(spectrum: Spectrum) -> dict[int, ChannelState]:
 
     level = np.sqrt(spectrum.power[:, BAND_CENTRES > _ABOVE_BLINKS_HZ].mean(axis=1))
     level /= np.sort(level[~silent])[((~silent).sum() - 1) // 2]
-    closest, chance = spectrum.closest, spectrum.whitened.shape[1] ** -0.5
+    closest, chance = np.abs(spectrum.correlation).max(axis=1), spectrum.whitened.shape[1] ** -0.5
     related = closest > max(_UNRELATED, 4.5 * chance)
     # Where few channels agree, as on a dry headset, being unrelated says nothing.
     alone = ~related & (2 * related.sum() >= related.size)
@@ -50,10 +50,10 @@ def bridges(spectrum: Spectrum) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
 
     The second kind is common on gel caps and still carries the person's EEG.
     """
-    if len(spectrum.coefficients) < 3:  # two channels may mirror each other about their mean
-        return np.empty(0, np.intp), np.empty(0, np.intp)
-    same = spectrum.closest > _SAME_SIGNAL
-    return np.flatnonzero(same), np.flatnonzero(~same & (spectrum.closest > _SUSPECT_BRIDGE))
+    # Not by magnitude: a linked-ear reference makes one ear the exact negative of the other.
+    likeness = spectrum.correlation.max(axis=1)
+    same = likeness > _SAME_SIGNAL
+    return np.flatnonzero(same), np.flatnonzero(~same & (likeness > _SUSPECT_BRIDGE))
 
 
 def stand_in_weights(bad: Sequence[str], good: Sequence[str]) -> FloatArray:

@@ -19,7 +19,7 @@ from core.signal.plausibility import (
     not_eeg,
 )
 from core.signal.quality import ChannelState, Quality, channel_advice, listed
-from core.signal.screening import MIN_STRETCH_SECONDS, Indexes, Screening, row_groups, screen
+from core.signal.screening import MIN_STRETCH_SECONDS, Indexes, Screening, screen
 from core.signal.spectrum import Spectrum
 
 MIN_PROBE_SECONDS = 3.0
@@ -98,16 +98,10 @@ def _filter(
     recording: Recording, rows: Indexes, screening: Screening
 ) -> tuple[list[FloatArray], FloatArray]:
     """The filtered stretches, and the RMS of the hum that they held, (n_rows, n_mains)."""
-    segments = []
-    hum_energy = np.zeros((rows.size, len(MAINS_HZ)))
-    for start, stop in screening.stretches:
-        parts = []
-        for group in row_groups(rows.size, stop - start):
-            filtered = filter_stretch(recording.samples[rows[group], start:stop], recording.sfreq)
-            parts.append(filtered.samples)
-            hum_energy[group] += filtered.hum * (stop - start)
-        segments.append(parts[0] if len(parts) == 1 else np.vstack(parts))
-    return segments, np.sqrt(hum_energy / sum(stop - start for start, stop in screening.stretches))
+    samples, stretches = recording.samples, screening.stretches
+    parts = [filter_stretch(samples[:, a:b], recording.sfreq, rows) for a, b in stretches]
+    energy = sum(part.hum * (b - a) for part, (a, b) in zip(parts, stretches, strict=True))
+    return [part.samples for part in parts], np.sqrt(energy / sum(b - a for a, b in stretches))
 
 
 def _judge(spectrum: Spectrum, names: list[str], findings: _Findings) -> None:

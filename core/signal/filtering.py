@@ -1,6 +1,6 @@
 """One unbroken stretch at any rate to SFREQ, without offset, drift or mains hum.
 
-A single FFT filters and resamples with no phase shift. The FFT sees the stretch as a loop, so its
+One FFT filters and resamples with no phase shift. The FFT sees the stretch as a loop, so its
 end is joined to its start by a bridge that mirrors the signal but carries the hum straight on.
 That keeps the edges usable even when the hum is a hundred times the EEG.
 """
@@ -15,6 +15,7 @@ from scipy import fft
 
 from core.arrays import FloatArray
 from core.signal.clean_signal import SFREQ
+from core.signal.screening import Indexes, row_groups
 
 MAINS_HZ = (50.0, 60.0)
 
@@ -22,6 +23,8 @@ _HIGH_PASS_HZ = 0.5
 _NOTCH_HZ = (0.5, 2.5)  # half-widths: nothing passes inside the first, all outside the second
 _LOWEST_ALIAS_HZ = 14.0  # an alpha rhythm can be as sharp as a line
 _LINE_PROMINENCE = 6.0
+_MARGIN_SECONDS = 4.0  # by then the high-pass has forgotten an edge
+_MARGINS_PER_BLOCK = 16
 _BRIDGE_SECONDS = 1.0
 _HUM_FIT_SECONDS = 0.25
 
@@ -34,8 +37,30 @@ class Filtered:
     """Power removed at each of MAINS_HZ in µV², (n_channels, 2)."""
 
 
-def filter_stretch(samples: FloatArray, sfreq: float) -> Filtered:
-    """Filter finite `samples`, (n_channels, n), that last at least half a second."""
+def filter_stretch(samples: FloatArray, sfreq: float, rows: Indexes | None = None) -> Filtered:
+    """Filter these rows of `samples`, (n_channels, n), which are finite and last half a second.
+
+    A long stretch goes in overlapping blocks, so that time is linear and working memory small.
+    """
+    rows = np.arange(len(samples)) if rows is None else rows
+    n_samples, ratio = samples.shape[1], _ratio(sfreq)
+    # Blocks start where both rates have a sample.
+    margin = math.ceil(_MARGIN_SECONDS * sfreq / ratio.denominator) * ratio.denominator
+    block = _MARGINS_PER_BLOCK * margin
+    result = np.empty((rows.size, math.ceil(n_samples * ratio)), np.float32)
+    hum = np.zeros((rows.size, len(MAINS_HZ)))
+    for start in range(0, n_samples, block):
+        first, stop = max(0, start - margin), min(n_samples, start + block)
+        target = result[:, int(start * ratio) : math.ceil(stop * ratio)]
+        skip = int((start - first) * ratio)
+        for group in row_groups(rows.size, stop - first):
+            part = _filter_block(samples[rows[group], first : stop + margin], sfreq)
+            target[group] = part.samples[:, skip : skip + target.shape[1]]
+            hum[group] += part.hum * ((stop - start) / n_samples)
+    return Filtered(result, hum)
+
+
+def _filter_block(samples: FloatArray, sfreq: float) -> Filtered:
     n_samples, ratio = samples.shape[1], _ratio(sfreq)
     periods = math.ceil((n_samples + _BRIDGE_SECONDS * sfreq) / ratio.denominator)
     periods = fft.next_fast_len(periods, real=True)
@@ -46,10 +71,9 @@ def filter_stretch(samples: FloatArray, sfreq: float) -> Filtered:
     step = sfreq / n_in
     hum = [2 * _power(_near(spectrum, step, _alias(hz, sfreq), 1), 1) for hz in MAINS_HZ]
     _suppress_aliased_hum(spectrum, step, sfreq)
-    gain = _cached_gain if n_out < 2**15 else _gain
-    spectrum *= gain(spectrum.shape[1], step, min(sfreq, SFREQ) / 2)
+    spectrum *= _gain(spectrum.shape[1], step, min(sfreq, SFREQ) / 2)
     result = fft.irfft(spectrum, n_out, norm="forward", overwrite_x=True)
-    return Filtered(result[:, : math.ceil(n_samples * ratio)], np.stack(hum, axis=1))
+    return Filtered(result, np.transpose(hum))
 
 
 @lru_cache(maxsize=32)
@@ -110,6 +134,7 @@ def _odd_hum(time: FloatArray) -> FloatArray:
     return np.vstack([np.sin(phase), time * np.cos(phase)])
 
 
+@lru_cache(maxsize=64)
 def _gain(n_bins: int, step: float, nyquist: float) -> FloatArray:
     frequencies = np.arange(n_bins) * step
     gain = 1 - 1 / (1 + (frequencies / _HIGH_PASS_HZ) ** 4)
@@ -117,9 +142,6 @@ def _gain(n_bins: int, step: float, nyquist: float) -> FloatArray:
     for hz in MAINS_HZ:
         gain *= _notch(frequencies, hz, _NOTCH_HZ)
     return gain.astype(np.float32)
-
-
-_cached_gain = lru_cache(maxsize=64)(_gain)
 
 
 def _notch(frequencies: FloatArray, hz: float, half_widths: tuple[float, float]) -> FloatArray:

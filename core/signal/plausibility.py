@@ -97,7 +97,7 @@ def _is_one_source(spectrum: Spectrum) -> bool:
     rows = _spread(len(spectrum.coefficients), _CHANNELS_TESTED)
     if rows.size < 2:
         return False
-    share = np.linalg.eigvalsh(spectrum.correlation[np.ix_(rows, rows)])[-1] / rows.size
+    share = (1 + np.linalg.eigvalsh(spectrum.correlation[rows][:, rows])[-1]) / rows.size
     if rows.size == 2:  # neighbours on the forehead are very much alike
         return bool(share > 0.997)
     if share < (0.93 if rows.size == 3 else 0.75) or share > 0.98:

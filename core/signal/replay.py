@@ -94,7 +94,7 @@ def _best_agreement(code: SignCode, history: Rows) -> float:
 
 
 def _row_at_every_offset(bits: NDArray[np.bool_]) -> Rows:
-    words = bits.astype(np.uint16)
+    words: np.ndarray = bits.astype(np.uint16)
     for width in (1, 2, 4, 8):
         words = words[:, : -width * _PHASES] | words[:, width * _PHASES :] << width
     rows = np.zeros((words.shape[1], LANES), "<u2")

@@ -77,15 +77,10 @@ class Spectrum:
 
     @cached_property
     def correlation(self) -> FloatArray:
-        """Between channels, with every band counting alike, so that blinks do not dominate."""
-        return self.whitened @ self.whitened.T / self.whitened.shape[1]
-
-    @cached_property
-    def closest(self) -> FloatArray:
-        """Each channel's strongest correlation with another."""
-        strength = np.abs(self.correlation)
-        np.fill_diagonal(strength, 0)
-        return strength.max(axis=1)
+        """Between channels, zero on the diagonal. Bands count alike, so blinks do not dominate."""
+        correlation = self.whitened @ self.whitened.T / self.whitened.shape[1]
+        np.fill_diagonal(correlation, 0)
+        return correlation
 
 
 def band_means(values: FloatArray, counts: NDArray[np.intp]) -> FloatArray:

@@ -43,7 +43,7 @@ def test_channels_come_in_the_order_asked_for_and_the_rest_are_not_judged():
     signal, quality = clean(recording, ["O2", "F3", "P4", "C4"])
     everything = clean(recording)[0].segments[0]
     np.testing.assert_allclose(signal.segments[0], everything[[7, 0, 5, 3]], atol=1e-3)
-    assert list(quality.channels.items())[0] == ("O2", "good")
+    assert list(quality.channels) == ["O2", "F3", "P4", "C4"]
     assert not quality.bad_channels
 
 
@@ -115,8 +115,9 @@ def test_up_to_a_quarter_of_the_channels_may_be_bad(n_channels, allowed):
         clean(recording)
 
 
-def test_an_average_reference_is_ordinary_eeg():
-    assert assess(edited(np.s_[:], lambda rows: rows - rows.mean(axis=0))).warnings == ()
+@pytest.mark.parametrize("reference", [np.s_[:], np.s_[:2]], ids=["average", "linked pair"])
+def test_another_reference_is_ordinary_eeg(reference):
+    assert assess(edited(np.s_[:], lambda rows: rows - rows[reference].mean(axis=0))).warnings == ()
 
 
 @pytest.mark.parametrize("filling", [np.nan, np.inf, 1e300, 0.0])

@@ -73,3 +73,11 @@ def test_a_cut_cleans_to_that_stretch_of_the_whole():
     assert (
         difference(filter_stretch(samples[:, 1250:2500], 250.0).samples, whole[:, 800:1600]) < 0.1
     )
+
+
+@pytest.mark.parametrize("sfreq", [160.0, 250.0, 256.0])
+def test_a_long_recording_shows_no_seams(sfreq):
+    time = np.arange(round(128.01 * sfreq)) / sfreq
+    samples = filter_stretch(20 * np.sin(2 * np.pi * 7.3 * time)[None] + time**2, sfreq).samples[0]
+    expected = 20 * np.sin(2 * np.pi * 7.3 * np.arange(samples.size) / 160)
+    assert np.abs(samples - expected)[800:-800].max() < 0.05
