@@ -10,6 +10,7 @@ from core.arrays import Arrays, FloatArray, nest, unnest
 from core.errors import InvalidRequest, TooShort
 from core.evaluation.calibration import Calibration
 from core.index import index_vector
+from core.matcher import Matcher
 from core.methods.base import Background, Comparison, Template
 from core.pipeline import Pipeline
 from core.sampling import share_seconds, spread
@@ -24,20 +25,13 @@ MAX_ENROLL_RECORDINGS = 24
 
 class Model:
     def __init__(
-        self,
-        pipeline: Pipeline,
-        feature_state: Arrays,
-        background: Background,
-        index: Arrays,
-        calibration: Calibration,
+        self, pipeline: Pipeline, matcher: Matcher, index: Arrays, calibration: Calibration
     ) -> None:
         self.pipeline = pipeline
         self.calibration = calibration
-        self.cohort = background.cohort
-        self._feature_state = feature_state
-        self._shared_background = background.shared
+        self.cohort = matcher.background.cohort
+        self._matcher = matcher
         self._index = index
-        self._scorer = pipeline.scoring_method.scorer(background)
 
     def enroll(self, person: str, signals: Sequence[CleanSignal]) -> Template:
         """A template from an even sample of the signals, so that its size and cost are bounded."""
@@ -45,23 +39,22 @@ class Model:
             raise TooShort("There is no signal to enroll with; send a recording.")
         chosen = [signals[i] for i in spread(len(signals), MAX_ENROLL_RECORDINGS)]
         frames = np.concatenate([self.frames(s) for s in share_seconds(chosen, MAX_ENROLL_SECONDS)])
-        return self._scorer.enroll(person, frames) | {"index": self.query_vector(frames)}
+        return self._matcher.enroll(person, frames) | {"index": self.query_vector(frames)}
 
     def frames(self, signal: CleanSignal) -> FloatArray:
-        features = self.pipeline.feature_set
-        return features.transform(self._feature_state, features.extract(signal))
+        return self._matcher.frames(self.pipeline.feature_set.extract(signal))
 
     def against(self, templates: Mapping[str, Template]) -> Comparison:
         """A function from a probe's frames to one score per template, in the mapping's order."""
         if not templates:
             return lambda frames: np.empty(0)
-        return self._scorer.against(templates)
+        return self._matcher.against(templates, self.calibration.no_match)
 
     def index_vector(self, template: Template) -> FloatArray:
         return template["index"]
 
     def query_vector(self, frames: FloatArray) -> FloatArray:
-        return index_vector(self._index, frames)
+        return index_vector(self._index, self._matcher.as_scored(frames))
 
     def shared_arrays(self) -> Arrays:
         """Everything but the cohort, which is stored person by person so that it can be erased."""
@@ -69,8 +62,8 @@ class Model:
             "version": np.array(FORMAT_VERSION, np.int64),
             "pipeline": _encode(self.pipeline.to_json()),
             "calibration": _encode(self.calibration.to_json()),
-            **nest("features", self._feature_state),
-            **nest("background", self._shared_background),
+            **nest("features", self._matcher.feature_state),
+            **nest("background", self._matcher.background.shared),
             **nest("index", self._index),
         }
 
@@ -81,10 +74,11 @@ class Model:
             raise InvalidRequest(
                 f"This model has format {version}, from a newer eegauth. Upgrade, or retrain."
             )
+        pipeline = Pipeline.from_json(_decode(shared["pipeline"]))
+        background = Background(unnest("background", shared), dict(cohort))
         return cls(
-            Pipeline.from_json(_decode(shared["pipeline"])),
-            unnest("features", shared),
-            Background(unnest("background", shared), dict(sorted(cohort.items()))),
+            pipeline,
+            Matcher(pipeline, unnest("features", shared), background),
             unnest("index", shared),
             Calibration.from_json(_decode(shared["calibration"])),
         )

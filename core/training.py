@@ -2,95 +2,72 @@
 
 import hashlib
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 
-import numpy as np
 from joblib import Parallel, delayed
 
-from core.arrays import FloatArray
-from core.errors import NotEnoughPeople
+from core.errors import InvalidRequest, NotEnoughPeople
 from core.evaluation.calibration import Trials, calibrate
 from core.index import fit_index
+from core.matcher import Matcher
 from core.model import Model
 from core.pipeline import Pipeline
-from core.sampling import between, share_seconds, spread
-from core.signal.clean_signal import CleanSignal
+from core.validation import MIN_SECONDS, Measured, Take, fold_trials, folds, measure
+
+__all__ = ["MAX_BACKGROUND_PEOPLE", "MIN_PEOPLE", "Take", "train"]
 
 MIN_PEOPLE = 6
-MAX_BACKGROUND_PEOPLE = 120
+MAX_BACKGROUND_PEOPLE = 100
 
+Progress = Callable[[float], None]
 
-@dataclass(frozen=True)
-class Take:
-    signal: CleanSignal
-    session: str | None = None
-
-
-@dataclass(frozen=True)
-class _Person:
-    recordings: list[FloatArray]
-    enrollment: FloatArray
-    probes: list[FloatArray]
-    span: str
+_MEASURED, _VALIDATED = 0.25, 0.8
 
 
 def train(
     pipeline: Pipeline,
     people: Mapping[str, Sequence[Take]],
     target_far: float | None = None,
-    progress: Callable[[float], None] | None = None,
+    progress: Progress | None = None,
 ) -> Model:
-    if len(people) < MIN_PEOPLE:
-        raise NotEnoughPeople(f"Training needs {MIN_PEOPLE} people; there are {len(people)}.")
-    names = sorted(people, key=lambda name: hashlib.sha256(name.encode()).digest())
-    measured = {name: _measure(pipeline, people[name]) for name in names[:MAX_BACKGROUND_PEOPLE]}
-    folds = Parallel()(delayed(_fold)(pipeline, measured, k) for k in range(3))
-    trials = Trials(*(np.concatenate(column) for column in zip(*folds, strict=True)))
-    state, frames, background = _fit(pipeline, measured)
-    index = fit_index(np.stack([own.mean(axis=0) for own in frames.values()]))
-    calibration = calibrate(trials, min(p.span for p in measured.values()), target_far)
-    if progress:
-        progress(1.0)
-    return Model(pipeline, state, background, index, calibration)
+    """`people` may load lazily: each is read once, in turn, and only until there are enough.
+
+    The validation folds fan out under the caller's `joblib.parallel_config`.
+    """
+    if target_far is not None and not 0 < target_far < 1:
+        raise InvalidRequest("target_far must lie between 0 and 1; 0.01 means 1%.")
+    report = progress or (lambda _: None)
+    measured = _measure_people(pipeline, people, report)
+    trials = _cross_fit(pipeline, measured, report)
+    calibration = calibrate(trials, [person.span for person in measured.values()], target_far)
+    matcher, means = Matcher.fit(pipeline, {name: p.groups for name, p in measured.items()})
+    report(1.0)
+    return Model(pipeline, matcher, fit_index(means), calibration)
 
 
-def _measure(pipeline, takes):
-    takes = [takes[i] for i in spread(len(takes), 4)]
-    signals = share_seconds([take.signal for take in takes], 120)
-    extract = pipeline.feature_set.extract
-    if len(signals) > 1:
-        first, last = signals[0], signals[-1]
-        span = "recordings" if takes[0].session == takes[-1].session else "sessions"
-    else:
-        seconds, span = signals[0].seconds, "one recording"
-        first = between(signals[0], 0, seconds / 2)
-        last = between(signals[0], seconds / 2, seconds)
-    starts = spread(max(1, int(last.seconds // 5)), 8)
-    probes = [extract(between(last, 5 * i, 5 * i + 5)) for i in starts]
-    return _Person([extract(s) for s in signals], extract(first), probes, span)
+def _measure_people(
+    pipeline: Pipeline, people: Mapping[str, Sequence[Take]], report: Progress
+) -> dict[str, Measured]:
+    measured: dict[str, Measured] = {}
+    # An order by hash is a fair sample, and changes little as people come and go.
+    for name in sorted(people, key=lambda name: hashlib.sha256(name.encode()).digest()):
+        if person := measure(pipeline, people[name], seed=len(measured)):
+            measured[name] = person
+            report(_MEASURED * len(measured) / min(len(people), MAX_BACKGROUND_PEOPLE))
+        if len(measured) == MAX_BACKGROUND_PEOPLE:
+            break
+    if len(measured) < MIN_PEOPLE:
+        raise NotEnoughPeople(
+            f"Training needs {MIN_PEOPLE} people with at least {MIN_SECONDS:g} usable seconds "
+            f"each, and found {len(measured)}. Enroll more people or add background recordings."
+        )
+    return measured
 
 
-def _fit(pipeline, people):
-    features = pipeline.feature_set
-    state = features.fit([person.recordings for person in people.values()], pipeline.channels)
-    frames = {
-        name: np.concatenate([features.transform(state, r) for r in person.recordings])
-        for name, person in people.items()
-    }
-    return state, frames, pipeline.scoring_method.fit(frames)
-
-
-def _fold(pipeline, people, k):
-    held = list(people)[k::3]
-    state, _, background = _fit(pipeline, {n: p for n, p in people.items() if n not in held})
-    scorer, transform = pipeline.scoring_method.scorer(background), pipeline.feature_set.transform
-    compare = scorer.against(
-        {name: scorer.enroll(name, transform(state, people[name].enrollment)) for name in held}
-    )
-    rows = [
-        (score, 3 * i + k, 3 * j + k)
-        for i, name in enumerate(held)
-        for probe in people[name].probes
-        for j, score in enumerate(compare(transform(state, probe)))
-    ]
-    return [np.array(column) for column in zip(*rows, strict=True)]
+def _cross_fit(pipeline: Pipeline, people: dict[str, Measured], report: Progress) -> Trials:
+    held_out = folds(len(people))
+    jobs = (delayed(fold_trials)(pipeline, people, held) for held in held_out)
+    parts = []
+    for part in Parallel(return_as="generator")(jobs):
+        parts.append(part)
+        report(_MEASURED + (_VALIDATED - _MEASURED) * len(parts) / len(held_out))
+    return Trials.join(parts)

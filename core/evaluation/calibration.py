@@ -1,7 +1,9 @@
-"""From validation trials to a threshold, its error rates and what they do not show."""
+"""From validation trials to a threshold, its error rates, and what they do not show."""
 
-from dataclasses import asdict, dataclass
-from typing import Any
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass, fields
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,14 +13,30 @@ from core.arrays import FloatArray
 from core.evaluation import metrics
 from core.evaluation.bootstrap import error_intervals
 
-STRANGERS_NAMED = 0.03
+Span = Literal["sessions", "recordings", "one recording"]
+"""What lies between a person's validation enrollment and their probes."""
+
+STRANGERS_NAMED = 0.02
+"""The share of strangers' probes that identification aims to give a name, at most."""
+ENOUGH_PEOPLE = 20
+WEAK_EER = 0.15
+
+_TAIL_SHARES = np.linspace(0.8, 0.995, 40)
+_FEWEST_FALSE_ACCEPTS = 10
 
 
 @dataclass(frozen=True, eq=False)
 class Trials:
     scores: FloatArray
+    """Minus infinity for a probe beyond the template's reach."""
     owner: NDArray[np.intp]
     claimed: NDArray[np.intp]
+    changed: NDArray[np.bool_]
+    """Genuine trials under a simulated change of session."""
+
+    @classmethod
+    def join(cls, parts: Sequence["Trials"]) -> "Trials":
+        return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
 
 
 @dataclass(frozen=True)
@@ -26,59 +44,117 @@ class Calibration:
     threshold: float
     validation: dict[str, Any]
     warnings: tuple[str, ...]
+    no_match: float
+    """A score as low as the lowest of impostors'."""
     tail: tuple[float, float]
+    """Mean and spread of the normal distribution that fits the highest impostor scores."""
 
     def identification_threshold(self, n_people: int) -> float:
-        z = -ndtri(STRANGERS_NAMED / max(n_people, 1))
-        return max(self.threshold, float(self.tail[0] + self.tail[1] * z))
+        """A stranger has one chance per person, so the bar rises with the gallery."""
+        return max(self.threshold, _extrapolate(self.tail, STRANGERS_NAMED / max(n_people, 1)))
 
     def to_json(self) -> dict[str, Any]:
         return asdict(self)
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> "Calibration":
-        warnings, tail = tuple(stored["warnings"]), tuple(stored["tail"])
-        return cls(stored["threshold"], stored["validation"], warnings, tail)
+        return cls(**stored | {name: tuple(stored[name]) for name in ("warnings", "tail")})
 
 
-def calibrate(trials: Trials, span: str, target_far: float | None) -> Calibration:
+def calibrate(trials: Trials, spans: Sequence[Span], target_far: float | None) -> Calibration:
+    """`spans` has one entry per person. Changed trials replace their owner's unchanged ones."""
+    in_reach = trials.scores[np.isfinite(trials.scores)]
+    no_match = float(in_reach.min()) - 1e-3 if in_reach.size else 0.0
+    scores = np.maximum(trials.scores, no_match)
     own = trials.owner == trials.claimed
-    genuine, impostor = trials.scores[own], trials.scores[~own]
-    if target_far is None:
-        threshold = metrics.eer_threshold(genuine, impostor)
-    else:
-        threshold = metrics.far_threshold(impostor, target_far)
+    used = ~own | trials.changed | ~np.isin(trials.owner, trials.owner[trials.changed])
+    genuine, impostor = scores[own & used], scores[~own]
+
+    tail = _fit_tail(impostor)
+    threshold = max(_threshold(genuine, impostor, tail, target_far), no_match + 1e-3)
     far, frr = metrics.error_rates(genuine, impostor, threshold)
-    intervals = error_intervals(trials.scores, trials.owner, trials.claimed, threshold)
-    grid = np.linspace(trials.scores.min(), trials.scores.max() + 1e-6, 200)
-    curve = np.array([metrics.error_rates(genuine, impostor, t) for t in grid])
-    edges = np.histogram_bin_edges(trials.scores, 40)
+    intervals = error_intervals(scores[used], trials.owner[used], trials.claimed[used], threshold)
     validation = {
         "eer": metrics.eer(genuine, impostor),
         "far": far,
         "frr": frr,
         **{f"{name}_interval": list(intervals[name]) for name in ("eer", "far", "frr")},
         "target_far": target_far,
-        "n_people": len(np.unique(trials.owner)),
+        "n_people": len(spans),
         "n_genuine": len(genuine),
         "n_impostor": len(impostor),
-        "genuine_trials": span,
-        "curve": {
-            "thresholds": grid.tolist(),
-            "far": curve[:, 0].tolist(),
-            "frr": curve[:, 1].tolist(),
-        },
+        "genuine_trials": Counter(spans).most_common(1)[0][0],
+        "n_simulated": int(trials.changed.sum()),
+        "eer_as_recorded": metrics.eer(scores[own & ~trials.changed], impostor),
+        **_distributions(genuine, impostor),
+    }
+    return Calibration(threshold, validation, tuple(_warnings(validation, spans)), no_match, tail)
+
+
+def _threshold(
+    genuine: FloatArray, impostor: FloatArray, tail: tuple[float, float], target_far: float | None
+) -> float:
+    if target_far is None:
+        return metrics.eer_threshold(genuine, impostor)
+    counted = metrics.far_threshold(impostor, target_far)
+    if _can_count(target_far, len(impostor)):
+        return counted
+    return max(counted, _extrapolate(tail, target_far))
+
+
+def _can_count(far: float, n_impostor: int) -> bool:
+    return far * n_impostor >= _FEWEST_FALSE_ACCEPTS
+
+
+def _fit_tail(impostor: FloatArray) -> tuple[float, float]:
+    spread, mean = np.polyfit(ndtri(_TAIL_SHARES), np.quantile(impostor, _TAIL_SHARES), 1)
+    return float(mean), max(float(spread), 0.0)
+
+
+def _extrapolate(tail: tuple[float, float], far: float) -> float:
+    return tail[0] - tail[1] * float(ndtri(far))
+
+
+def _distributions(genuine: FloatArray, impostor: FloatArray) -> dict[str, Any]:
+    edges = np.histogram_bin_edges(np.concatenate([genuine, impostor]), 40)
+    thresholds = np.linspace(edges[0], np.nextafter(edges[-1], np.inf), 200)
+    far = 1 - np.searchsorted(np.sort(impostor), thresholds) / len(impostor)
+    frr = np.searchsorted(np.sort(genuine), thresholds) / len(genuine)
+    return {
+        "curve": {"thresholds": thresholds.tolist(), "far": far.tolist(), "frr": frr.tolist()},
         "histogram": {
             "edges": edges.tolist(),
             "genuine": np.histogram(genuine, edges)[0].tolist(),
             "impostor": np.histogram(impostor, edges)[0].tolist(),
         },
     }
-    warnings = []
-    if validation["n_people"] < 20:
-        warnings.append("Few people took part in validation: its error rates are rough.")
-    if span != "sessions":
-        warnings.append("Validation covers one day only: expect more errors on another day.")
-    shares = np.linspace(0.8, 0.99, 20)
-    slope, intercept = np.polyfit(ndtri(shares), np.quantile(impostor, shares), 1)
-    return Calibration(threshold, validation, tuple(warnings), (float(intercept), float(slope)))
+
+
+def _warnings(validation: dict[str, Any], spans: Sequence[Span]) -> Iterator[str]:
+    if validation["eer"] >= WEAK_EER:
+        yield (
+            f"Too weak to authenticate: the validation EER is {validation['eer']:.0%}. Use a "
+            "layout with more electrodes, spread over the head, or add people and sessions."
+        )
+    if len(spans) < ENOUGH_PEOPLE:
+        yield (
+            f"Few people: the threshold and its error rates rest on {len(spans)}, and are rough. "
+            f"Retrain when there are {ENOUGH_PEOPLE} or more."
+        )
+    if one_session := sum(span != "sessions" for span in spans):
+        yield (
+            f"One day only: {one_session} of {len(spans)} people have a single session, so their "
+            "validation probes were given a simulated change of session. Errors on another day "
+            "are unmeasured and may be higher. Add recordings from other days, with session labels."
+        )
+    if one_session < len(spans):
+        yield (
+            "Validation compares different session labels. Its figures hold for another day only "
+            "if those sessions were on different days; otherwise expect more false rejects."
+        )
+    target_far, n_impostor = validation["target_far"], validation["n_impostor"]
+    if target_far is not None and not _can_count(target_far, n_impostor):
+        yield (
+            f"Target too small: {n_impostor} impostor trials cannot show a target_far of "
+            f"{target_far:g}, so the threshold is extrapolated. Add people, or raise the target."
+        )

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -13,6 +14,11 @@ from core.signal.clean_signal import CleanSignal
 @dataclass(frozen=True)
 class FeatureSet(ABC):
     """Turns signal into frames. The fields of a subclass are its parameters."""
+
+    reach: ClassVar[float | None] = None
+    """Set when a frame's direction tells who it is, and its length how far it is from everyone
+    (1 is usual). Methods then see unit frames, and a probe that is this many times as far out as
+    the claimed person matches no one."""
 
     @abstractmethod
     def extract(self, signal: CleanSignal) -> FloatArray:

@@ -1,62 +1,194 @@
-"""Spatial covariance in frequency bands, in a space where a person varies little."""
+"""Spatial covariance in frequency bands, in a space where one person varies little.
+
+docs/default-method.md gives the steps and their reasons.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
-from scipy import fft
+from numpy.typing import NDArray
 
 from core.arrays import Arrays, FloatArray
+from core.features import filterbank_nuisance as nuisance
+from core.features import filterbank_tangent as tangent
 from core.features.base import FeatureSet
+from core.features.filterbank_spectra import (
+    TINY,
+    Band,
+    band_covariances,
+    frame_spectra,
+    log_spectrum,
+)
 from core.sampling import evenly, spread
 from core.signal.clean_signal import CleanSignal
 
+MAX_CHANNELS = 64
 
-def _apply(matrices, function):
-    values, vectors = np.linalg.eigh(matrices)
-    return (vectors * function(values)[..., None, :]) @ vectors.swapaxes(-1, -2)
+_FINE_EDGES = (1, 3, 5, 7, 9, 11, 13, 16, 20, 24, 30, 37, 45)
+_FINE_BANDS = ((1, 3), *zip(_FINE_EDGES, _FINE_EDGES[2:], strict=False))
+_MEDIUM_BANDS = ((1, 5), (4, 9), (8, 13), (12, 21), (20, 31), (30, 45))
+_BROAD_BANDS = ((1, 13), (13, 30), (30, 45))
+_SPECTRUM_WEIGHT = 0.4
+_MUSCLE_WEIGHT = 0.7
+_SQUASH = 0.8
+_RELIABILITY_POWER = 0.35
+_EMPTY_DB = 15.0
 
 
-def _log(values):
-    return np.log(np.maximum(values, 1e-9))
+@dataclass(frozen=True)
+class _Plan:
+    """More channels need wider bands, for a covariance that 5 s can estimate."""
+
+    n_channels: int
+    bands: tuple[Band, ...]
+    spectrum: Band
+    loading: float
+    """The share of the mean eigenvalue that is added to each."""
+
+    @classmethod
+    def of(cls, n_channels: int) -> "_Plan":
+        if n_channels <= 16:
+            return cls(n_channels, _FINE_BANDS, (1, 21), 0.001)
+        if n_channels <= 32:
+            return cls(n_channels, _MEDIUM_BANDS, (1, 21), 0.003)
+        return cls(n_channels, _BROAD_BANDS, (1, 1), 0.01)
+
+    def split(self, extracted: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Covariances (frame, band, channel, channel) and log spectra (frame, Hz, channel)."""
+        n = self.n_channels
+        rows = len(self.bands) * n
+        return extracted[:, :rows].reshape(len(extracted), -1, n, n), extracted[:, rows:]
+
+    def reordering(self, order: Sequence[int]) -> NDArray[np.intp]:
+        """Where each feature would come from if the channels came in this order."""
+        rows, columns, _ = tangent.upper_triangle(self.n_channels)
+        place = np.zeros((self.n_channels, self.n_channels), np.intp)
+        place[rows, columns] = place[columns, rows] = np.arange(len(rows))
+        pairs = place[np.ix_(order, order)][rows, columns]
+        bands = np.arange(len(self.bands))[:, None] * len(rows) + pairs
+        bins = np.arange(len(range(*self.spectrum)))[:, None] * self.n_channels + order
+        return np.concatenate([bands.ravel(), bands.size + bins.ravel()])
+
+    def flatten(self, matrices: np.ndarray, spectra: np.ndarray) -> np.ndarray:
+        """One value per feature, from arrays that are shaped like those of `split`."""
+        rows, columns, _ = tangent.upper_triangle(self.n_channels)
+        parts = matrices[..., rows, columns], spectra
+        return np.hstack([part.reshape(len(matrices), -1) for part in parts])
 
 
 @dataclass(frozen=True)
 class Filterbank(FeatureSet):
+    reach: ClassVar[float | None] = 2.0
+
     def extract(self, signal: CleanSignal) -> FloatArray:
-        x = np.concatenate(signal.segments, axis=1)[spread(len(signal.channels), 64)]
-        edges = (1, 13, 30, 45) if len(x) > 32 else (1, 4, 8, 13, 20, 30, 45)
-        n = min(800, x.shape[1])
-        starts = np.linspace(0, x.shape[1] - n, round((x.shape[1] - n) / 400) + 1).astype(int)
-        z = fft.rfft(np.stack([x[:, s : s + n] for s in starts])) / n
-        bins = [round(e * n / 160) for e in edges]
-        bands = [z[..., a:b] for a, b in zip(bins, bins[1:], strict=False)]
-        c = np.stack([(b @ b.conj().swapaxes(1, 2)).real for b in bands], axis=1)
-        ridge = 1e-3 * np.einsum("fbii->fb", c) / len(x) + 1e-9
-        return c + ridge[..., None, None] * np.eye(len(x), dtype=np.float32)
+        """(frame, rows, channel): each band's covariance, then the spectrum; NaN if bad."""
+        used = spread(len(signal.channels), MAX_CHANNELS)
+        plan = _Plan.of(len(used))
+        bad = np.array([signal.channels[i] in signal.bad_channels for i in used])
+        bad &= not bad.all()
+        batches = []
+        for spectra in frame_spectra([segment[used] for segment in signal.segments]):
+            spectra[:, bad] = 0
+            covariances = band_covariances(spectra, plan.bands)
+            diagonal = np.einsum("fbii->fbi", covariances)
+            diagonal += plan.loading * diagonal[..., ~bad].mean(axis=2, keepdims=True) + TINY
+            covariances[:, :, bad] = np.nan
+            rows = covariances.reshape(len(spectra), -1, len(used))
+            batches.append(np.hstack([rows, log_spectrum(spectra, plan.spectrum)]))
+        extracted = np.concatenate(batches, dtype=np.float32)
+        extracted[..., bad] = np.nan
+        return extracted
 
     def fit(self, people: Sequence[Sequence[FloatArray]], channels: Sequence[str]) -> Arrays:
-        own = [evenly(np.concatenate(person), 24) for person in people]
-        mean_log = np.mean([_apply(evenly(c, 4), _log).mean(axis=0) for c in own], axis=0)
-        root = _apply(mean_log, lambda v: np.exp(-v / 2))
-        vectors = [self._tangent(root, c) for c in own]
-        within = np.concatenate([v - v.mean(axis=0) for v in vectors])
-        values, u = np.linalg.eigh((within @ within.T).astype(float))
-        values, u = np.maximum(values[-256:], 1e-9), u[:, -256:]
-        ridge = 0.3 * (within**2).sum() / min(within.shape) + 1e-9
-        return {
-            "root": root,
-            "mean": np.mean([v.mean(axis=0) for v in vectors], axis=0),
-            "basis": ((u / np.sqrt(values)).T @ within).astype(np.float32),
-            "shrink": (1 - np.sqrt(ridge / (values + ridge))).astype(np.float32),
-        }
+        channels = [channels[i] for i in spread(len(channels), MAX_CHANNELS)]
+        plan = _Plan.of(len(channels))
+        samples = np.concatenate([evenly(np.concatenate(person), 4) for person in people])
+        state = _fit_reference(plan, samples)
+        vectors = [[_vectors(plan, state, frames) for frames in person] for person in people]
+        pooled = [np.concatenate(person) for person in vectors]
+        state["mean"] = np.mean([own.mean(axis=0) for own in pooled], axis=0)
+        distances = [np.linalg.norm(own - state["mean"], axis=1) for own in pooled]
+        state["distance"] = np.array(max(np.median(np.concatenate(distances)), TINY), np.float32)
+
+        mirror = plan.reordering(nuisance.mirror_order(channels))
+        changes = [nuisance.observed_changes(vectors), _muscle_changes(plan, state, samples)]
+        state |= nuisance.fit_whitening(np.concatenate(changes), mirror, sum(map(len, pooled)))
+        squashed = [_squash(state, own - state["mean"]) for own in pooled]
+        repeated = float(np.mean([len(person) > 1 for person in people]))
+        state["weights"] = _reliability(squashed, mirror) ** (_RELIABILITY_POWER * repeated)
+        return state
 
     def transform(self, state: Arrays, extracted: FloatArray) -> FloatArray:
-        v = self._tangent(state["root"], extracted) - state["mean"]
-        v -= (v @ state["basis"].T * state["shrink"]) @ state["basis"]
-        return v / (np.linalg.norm(v, axis=1, keepdims=True) + 1e-9)
+        plan = _Plan.of(extracted.shape[2])
+        centred = _vectors(plan, state, extracted) - state["mean"]
+        frames = _squash(state, centred) * state["weights"]
+        if np.isnan(extracted[:, 0]).any():
+            # What was filled in says nothing about anyone, so it must match no one.
+            unknown = np.isnan(plan.flatten(*plan.split(extracted)))
+            frames[unknown] = centred[unknown] = 0
+        return frames * (_lengths(centred) / state["distance"] / _lengths(frames))
 
-    def _tangent(self, root: FloatArray, c: FloatArray) -> FloatArray:
-        i, j = np.triu_indices(c.shape[-1])
-        logs = _apply(root @ c @ root, _log)[..., i, j] * np.where(i == j, 1, 2**0.5)
-        return logs.reshape(len(c), -1).astype(np.float32)
+
+def _fit_reference(plan: _Plan, samples: FloatArray) -> Arrays:
+    """The log-Euclidean mean of each band, and the features that the device has not emptied."""
+    complete = ~np.isnan(samples).any(axis=(1, 2))
+    covariances, spectra = plan.split(samples[complete] if complete.mean() >= 0.5 else samples)
+    identity = np.tile(np.eye(plan.n_channels), (len(plan.bands), 1, 1))
+    mean_log = tangent.matrix_log(tangent.fill_missing(covariances, identity)).mean(axis=0)
+    spectrum = np.nanmean(spectra, axis=(0, 2))
+    typical = tangent.matrix_function(mean_log, np.exp)
+
+    decibels = 10 * np.log10(np.einsum("bii->b", typical))
+    centres = np.mean(plan.bands, axis=1)
+    # EEG weakens with frequency, so the higher a band the quieter it may be.
+    passed = decibels > np.interp(17, centres, decibels) - _EMPTY_DB * np.maximum(centres / 17, 1)
+    bins_passed = np.interp(np.arange(*plan.spectrum), centres, passed) > 0.5
+    gains = plan.flatten(
+        np.broadcast_to(passed[:, None, None], covariances[:1].shape),
+        np.broadcast_to(_SPECTRUM_WEIGHT * bins_passed[:, None], spectra[:1].shape),
+    )
+    return {
+        "typical": typical,
+        "inverse_root": tangent.matrix_function(mean_log, lambda values: np.exp(-values / 2)),
+        "spectrum": spectrum,
+        "gains": gains[0].astype(np.float32),
+    }
+
+
+def _vectors(plan: _Plan, state: Arrays, extracted: FloatArray) -> FloatArray:
+    covariances, spectra = plan.split(extracted)
+    covariances = tangent.fill_missing(covariances, state["typical"])
+    spectra = spectra - state["spectrum"][:, None]
+    if (missing := np.isnan(spectra)).any():
+        spectra = np.where(missing, np.nanmean(spectra, axis=2, keepdims=True), spectra)
+    parts = tangent.tangent_vectors(covariances, state["inverse_root"]), spectra
+    return np.hstack([part.reshape(len(extracted), -1) for part in parts]) * state["gains"]
+
+
+def _muscle_changes(plan: _Plan, state: Arrays, samples: FloatArray) -> FloatArray:
+    calm = tangent.fill_missing(plan.split(evenly(samples, 128))[0], state["typical"])
+    calm = np.repeat(calm, 128 // len(calm), axis=0)
+    tense = nuisance.with_muscle_noise(calm, np.mean(plan.bands, axis=1), np.random.default_rng(0))
+    before, after = (tangent.tangent_vectors(c, state["inverse_root"]) for c in (calm, tense))
+    changes = np.pad(after - before, ((0, 0), (0, len(state["gains"]) - before.shape[1])))
+    return changes * state["gains"] * (_MUSCLE_WEIGHT / len(changes)) ** 0.5
+
+
+def _squash(state: Arrays, centred: FloatArray) -> FloatArray:
+    """Whiten, then limit each feature, so that one noisy electrode or band cannot decide."""
+    white = nuisance.whiten(state, centred)
+    return np.tanh(white * (_SQUASH * white.shape[1] ** 0.5 / _lengths(white)))
+
+
+def _reliability(people: Sequence[FloatArray], mirror: NDArray[np.intp]) -> FloatArray:
+    """The share of each feature's variance that lies between people."""
+    between = np.var([frames.mean(axis=0) for frames in people], axis=0)
+    within = np.mean([frames.var(axis=0) for frames in people], axis=0)
+    share = between / (between + within + TINY)
+    return (share + share[mirror]) / 2
+
+
+def _lengths(vectors: FloatArray) -> FloatArray:
+    return np.linalg.norm(vectors, axis=1, keepdims=True) + TINY

@@ -1,21 +1,28 @@
-"""Multi-sphere SVDD with a background of per-person spheres (Nguyen et al. 2013)."""
+"""Multi-sphere SVDD against a background of per-person spheres (Nguyen et al. 2013)."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import logsumexp
 
 from core.arrays import Arrays, FloatArray
 from core.methods.base import Background, Comparison, Method, Scorer, Template
-from core.methods.svdd import fit_spheres, reduced_set, squared_distances
+from core.methods.mssvdd_search import search
+from core.methods.mssvdd_spheres import SphereStack, describe
 from core.parameters import one_of, ranged
 from core.sampling import evenly
 
-MAX_FRAMES = 256
 MAX_COHORT = 64
-TEMPLATE_VALUES = 16_384
+
+_GAMMA_PER_VARIANCE = 0.25
+_SAMPLE_FRAMES = 6
+# Each statistic of the cohort is steadied by so many imagined people of the usual kind.
+_TEMPLATE_PRIOR = 20
+_PROBE_PRIOR = 3
+_PROBE_SIDE_WEIGHT = 0.6
 
 
 @dataclass(frozen=True)
@@ -23,82 +30,141 @@ class Mssvdd(Method):
     served: ClassVar[bool] = True
 
     spheres: int = ranged(3, 1, 16)
+    """Per person; 1 is plain SVDD."""
     gamma: float = ranged(0.0, 0, 1000)
-    nu: float = ranged(0.5, 0.001, 1)
-    normalisation: str = one_of("symmetric", "closest", "sum", "none")
+    """Of the kernel exp(-gamma |x - y|^2); 0 scales it to the spread of the background."""
+    nu: float = ranged(0.9, 0.001, 1)
+    """The share of a sphere's frames that may lie outside it."""
+    normalisation: str = one_of("symmetric", "none", "sum", "closest")
+    """The last three are equations 11, 13 and 14 of the paper."""
+    search: bool = False
+    """Choose gamma and nu by the paper's cross-validation instead."""
 
     def fit(self, people: Mapping[str, FloatArray]) -> Background:
-        pooled = np.concatenate([evenly(frames, 16) for frames in people.values()])
-        gamma = self.gamma or 0.25 / max(float(pooled.var(axis=0).sum()), 1e-6)
-        cohort = {
-            name: describe(people[name], self.spheres, gamma, self.nu)
-            for name in list(people)[:MAX_COHORT]
-        }
-        return Background({"gamma": np.array(gamma)}, cohort)
+        gamma, nu = self._kernel_settings(list(people.values()))
+        shared = {"gamma": np.array(gamma), "nu": np.array(nu)}
+        if self.normalisation == "none":
+            return Background(shared)
+        names = list(people)[:MAX_COHORT]
+        cohort = {name: describe(people[name], self.spheres, gamma, nu) for name in names}
+        background = Background(shared, cohort)
+        return _with_statistics(background, people) if self._is_symmetric else background
 
     def scorer(self, background: Background) -> Scorer:
-        return _Scorer(self, background)
+        return (_SymmetricScorer if self._is_symmetric else _PaperScorer)(self, background)
+
+    @property
+    def _is_symmetric(self) -> bool:
+        return self.normalisation == "symmetric"
+
+    def _kernel_settings(self, people: list[FloatArray]) -> tuple[float, float]:
+        if self.search and (found := search(people, self.spheres, self.normalisation != "none")):
+            return found
+        variance = np.concatenate([evenly(frames, 16) for frames in people]).var(axis=0).sum()
+        return self.gamma or _GAMMA_PER_VARIANCE / max(float(variance), 1e-6), self.nu
 
 
-def describe(frames: FloatArray, n_spheres: int, gamma: float, nu: float) -> Arrays:
-    frames = evenly(frames, MAX_FRAMES).astype(np.float64)
-    distances2 = squared_distances(frames, frames)
-    spheres = fit_spheres(distances2, n_spheres, gamma, nu)
-    limit = max(1, TEMPLATE_VALUES // (frames.shape[1] * len(spheres)))
-    centres = [reduced_set(frames, distances2, sphere, gamma, limit) for sphere in spheres]
-    return {
-        "vectors": np.concatenate([vectors for vectors, _ in centres], dtype=np.float32),
-        "weights": np.concatenate([weights for _, weights in centres]),
-        "sizes": np.array([len(weights) for _, weights in centres], np.int64),
-        "centre_norm2": np.array([sphere.centre_norm2 for sphere in spheres]),
-    }
-
-
-class _Stack:
-    def __init__(self, people: Sequence[Arrays], gamma: float) -> None:
-        self.gamma = gamma
-        self.vectors, self.weights, sizes, self.centre_norm2 = (
-            np.concatenate([person[key] for person in people])
-            for key in ("vectors", "weights", "sizes", "centre_norm2")
-        )
-        self.norms2 = np.einsum("ij,ij->i", self.vectors, self.vectors)
-        self.sphere_starts = np.cumsum(sizes) - sizes
-        self.person_starts = np.cumsum([0] + [len(person["sizes"]) for person in people[:-1]])
-
-    def closeness(self, frames: FloatArray) -> FloatArray:
-        frames = frames.astype(np.float32, copy=False)
-        d2 = np.einsum("ij,ij->i", frames, frames)[:, None] + self.norms2
-        kernel = np.exp(-self.gamma * np.maximum(d2 - 2 * frames @ self.vectors.T, 0))
-        inner = np.add.reduceat(kernel * self.weights, self.sphere_starts, axis=1)
-        distance = np.sqrt(np.maximum(1 - 2 * inner + self.centre_norm2, 0))
-        return -np.minimum.reduceat(distance, self.person_starts, axis=1)
-
-
-class _Scorer(Scorer):
+class _CohortScorer(Scorer):
     def __init__(self, method: Mssvdd, background: Background) -> None:
-        self.method = method
-        self.gamma = float(background.shared["gamma"])
-        self.names = list(background.cohort)
+        self._method = method
+        self._gamma, self._nu = float(background.shared["gamma"]), float(background.shared["nu"])
+        self._places = {name: i for i, name in enumerate(background.cohort)}
         people = list(background.cohort.values())
-        self.cohort = _Stack(people, self.gamma) if len(people) > 2 else None
+        self._cohort = SphereStack(people, self._gamma) if people else None
 
     def enroll(self, person: str, frames: FloatArray) -> Template:
-        return describe(frames, self.method.spheres, self.gamma, self.method.nu)
+        return describe(frames, self._method.spheres, self._gamma, self._nu)
+
+    def _rivals(self, claimed: list[str]) -> NDArray[np.bool_]:
+        """(claimed, cohort): everyone but the claimed person."""
+        places = np.array([self._places.get(name, -1) for name in claimed])
+        return places[:, None] != np.arange(len(self._places))
+
+
+class _PaperScorer(_CohortScorer):
+    """The log likelihood of a frame is minus its distance to the person's nearest centre."""
+
+    def __init__(self, method: Mssvdd, background: Background) -> None:
+        super().__init__(method, background)
+        self._pool = logsumexp if method.normalisation == "sum" else np.max
 
     def against(self, templates: Mapping[str, Template]) -> Comparison:
-        claimed = _Stack(list(templates.values()), self.gamma)
-        rivals = np.array([[name != person for name in self.names] for person in templates])
+        claimed = SphereStack(list(templates.values()), self._gamma)
+        rivals = self._rivals(list(templates))
 
         def compare(frames: FloatArray) -> FloatArray:
-            own = claimed.closeness(frames)
-            if self.cohort is None or self.method.normalisation == "none":
-                return own.mean(axis=0)
-            others = np.where(rivals, self.cohort.closeness(frames)[:, None], np.nan)
-            if self.method.normalisation == "closest":
-                return (own - np.nanmax(others, axis=2)).mean(axis=0)
-            if self.method.normalisation == "sum":
-                return (own - logsumexp(np.nan_to_num(others, nan=-np.inf), axis=2)).mean(axis=0)
-            spread = np.nanstd(others, axis=2) + 1e-3
-            return ((own - np.nanmean(others, axis=2)) / spread).mean(axis=0)
+            scores = -claimed.distances(frames)
+            if self._cohort is not None:
+                others = np.where(rivals, -self._cohort.distances(frames)[:, None], -np.inf)
+                # Erasure can leave a person without rivals; the score then errs towards rejection.
+                scores -= np.where(rivals.any(axis=1), self._pool(others, axis=2), 0)
+            return scores.mean(axis=0)
 
         return compare
+
+
+class _SymmetricScorer(_CohortScorer):
+    """Scores in standard deviations above an impostor's, judged from both sides.
+
+    The template's side asks how the cohort's frames score against it, and the probe's side how
+    the probe scores against the cohort. With no cohort left, the background's figures stand in.
+    """
+
+    def __init__(self, method: Mssvdd, background: Background) -> None:
+        super().__init__(method, background)
+        people = list(background.cohort.values())
+        self._usual = background.shared["impostors"]
+        self._samples = [person["samples"] for person in people]
+        self._means, self._spreads = np.reshape([p["impostors"] for p in people], (-1, 2)).T
+
+    def enroll(self, person: str, frames: FloatArray) -> Template:
+        template = super().enroll(person, frames)
+        stack = SphereStack([template], self._gamma)
+        rivals = np.flatnonzero(self._rivals([person])[0])
+        scores = [stack.affinities(self._samples[i])[:, 0] for i in rivals]
+        return template | {"impostors": _steadied(scores, self._usual)}
+
+    def against(self, templates: Mapping[str, Template]) -> Comparison:
+        claimed = SphereStack(list(templates.values()), self._gamma)
+        means, spreads = np.transpose([template["impostors"] for template in templates.values()])
+        rivals = self._rivals(list(templates)).T.astype(np.float64)
+        counts = rivals.sum(axis=0)
+
+        def compare(frames: FloatArray) -> FloatArray:
+            own = (claimed.affinities(frames) - means) / spreads
+            if self._cohort is None:
+                return own.mean(axis=0)
+            others = (self._cohort.affinities(frames) - self._means) / self._spreads
+            centre = others @ rivals / (counts + _PROBE_PRIOR)
+            variance = (others**2 @ rivals + _PROBE_PRIOR) / (counts + _PROBE_PRIOR) - centre**2
+            probe_side = (own - centre) / np.sqrt(variance)
+            return (_PROBE_SIDE_WEIGHT * probe_side + (1 - _PROBE_SIDE_WEIGHT) * own).mean(axis=0)
+
+        return compare
+
+
+def _with_statistics(background: Background, people: Mapping[str, FloatArray]) -> Background:
+    """Add sample frames of each cohort member, and how the others' samples score against them."""
+    cohort: dict[str, Arrays] = background.cohort
+    stack = SphereStack(list(cohort.values()), float(background.shared["gamma"]))
+    samples = [evenly(people[name], _SAMPLE_FRAMES).astype(np.float32) for name in cohort]
+    scores = [stack.affinities(frames) for frames in samples]
+    rivals = [[s[:, i] for j, s in enumerate(scores) if j != i] for i in range(len(cohort))]
+    pooled = np.concatenate([np.concatenate(against) for against in rivals])
+    usual = np.array([pooled.mean(), max(pooled.std(), 1e-9)])
+    return replace(
+        background,
+        shared=background.shared | {"impostors": usual},
+        cohort={
+            name: cohort[name] | {"samples": frames, "impostors": _steadied(against, usual)}
+            for name, frames, against in zip(cohort, samples, rivals, strict=True)
+        },
+    )
+
+
+def _steadied(scores: list[FloatArray], usual: FloatArray) -> FloatArray:
+    """Mean and spread of several people's scores, drawn towards the usual when they are few."""
+    if not scores:
+        return usual
+    pooled, trust = np.concatenate(scores), len(scores) / (len(scores) + _TEMPLATE_PRIOR)
+    return np.array([pooled.mean(), np.sqrt(trust * pooled.var() + (1 - trust) * usual[1] ** 2)])

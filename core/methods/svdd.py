@@ -45,8 +45,11 @@ def solve_dual(kernel: FloatArray, nu: float) -> FloatArray:
     As K(x, x) = 1, this is both the SVDD dual and the one-class SVM dual that libsvm solves.
     """
     n = len(kernel)
-    if n <= 2 or nu >= 1:
+    lowest = kernel.min()
+    if n <= 2 or nu >= 1 or lowest > 1 - 1e-12:
         return np.full(n, 1 / n)
+    # Stretching leaves the solution as it is, and keeps a small gamma within libsvm's precision.
+    kernel = (kernel - lowest) / (1 - lowest)
     with config_context(assume_finite=True, skip_parameter_validation=True):
         machine = OneClassSVM(kernel="precomputed", nu=nu, tol=1e-6 * nu * n).fit(kernel)
     weights = np.zeros(n)
@@ -83,7 +86,7 @@ def memberships(kernel: FloatArray, spheres: list[Sphere]) -> NDArray[np.intp]:
     """The nearest centre among the spheres that hold a frame; else the nearest surface."""
     distances2 = np.stack([sphere.distances2(kernel) for sphere in spheres], axis=1)
     excess = distances2 - [sphere.radius2 for sphere in spheres]
-    inside = excess <= 1e-5
+    inside = excess <= 1e-4 * (1 - kernel.min())
     nearest_holder = np.where(inside, distances2, np.inf).argmin(axis=1)
     return np.where(inside.any(axis=1), nearest_holder, excess.argmin(axis=1))
 

@@ -1,0 +1,70 @@
+"""Features and a method, fitted together. Validation and the final model score through this."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from core.arrays import Arrays, FloatArray
+from core.methods.base import Background, Comparison, Template
+from core.pipeline import Pipeline
+
+_FRAMES_AT_ONCE = 256
+
+
+class Matcher:
+    def __init__(self, pipeline: Pipeline, feature_state: Arrays, background: Background) -> None:
+        self.feature_state = feature_state
+        self.background = background
+        self._features = pipeline.feature_set
+        self._scorer = pipeline.scoring_method.scorer(background)
+
+    @classmethod
+    def fit(
+        cls, pipeline: Pipeline, people: Mapping[str, Sequence[FloatArray]]
+    ) -> tuple["Matcher", FloatArray]:
+        """Fit to what was extracted from each person's recordings; also gives their mean frames."""
+        features = pipeline.feature_set
+        state = features.fit(list(people.values()), pipeline.channels)
+        frames = {
+            name: np.concatenate([features.transform(state, part) for part in recordings])
+            for name, recordings in people.items()
+        }
+        if features.reach:
+            frames = {name: _directions(own) for name, own in frames.items()}
+        means = np.stack([own.mean(axis=0) for own in frames.values()])
+        return cls(pipeline, state, pipeline.scoring_method.fit(frames)), means
+
+    def frames(self, extracted: FloatArray) -> FloatArray:
+        return self._features.transform(self.feature_state, extracted)
+
+    def as_scored(self, frames: FloatArray) -> FloatArray:
+        return _directions(frames) if self._features.reach else frames
+
+    def enroll(self, person: str, frames: FloatArray) -> Template:
+        template = self._scorer.enroll(person, self.as_scored(frames))
+        if self._features.reach:
+            template["reach"] = np.array(self._features.reach * max(_remoteness(frames), 1))
+        return template
+
+    def against(self, templates: Mapping[str, Template], no_match: float) -> Comparison:
+        """A probe beyond a template's reach, such as noise, scores at most `no_match`.
+
+        Scores are relative to other people, so they alone would give any signal a chance.
+        """
+        compare = self._scorer.against(templates)
+        reaches = np.array([template.get("reach", np.inf) for template in templates.values()])
+
+        def score(frames: FloatArray) -> FloatArray:
+            parts = np.array_split(self.as_scored(frames), -(-len(frames) // _FRAMES_AT_ONCE))
+            scores = sum(compare(part) * np.float64(len(part) / len(frames)) for part in parts)
+            return np.where(_remoteness(frames) > reaches, np.minimum(scores, no_match), scores)
+
+        return score
+
+
+def _directions(frames: FloatArray) -> FloatArray:
+    return frames / (np.linalg.norm(frames, axis=1, keepdims=True) + 1e-12)
+
+
+def _remoteness(frames: FloatArray) -> float:
+    return float(np.median(np.linalg.norm(frames, axis=1)))
