@@ -78,7 +78,8 @@ class Console:
         self.field("Recording files").set_input_files(files)
 
     def shows(self, text):
-        expect(self.page.get_by_text(text).first).to_be_visible()
+        # The console sets what the service writes in backticks as code.
+        expect(self.page.get_by_text(text.replace("`", "")).first).to_be_visible()
 
     def rows(self, table):
         return self.page.get_by_role("table", name=table).locator("tbody tr")

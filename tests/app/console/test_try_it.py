@@ -29,6 +29,7 @@ def test_an_empty_gallery_says_what_to_do_and_counts_down(console, api, gallery)
     console.choose_files({"second.edf": enrollment(0, 20, take=1)})
     console.press("Enroll")
     console.shows(f"{MARKUP_NAME} is stored")
+    expect(console.page.get_by_text("0 s remaining", exact=True)).to_be_visible()
     console.shows("Enroll 5 more people")
 
     console.choose_files({"other.edf": enrollment(1)})

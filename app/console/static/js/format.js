@@ -15,10 +15,10 @@ export function percent(rate) {
   return rate.toLocaleString(LOCALE, { style: "percent", maximumSignificantDigits: 2 });
 }
 
-export const score = (value) => value.toFixed(Math.abs(value) < 1 ? 3 : 2).replace("-", "−");
+export const score = (value) => value.toFixed(3).replace("-", "−");
 export const seconds = (value) => `${number(value)} s`;
 /** Rounded up: a little short of enough must not read as zero. */
-export const secondsLeft = (value) => seconds(Math.ceil(value * 10 - 1e-6) / 10);
+export const secondsLeft = (value) => seconds(Math.ceil((value * 10).toFixed(3)) / 10);
 export const words = (code) => code[0].toUpperCase() + code.slice(1).replaceAll("_", " ");
 
 export function count(n, one, many = `${one}s`) {
@@ -35,6 +35,14 @@ export function time(iso, style = MINUTE) {
 
 /** Isolated, so that right-to-left marks in a name cannot reorder the text around it. */
 export const name = (text) => h("bdi", text);
+
+/** A sentence from the service, which marks field names and commands with backticks. */
+export function sentence(text) {
+  return h(
+    "p",
+    text.split(/`([^`]+)`/).map((part, at) => (at % 2 ? h("code", part) : part)),
+  );
+}
 
 export const shortId = (id) => h("code", { title: id }, id.slice(0, 8));
 

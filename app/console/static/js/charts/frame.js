@@ -19,6 +19,11 @@ export function linear([low, high], [start, end]) {
 
 export const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
 
+export function median(values) {
+  const sorted = values.toSorted((a, b) => a - b);
+  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+}
+
 /** At most about `most` round values within the range. */
 export function roundTicks([low, high], most) {
   const least = (high - low || 1) / most;

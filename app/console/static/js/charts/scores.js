@@ -4,7 +4,7 @@ import { h, svg } from "../dom.js";
 import * as format from "../format.js";
 import { bottomAxis, chart, clamp, legend, line, linear, roundTicks, text } from "./frame.js";
 
-const LABEL_HALF_WIDTH = 46;
+const LABEL_HALF_WIDTH = 54;
 
 /** The figure has `moveThreshold(value)`. */
 export function scoresChart({ histogram, threshold, score = null, height }) {

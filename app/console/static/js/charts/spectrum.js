@@ -1,7 +1,7 @@
 // Power against frequency: every channel faintly, and their median.
 
 import { h, svg } from "../dom.js";
-import { bottomAxis, chart, leftAxis, legend, line, linear, roundTicks } from "./frame.js";
+import { bottomAxis, chart, leftAxis, legend, line, linear, median, roundTicks } from "./frame.js";
 
 const HEIGHT = 216;
 // A filter's stop band or a dead channel would otherwise squash the EEG into a corner.
@@ -9,11 +9,9 @@ const MOST_DECIBELS = 70;
 
 export function spectrumChart({ channels, preview: { frequencies, spectra }, quality }) {
   if (frequencies.length < 2) return h("p.muted", "The recording is too short for a spectrum.");
-  const median = frequencies.map((_, bin) => {
-    return spectra.map((spectrum) => spectrum[bin]).sort((a, b) => a - b)[spectra.length >> 1];
-  });
+  const typical = frequencies.map((_, bin) => median(spectra.map((spectrum) => spectrum[bin])));
   const highest = Math.max(...spectra.map((spectrum) => Math.max(...spectrum))) + 3;
-  const lowest = Math.max(Math.min(...median) - 6, Math.max(...median) - MOST_DECIBELS);
+  const lowest = Math.max(Math.min(...typical) - 6, Math.max(...typical) - MOST_DECIBELS);
   const band = [0, frequencies.at(-1)];
   const isFaulty = (row) => quality.bad_channels.includes(channels[row]);
 
@@ -31,7 +29,7 @@ export function spectrumChart({ channels, preview: { frequencies, spectra }, qua
       leftAxis(x, y, roundTicks([lowest, highest], 6), { title: "Power (dB µV²/Hz)" }),
       bottomAxis(x, y, roundTicks(band, width / 40), { title: "Frequency (Hz)" }),
       spectra.map((spectrum, row) => curve(isFaulty(row) ? "trace.faulty" : "faint", spectrum)),
-      curve("curve", median),
+      curve("curve", typical),
     ];
   }
 

@@ -3,7 +3,7 @@
 import { h, svg } from "../dom.js";
 import { number } from "../format.js";
 import { options } from "../ui/controls.js";
-import { bottomAxis, chart, clamp, line, linear, roundTicks, text } from "./frame.js";
+import { bottomAxis, chart, clamp, line, linear, median, roundTicks, text } from "./frame.js";
 
 const MOST_ROWS = 16;
 const AXIS_HEIGHT = 20;
@@ -61,8 +61,8 @@ export function tracesChart({ channels, preview, quality }) {
 /** From the median channel, so that one wild electrode does not flatten the rest. */
 function rowSpacing(traces) {
   const amplitudes = traces.map((trace) => Math.hypot(...trace) / Math.sqrt(trace.length));
-  const median = amplitudes.sort((a, b) => a - b)[traces.length >> 1];
-  return Number((8 * median).toPrecision(1)) || 100;
+
+  return Number((8 * median(amplitudes)).toPrecision(1)) || 100;
 }
 
 function groups(channels) {

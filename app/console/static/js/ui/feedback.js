@@ -1,7 +1,7 @@
 // Says how things stand. A tone is good, warn, bad or info.
 
 import { h } from "../dom.js";
-import { words } from "../format.js";
+import { sentence, words } from "../format.js";
 import { icon } from "./icons.js";
 
 const TOAST_MILLISECONDS = { good: 4000, bad: 12_000 };
@@ -12,13 +12,7 @@ export function notice(tone, ...content) {
 
 /** One notice for all the sentences, or nothing. */
 export function notices(tone, sentences) {
-  return (
-    sentences.length > 0 &&
-    notice(
-      tone,
-      sentences.map((text) => h("p", text)),
-    )
-  );
+  return sentences.length > 0 && notice(tone, sentences.map(sentence));
 }
 
 export function problemNotice(error) {
@@ -29,7 +23,7 @@ export function problemNotice(error) {
   return notice(
     "bad",
     code && h("strong", words(code)),
-    [error.message, ...advice].map((text) => h("p", text)),
+    [error.message, ...advice].map(sentence),
     code === "locked" && wait < 3600 && h("p", `The next attempt is allowed in ${wait} s.`),
   );
 }

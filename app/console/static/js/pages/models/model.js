@@ -46,7 +46,7 @@ function figures({ validation, threshold, target_far: target }) {
 function trials(validation) {
   return h(
     "p.muted",
-    `Measured on ${number(validation.n_people)} people, each left out of training in turn: `,
+    `Measured on ${number(validation.n_people)} people, each scored by a model trained without them: `,
     `${number(validation.n_genuine)} true claims and ${number(validation.n_impostor)} false ones. `,
     GENUINE_TRIALS[validation.genuine_trials],
   );

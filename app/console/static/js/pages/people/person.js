@@ -93,7 +93,7 @@ function adminButtons({ person, gallery, failures }, after) {
       title: ["Erase ", name(person), "?"],
       consequence:
         "Their signal, templates and replay sketches go at once, and cannot be brought back. " +
-        "The audit trail keeps its entries.",
+        "The audit trail keeps its entries, and each existing model the averages they were part of.",
       action: "Erase for good",
       submit: () => remove(path`v1/people/${person}`, { gallery }),
       done: after.erased,

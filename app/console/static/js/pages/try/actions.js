@@ -4,6 +4,7 @@ import { Problem } from "../../api.js";
 import { fill, h } from "../../dom.js";
 import { may, session } from "../../session.js";
 import { field, form, segmented, submitButton, TEXT } from "../../ui/controls.js";
+import { problemNotice } from "../../ui/feedback.js";
 import { background, enrollment, identification, verification } from "./outcomes.js";
 
 const ACTIONS = [
@@ -67,13 +68,17 @@ export function actionsCard(recording, firstScope, onStored) {
 
   async function submit(action, values) {
     clearOutcome();
-    if (!recording.isChosen()) throw new Problem({ detail: "Choose a recording first." });
     const asked = turn;
-    const answer = await recording.sendTo(action.path, { ...values, gallery: session.gallery });
-    if (action.stores) onStored();
-    const content = await action.outcome(answer, values.person);
+    const content = await ask(action, values).catch(problemNotice);
     // A verdict must never stand beside another recording than its own.
     if (asked === turn) fill(outcome, content);
+  }
+
+  async function ask(action, values) {
+    if (!recording.isChosen()) throw new Problem({ detail: "Choose a recording first." });
+    const answer = await recording.sendTo(action.path, { ...values, gallery: session.gallery });
+    if (action.stores) onStored();
+    return action.outcome(answer, values.person);
   }
 
   function choose(action) {

@@ -23,8 +23,10 @@ export async function firstSteps(refresh) {
       step(
         needed ? "current" : "done",
         needed ? `Enroll ${count(needed, "more person", "more people")}` : "Enough people",
-        `Drop in ${gallery.enroll_seconds} s or more of each, recorded with the same headset. `,
-        "People added as background count too.",
+        needed
+          ? `Drop in ${gallery.enroll_seconds} s or more of each, recorded with the same headset. ` +
+              "People added as background count too."
+          : "More people, and more days, make the threshold more trustworthy.",
       ),
       step(needed ? "later" : "current", "Let the first model train", training(run, refresh)),
       step(

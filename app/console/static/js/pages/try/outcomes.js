@@ -102,7 +102,7 @@ async function againstValidation({ model: id, threshold, score }) {
       `In validation on ${validation.n_people} people, false accepts were ${rate("far")} `,
       `and false rejects ${rate("frr")}. `,
       model.warnings.length > 0 &&
-        h("a", { href: "#models" }, `Mind the model’s ${count(model.warnings.length, "warning")}.`),
+        h("a", { href: "#models" }, `The model has ${count(model.warnings.length, "warning")}.`),
     ),
   ];
 }

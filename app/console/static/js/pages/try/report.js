@@ -4,19 +4,26 @@ import { headMap } from "../../charts/head.js";
 import { spectrumChart } from "../../charts/spectrum.js";
 import { tracesChart } from "../../charts/traces.js";
 import { h } from "../../dom.js";
-import { number, percent, seconds } from "../../format.js";
+import { number, percent, seconds, sentence } from "../../format.js";
 import { card, facts } from "../../ui/blocks.js";
-import { badge, emptyState, notices } from "../../ui/feedback.js";
+import { badge, emptyState, notices, problemNotice } from "../../ui/feedback.js";
 
 export async function report(recording) {
   if (!recording.isChosen()) {
     const promise = "Its traces, spectrum and electrodes appear here. Looking stores nothing.";
     return h("div.card", emptyState("No recording yet", promise));
   }
-  const inspection = await recording.sendTo("v1/inspect", { preview: true }).catch((error) => {
-    if (error.document?.code === "unreadable_recording") recording.showHints();
-    throw error;
-  });
+  try {
+    return cards(await recording.sendTo("v1/inspect", { preview: true }));
+  } catch (error) {
+    if (error.document?.status !== 422) throw error;
+    // Trying again would not help, but a hint may.
+    recording.showHints();
+    return h("div", { role: "alert" }, problemNotice(error));
+  }
+}
+
+function cards(inspection) {
   const { channels, quality } = inspection;
   const good = `${channels.length - quality.bad_channels.length} of ${channels.length} good`;
   return [
@@ -47,7 +54,7 @@ function signalCard(inspection) {
     (assumptions.length > 0 || ignored.length > 0) &&
       facts(
         [
-          assumptions.length > 0 && ["Assumed", assumptions.map((text) => h("p", text))],
+          assumptions.length > 0 && ["Assumed", assumptions.map(sentence)],
           ignored.length > 0 && ["Ignored", ignored.join(", ")],
         ],
         "rows",
