@@ -21,7 +21,7 @@ def _end_with_server() -> None:
 
 def _step_back() -> None:
     if sys.platform != "win32":
-        os.nice(19)
+        os.nice(10)
 
 
 def main() -> None:
