@@ -29,6 +29,7 @@ _MICROVOLT_LIMITS = (0.25, 500.0)
 _MIN_SECONDS = 2.5  # in less, real EEG too often looks like chance
 _MIN_LIVE_BANDS = 5
 _NEIGHBOUR_DISTANCE = 0.8  # on the unit sphere: Fp1 to Fp2 is less, AF7 to AF8 more
+_DOMINANT_SHARE = {3: 0.93, 4: 0.7, 5: 0.7}  # on few channels, EEG can leave a white rest too
 _CHANNELS_TESTED = 12
 _CHANNELS_TESTED_FOR_TONES = 3
 
@@ -100,7 +101,7 @@ def _is_one_source(spectrum: Spectrum) -> bool:
     share = (1 + np.linalg.eigvalsh(spectrum.correlation[rows][:, rows])[-1]) / rows.size
     if rows.size == 2:  # neighbours on the forehead are very much alike
         return bool(share > 0.997)
-    if share < (0.93 if rows.size == 3 else 0.75) or share > 0.98:
+    if share < _DOMINANT_SHARE.get(rows.size, 0.55) or share > 0.98:
         return bool(share > 0.98)
     coefficients = spectrum.coefficients[rows].astype(np.float64)
     lesser = np.linalg.eigh(coefficients @ coefficients.T).eigenvectors[:, :-1]
@@ -126,16 +127,19 @@ def _are_neighbours(first: str, second: str) -> bool:
 
 def _is_independent(spectrum: Spectrum) -> bool:
     rows = spectrum.whitened[_spread(len(spectrum.whitened), _CHANNELS_TESTED)]
-    # Muscle drowns what channels share at high frequencies, so the low ones get a second look.
-    return _is_uncorrelated(rows) and _is_uncorrelated(rows[:, : rows.shape[1] // 3])
-
-
-def _is_uncorrelated(rows: FloatArray) -> bool:
-    squares = rows**2
-    # Each pair is scaled by its own spread, so that a few loud frequencies cannot fake agreement.
-    scores = (rows @ rows.T) ** 2 / (squares @ squares.T + 1e-12)
     pairs = len(rows) * (len(rows) - 1) // 2
-    return bool((scores.sum() - scores.trace()) / 2 < max(1.15 * chance_limit(pairs), 3 * pairs))
+    # With time EEG gains evidence and noise does not, so more is asked of longer signal.
+    patience = min(2, math.sqrt(spectrum.seconds / _MIN_SECONDS))
+    limit = max(patience * chance_limit(pairs), 3 * pairs)
+    # Muscle drowns what channels share at high frequencies, so the low ones get a second look.
+    return _agreement(rows) < limit and _agreement(rows[:, : rows.shape[1] // 3]) < limit
+
+
+def _agreement(rows: FloatArray) -> float:
+    """The sum over pairs of squared correlations, each in units of its own chance level."""
+    squares = rows**2
+    scores = (rows @ rows.T) ** 2 / (squares @ squares.T + 1e-12)
+    return float(scores.sum() - scores.trace()) / 2
 
 
 def _spread(n_channels: int, at_most: int) -> np.ndarray:

@@ -64,7 +64,7 @@ def screen(recording: Recording, rows: Indexes) -> Screening:
     return Screening(
         list(zip(starts.tolist(), stops.tolist(), strict=True)),
         faults,
-        gap_seconds=(n_samples - arrived) / sfreq,
+        gap_seconds=(n_samples - arrived - _padding(recording, rows, present)) / sfreq,
         fragment_seconds=(arrived - unbroken) / sfreq,
         artefact_seconds=(unbroken - int((stops - starts).sum())) / sfreq,
     )
@@ -98,6 +98,8 @@ def _presence(recording: Recording, rows: Indexes) -> tuple[Mask, dict[int, Chan
         moving[1:] |= changed.any(axis=0)
 
     present = ~_held(moving, recording.sfreq)
+    if not holes and not present.any():
+        return present, dict.fromkeys(range(rows.size), ChannelState.FLAT) | faults
     absent = _absent_channels(holes, rows.size, recording.sfreq)
     for row in holes.keys() - absent:
         present &= ~holes[row]
@@ -111,6 +113,13 @@ def _held(moving: Mask, sfreq: float) -> Mask:
     changes = np.flatnonzero(moving[1:]) + 1
     lengths = np.diff(changes, prepend=0, append=moving.size)
     return np.repeat(lengths >= max(_HELD_SAMPLES, _HELD_SECONDS * sfreq), lengths)
+
+
+def _padding(recording: Recording, rows: Indexes, present: Mask) -> int:
+    """Constant samples that fill up a file's last record. They were never lost."""
+    length = int(present[::-1].argmax())
+    is_padding = 0 < length <= recording.sfreq and np.isfinite(recording.samples[rows, -1]).any()
+    return length if is_padding else 0
 
 
 def _absent_channels(holes: dict[int, Mask], n_rows: int, sfreq: float) -> set[int]:

@@ -39,7 +39,7 @@ def lanes_of(signal: CleanSignal) -> FloatArray:
     n_channels = len(signal.channels)
     n_lanes = min(LANES, n_channels)
     members = np.arange(n_channels) * n_lanes // n_channels == np.arange(n_lanes)[:, None]
-    return np.hstack([members.astype(np.float32) @ segment for segment in signal.segments])
+    return members.astype(np.float32) @ np.hstack(signal.segments, dtype=np.float32)
 
 
 def sign_code(lanes: FloatArray, phases: int = 1) -> SignCode:

@@ -128,6 +128,11 @@ def test_a_gap_splits_the_signal_and_is_reported(filling):
     assert "10.0% of the signal is missing" in quality.warnings[0]
 
 
+def test_padding_at_the_end_of_a_file_is_dropped_without_a_warning():
+    quality = assess(edited(np.s_[:, -200:], 0.0))
+    assert (quality.usable_seconds, quality.lost_share, quality.warnings) == (9.2, 0, ())
+
+
 def test_nothing_is_filtered_across_a_break():
     jumped = edited(np.s_[:, 1000:], lambda rows: rows + 9000, breaks=(1000,), lost_seconds=10.0)
     signal, quality = clean(jumped)
