@@ -116,7 +116,7 @@ def score(pipeline: Pipeline, split: Split) -> tuple[FloatArray, FloatArray]:
         name: matcher.enroll(name, matcher.frames(extract(run)))
         for name, run in split.enrolled.items()
     }
-    compare = matcher.against(templates, no_match=-1e6)
+    compare = matcher.against(templates, usual_remoteness=np.inf, no_match=-np.inf)
     scores, genuine = [], []
     for name, run in split.probed.items():
         for start in range(0, int(run.seconds) - 4, 5):

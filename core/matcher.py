@@ -8,6 +8,7 @@ from core.arrays import Arrays, FloatArray
 from core.methods.base import Background, Comparison, Template
 from core.pipeline import Pipeline
 
+REACH = 1.9
 _FRAMES_AT_ONCE = 256
 
 
@@ -29,7 +30,7 @@ class Matcher:
             name: np.concatenate([features.transform(state, part) for part in recordings])
             for name, recordings in people.items()
         }
-        if features.reach:
+        if features.directional:
             frames = {name: _directions(own) for name, own in frames.items()}
         means = np.stack([own.mean(axis=0) for own in frames.values()])
         return cls(pipeline, state, pipeline.scoring_method.fit(frames)), means
@@ -38,33 +39,37 @@ class Matcher:
         return self._features.transform(self.feature_state, extracted)
 
     def as_scored(self, frames: FloatArray) -> FloatArray:
-        return _directions(frames) if self._features.reach else frames
+        return _directions(frames) if self._features.directional else frames
 
     def enroll(self, person: str, frames: FloatArray) -> Template:
         template = self._scorer.enroll(person, self.as_scored(frames))
-        if self._features.reach:
-            template["reach"] = np.array(self._features.reach * max(_remoteness(frames), 1))
-        return template
+        return template | {"remoteness": np.array(self.remoteness(frames))}
 
-    def against(self, templates: Mapping[str, Template], no_match: float) -> Comparison:
-        """A probe beyond a template's reach, such as noise, scores at most `no_match`.
+    def remoteness(self, frames: FloatArray) -> float:
+        """How far the frames lie from the background's centre; 0 if the features cannot tell."""
+        lengths = np.linalg.norm(frames, axis=1)
+        return float(np.median(lengths)) if self._features.directional else 0.0
 
-        Scores are relative to other people, so they alone would give any signal a chance.
+    def against(
+        self, templates: Mapping[str, Template], usual_remoteness: float, no_match: float
+    ) -> Comparison:
+        """Scores are relative to other people, so they alone would give noise a chance.
+
+        A probe much further out than both the claimed person and people in general therefore
+        scores at most `no_match`.
         """
         compare = self._scorer.against(templates)
-        reaches = np.array([template.get("reach", np.inf) for template in templates.values()])
+        enrolled = [template["remoteness"] for template in templates.values()]
+        reaches = REACH * np.maximum(enrolled, usual_remoteness)
 
         def score(frames: FloatArray) -> FloatArray:
             parts = np.array_split(self.as_scored(frames), -(-len(frames) // _FRAMES_AT_ONCE))
             scores = sum(compare(part) * np.float64(len(part) / len(frames)) for part in parts)
-            return np.where(_remoteness(frames) > reaches, np.minimum(scores, no_match), scores)
+            far_out = self.remoteness(frames) > reaches
+            return np.where(far_out, np.minimum(scores, no_match), scores)
 
         return score
 
 
 def _directions(frames: FloatArray) -> FloatArray:
     return frames / (np.linalg.norm(frames, axis=1, keepdims=True) + 1e-12)
-
-
-def _remoteness(frames: FloatArray) -> float:
-    return float(np.median(np.linalg.norm(frames, axis=1)))

@@ -48,7 +48,9 @@ class Model:
         """A function from a probe's frames to one score per template, in the mapping's order."""
         if not templates:
             return lambda frames: np.empty(0)
-        return self._matcher.against(templates, self.calibration.no_match)
+        return self._matcher.against(
+            templates, self.calibration.remoteness, self.calibration.no_match
+        )
 
     def index_vector(self, template: Template) -> FloatArray:
         return template["index"]

@@ -88,17 +88,17 @@ def fold_trials(pipeline: Pipeline, people: Mapping[str, Measured], held: list[i
         names[i]: matcher.enroll(names[i], matcher.frames(people[names[i]].enrollment))
         for i in claimed
     }
-    compare = matcher.against(templates, no_match=-np.inf)
+    probes = {i: [matcher.frames(probe) for probe in people[names[i]].probes] for i in held}
+    remoteness = np.median([matcher.remoteness(p) for own in probes.values() for p in own])
+    compare = matcher.against(templates, float(remoteness), no_match=-np.inf)
     rows = []
     for place, owner in enumerate(held):
-        person = people[names[owner]]
-        for probe in person.probes:
-            scores = compare(matcher.frames(probe))
+        for scores in map(compare, probes[owner]):
             rows += [(s, owner, c, False) for s, c in zip(scores, claimed, strict=True)]
-        rows += [
-            (compare(matcher.frames(p))[place], owner, owner, True) for p in person.changed_probes
-        ]
-    return Trials(*(np.array(column) for column in zip(*rows, strict=True)))
+        for probe in people[names[owner]].changed_probes:
+            rows.append((compare(matcher.frames(probe))[place], owner, owner, True))
+    scores, owners, claims, changed = map(np.array, zip(*rows, strict=True))
+    return Trials(scores, owners, claims, changed, np.array([remoteness]))
 
 
 def _grouped(takes: Sequence[Take]) -> tuple[Span, list[list[CleanSignal]]]:

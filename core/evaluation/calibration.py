@@ -7,7 +7,6 @@ from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import ndtri
 
 from core.arrays import FloatArray
 from core.evaluation import metrics
@@ -16,12 +15,12 @@ from core.evaluation.bootstrap import error_intervals
 Span = Literal["sessions", "recordings", "one recording"]
 """What lies between a person's validation enrollment and their probes."""
 
-STRANGERS_NAMED = 0.02
+STRANGERS_NAMED = 0.03
 """The share of strangers' probes that identification aims to give a name, at most."""
 ENOUGH_PEOPLE = 20
 WEAK_EER = 0.15
 
-_TAIL_SHARES = np.linspace(0.8, 0.995, 40)
+_TAIL_FARS = np.geomspace(0.1, 0.003, 30)
 _FEWEST_FALSE_ACCEPTS = 10
 
 
@@ -33,6 +32,8 @@ class Trials:
     claimed: NDArray[np.intp]
     changed: NDArray[np.bool_]
     """Genuine trials under a simulated change of session."""
+    remoteness: FloatArray
+    """Per fold, how far the probes usually lay from the background's centre."""
 
     @classmethod
     def join(cls, parts: Sequence["Trials"]) -> "Trials":
@@ -44,10 +45,12 @@ class Calibration:
     threshold: float
     validation: dict[str, Any]
     warnings: tuple[str, ...]
+    remoteness: float
+    """How far from the background's centre the probes of unseen people usually lie."""
     no_match: float
     """A score as low as the lowest of impostors'."""
     tail: tuple[float, float]
-    """Mean and spread of the normal distribution that fits the highest impostor scores."""
+    """(a, b) such that impostors score above a - b * log(far) at the rate `far`."""
 
     def identification_threshold(self, n_people: int) -> float:
         """A stranger has one chance per person, so the bar rises with the gallery."""
@@ -71,7 +74,9 @@ def calibrate(trials: Trials, spans: Sequence[Span], target_far: float | None) -
     genuine, impostor = scores[own & used], scores[~own]
 
     tail = _fit_tail(impostor)
-    threshold = max(_threshold(genuine, impostor, tail, target_far), no_match + 1e-3)
+    # No threshold accepts a probe that is out of reach, so it must not drag the threshold down.
+    reached = genuine[genuine > no_match] if genuine.max() > no_match else genuine
+    threshold = max(_threshold(reached, impostor, tail, target_far), no_match + 1e-3)
     far, frr = metrics.error_rates(genuine, impostor, threshold)
     intervals = error_intervals(scores[used], trials.owner[used], trials.claimed[used], threshold)
     validation = {
@@ -88,7 +93,8 @@ def calibrate(trials: Trials, spans: Sequence[Span], target_far: float | None) -
         "eer_as_recorded": metrics.eer(scores[own & ~trials.changed], impostor),
         **_distributions(genuine, impostor),
     }
-    return Calibration(threshold, validation, tuple(_warnings(validation, spans)), no_match, tail)
+    warnings, remoteness = tuple(_warnings(validation, spans)), float(np.median(trials.remoteness))
+    return Calibration(threshold, validation, warnings, remoteness, no_match, tail)
 
 
 def _threshold(
@@ -107,12 +113,13 @@ def _can_count(far: float, n_impostor: int) -> bool:
 
 
 def _fit_tail(impostor: FloatArray) -> tuple[float, float]:
-    spread, mean = np.polyfit(ndtri(_TAIL_SHARES), np.quantile(impostor, _TAIL_SHARES), 1)
-    return float(mean), max(float(spread), 0.0)
+    """An exponential tail: look-alike people make a normal one too hopeful."""
+    slope, start = np.polyfit(-np.log(_TAIL_FARS), np.quantile(impostor, 1 - _TAIL_FARS), 1)
+    return float(start), max(float(slope), 0.0)
 
 
 def _extrapolate(tail: tuple[float, float], far: float) -> float:
-    return tail[0] - tail[1] * float(ndtri(far))
+    return tail[0] - tail[1] * float(np.log(far))
 
 
 def _distributions(genuine: FloatArray, impostor: FloatArray) -> dict[str, Any]:

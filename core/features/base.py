@@ -15,10 +15,9 @@ from core.signal.clean_signal import CleanSignal
 class FeatureSet(ABC):
     """Turns signal into frames. The fields of a subclass are its parameters."""
 
-    reach: ClassVar[float | None] = None
-    """Set when a frame's direction tells who it is, and its length how far it is from everyone
-    (1 is usual). Methods then see unit frames, and a probe that is this many times as far out as
-    the claimed person matches no one."""
+    directional: ClassVar[bool] = False
+    """Whether a frame's direction tells who it is, and its length how far it is from everyone.
+    Methods then see unit frames, and a probe that lies far out matches no one."""
 
     @abstractmethod
     def extract(self, signal: CleanSignal) -> FloatArray:

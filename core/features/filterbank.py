@@ -80,7 +80,7 @@ class _Plan:
 
 @dataclass(frozen=True)
 class Filterbank(FeatureSet):
-    reach: ClassVar[float | None] = 2.0
+    directional: ClassVar[bool] = True
 
     def extract(self, signal: CleanSignal) -> FloatArray:
         """(frame, rows, channel): each band's covariance, then the spectrum; NaN if bad."""
@@ -109,26 +109,23 @@ class Filterbank(FeatureSet):
         vectors = [[_vectors(plan, state, frames) for frames in person] for person in people]
         pooled = [np.concatenate(person) for person in vectors]
         state["mean"] = np.mean([own.mean(axis=0) for own in pooled], axis=0)
-        distances = [np.linalg.norm(own - state["mean"], axis=1) for own in pooled]
-        state["distance"] = np.array(max(np.median(np.concatenate(distances)), TINY), np.float32)
 
         mirror = plan.reordering(nuisance.mirror_order(channels))
         changes = [nuisance.observed_changes(vectors), _muscle_changes(plan, state, samples)]
         state |= nuisance.fit_whitening(np.concatenate(changes), mirror, sum(map(len, pooled)))
-        squashed = [_squash(state, own - state["mean"]) for own in pooled]
+        squashed = [_squash(nuisance.whiten(state, own - state["mean"])) for own in pooled]
         repeated = float(np.mean([len(person) > 1 for person in people]))
         state["weights"] = _reliability(squashed, mirror) ** (_RELIABILITY_POWER * repeated)
         return state
 
     def transform(self, state: Arrays, extracted: FloatArray) -> FloatArray:
         plan = _Plan.of(extracted.shape[2])
-        centred = _vectors(plan, state, extracted) - state["mean"]
-        frames = _squash(state, centred) * state["weights"]
+        white = nuisance.whiten(state, _vectors(plan, state, extracted) - state["mean"])
         if np.isnan(extracted[:, 0]).any():
             # What was filled in says nothing about anyone, so it must match no one.
-            unknown = np.isnan(plan.flatten(*plan.split(extracted)))
-            frames[unknown] = centred[unknown] = 0
-        return frames * (_lengths(centred) / state["distance"] / _lengths(frames))
+            white[np.isnan(plan.flatten(*plan.split(extracted)))] = 0
+        frames = _squash(white) * state["weights"]
+        return frames * (_lengths(white) / _lengths(frames))
 
 
 def _fit_reference(plan: _Plan, samples: FloatArray) -> Arrays:
@@ -176,9 +173,8 @@ def _muscle_changes(plan: _Plan, state: Arrays, samples: FloatArray) -> FloatArr
     return changes * state["gains"] * (_MUSCLE_WEIGHT / len(changes)) ** 0.5
 
 
-def _squash(state: Arrays, centred: FloatArray) -> FloatArray:
-    """Whiten, then limit each feature, so that one noisy electrode or band cannot decide."""
-    white = nuisance.whiten(state, centred)
+def _squash(white: FloatArray) -> FloatArray:
+    """Limit each feature, so that one noisy electrode or band cannot decide."""
     return np.tanh(white * (_SQUASH * white.shape[1] ** 0.5 / _lengths(white)))
 
 

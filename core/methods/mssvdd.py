@@ -33,7 +33,7 @@ class Mssvdd(Method):
     """Per person; 1 is plain SVDD."""
     gamma: float = ranged(0.0, 0, 1000)
     """Of the kernel exp(-gamma |x - y|^2); 0 scales it to the spread of the background."""
-    nu: float = ranged(0.9, 0.001, 1)
+    nu: float = ranged(0.5, 0.001, 1)
     """The share of a sphere's frames that may lie outside it."""
     normalisation: str = one_of("symmetric", "none", "sum", "closest")
     """The last three are equations 11, 13 and 14 of the paper."""
