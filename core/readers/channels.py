@@ -28,6 +28,7 @@ _NOT_EEG = re.compile(
 )
 _BIOSEMI_EXTERNAL = re.compile(r"EXG\s?[1-8]", re.I)
 _SAYS_EEG = re.compile(r"EEG[ _]\w{1,4}(?:-\w+)?", re.I)
+_TYPED_WITH_ZERO = {"01": "O1", "02": "O2"}
 _NET_ELECTRODE = re.compile(r"E\d{1,3}|pin-[A-H]\d{1,2}")
 
 
@@ -73,6 +74,8 @@ def _select(
 ) -> Selection:
     notes = Notes()
     labels = [tidy(column.label) for column in columns]
+    if sum(canonical_name(label) is not None for label in labels) > len(_TYPED_WITH_ZERO):
+        labels = [_TYPED_WITH_ZERO.get(label, label) for label in labels]
     indexes = _at_one_rate(_in_volts(_by_label(columns, labels), columns), columns, notes)
     names = layout_from([labels[i] for i in indexes])
     if given:

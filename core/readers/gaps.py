@@ -75,9 +75,10 @@ def time_gaps(
     delay = times - times[0] - positions / sfreq
     lasting = minimum_filter1d(delay, window, mode="nearest", origin=-(window // 2))
     jumps = np.diff(lasting)
-    floor = np.full(len(jumps), smallest)
-    if smallest >= _ARRIVAL_JITTER:  # the last packets have had no time to catch up
-        floor[-max(round(sfreq / 2), 1) :] = max(smallest, 1.0)
-    behind, resets = np.flatnonzero(jumps > floor), np.flatnonzero(np.diff(times) < _CLOCK_RESET)
+    floor, reset = np.full(len(jumps), smallest), -2 * smallest
+    if smallest >= _ARRIVAL_JITTER:
+        floor[-max(round(sfreq / 2), 1) :] = max(smallest, 1.0)  # no time was left to catch up
+        reset = _CLOCK_RESET
+    behind, resets = np.flatnonzero(jumps > floor), np.flatnonzero(np.diff(times) < reset)
     limits.check_breaks(behind.size + resets.size)
     return {int(i) + 1: float(jumps[i]) for i in behind} | {int(i) + 1: 0.0 for i in resets}

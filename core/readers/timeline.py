@@ -18,6 +18,7 @@ _COMMON_RATES = np.array(
 _TICKS = {1.0: "s", 1e-3: "ms", 1e-6: "µs", 1e-9: "ns"}
 _EPOCH_SECONDS = (5e8, 5e9)
 _GUESSED_RATES = (limits.MIN_SFREQ, 5000)
+_LEAST_ADVANCING = 0.7
 _NOTABLE_DRIFT = 0.02
 _DISAGREEMENT = 0.1
 _LONGEST_STANDSTILL = 1.5  # seconds: coarser stamps were rounded by a spreadsheet
@@ -55,10 +56,8 @@ class Timeline:
     def settle(self, declared: float | None) -> Gaps:
         """Settle the draft's rate, and find the gaps at that rate."""
         draft = self._draft
-        expected = (
-            declared or draft.hints.sfreq or (draft.device.rates[0] if draft.device else None)
-        )
-        measured = self._measure(expected)
+        usual = draft.device.rates[0] if draft.device else None
+        measured = self._measure(expected=declared or draft.hints.sfreq or usual)
         if measured and not declared:
             _refuse_if_slow(measured, draft)
         if measured and not declared and not draft.hints.sfreq:
@@ -130,9 +129,11 @@ def _packet_starts(stamps: FloatArray) -> np.ndarray:
     """Rows whose stamp moves on by half a sample or more; those of one packet barely differ."""
     if len(stamps) < 2:
         return np.empty(0, int)
-    stride = len(stamps) // 8 + 1
-    usual_step = float(np.median(np.diff(stamps[::stride]))) / stride
-    return np.flatnonzero(np.diff(stamps) > max(usual_step / 2, 0)) + 1
+    stride = 1 if gaps.is_sample_clock(stamps) else len(stamps) // 8 + 1
+    strides = np.diff(stamps[::stride])
+    if np.mean(strides > 0) < _LEAST_ADVANCING:  # whatever its heading says, this is no clock
+        return np.empty(0, int)
+    return np.flatnonzero(np.diff(stamps) > np.median(strides) / stride / 2) + 1
 
 
 def _guess_tick(per_tick: float, expected: float | None) -> float | None:

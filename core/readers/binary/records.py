@@ -12,7 +12,7 @@ from core.errors import UnreadableRecording
 from core.readers.notes import Notes
 
 INT24 = "int24"
-_BLOCK_SAMPLES = 2**20
+_BLOCK_SAMPLES = 2**16  # stays in the processor's cache
 
 
 class Records:

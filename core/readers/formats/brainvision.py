@@ -22,6 +22,7 @@ from core.recording import Hints, Recording
 DATA_SUFFIXES = (".eeg", ".dat", ".seg")
 
 _SIGNATURE = re.compile(r"Brain ?Vision.{0,40}Header File", re.I)
+_SECTIONS = ("[commoninfos]", "[binaryinfos]", "[asciiinfos]", "[channelinfos]")
 _BINARY_TYPES = {"INT_16": "i2", "UINT_16": "u2", "INT_32": "i4", "IEEE_FLOAT_32": "f4"}
 _NEW_SEGMENT = re.compile(r"^\s*Mk\d+\s*=\s*New Segment\s*,[^,\n]*,\s*(\d{1,12})", re.I | re.M)
 _MAX_HEADER = 2**20
@@ -63,12 +64,7 @@ class _Header:
             key, equals, value = line.partition("=")
             if line.startswith("["):
                 section = "".join(line.lower().split())
-            elif equals and section in (
-                "[commoninfos]",
-                "[binaryinfos]",
-                "[asciiinfos]",
-                "[channelinfos]",
-            ):
+            elif equals and section in _SECTIONS:
                 self._values.setdefault(key.strip().lower(), value.strip().strip("'\""))
 
     def get(self, key: str, default: str = "") -> str:

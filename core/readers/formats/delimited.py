@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from core import limits
 from core.arrays import FloatArray
 from core.errors import UnreadableRecording
-from core.readers.tables.cells import Dialect
+from core.readers.tables.cells import AMBIGUOUS_COMMAS, Dialect
 from core.readers.tables.conversion import read_table
 from core.readers.tables.sniffing import Line, Outline, outline, sniff_dialect
 from core.readers.tables.table import HEAD_ROWS, ArrayTable, Table
@@ -19,6 +19,7 @@ from core.signal.electrodes import tidy
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 _JSON_LIST = re.compile(r'"samples"\s*:\s*\[')
 _SNIFF_LINES = HEAD_ROWS + 64
+_MOST_LINES_SKIPPED = 2**16
 _SNIFF_CHARACTERS = 2**15
 _SNIFF_BUDGET = 2**19
 _SHORTEST_ROW_OF_SAMPLES = 64
@@ -44,29 +45,40 @@ def _table(data: bytes) -> Table:
     found = outline([Line(number, text, dialect) for number, text in texts.items()])
     if _has_channels_in_rows(found, count_lines(data)):
         return _from_rows(data, dialect, found)
-    if len({site for row in found.rows for site in row.sites}) > 1 and all(
-        r.sites for r in found.rows
-    ):
-        raise UnreadableRecording(
-            "The table lists one electrode a row. If those rows are samples, "
-            "save it with one column for each electrode."
-        )
+    _refuse_misleading(found, dialect)
     return TextTable(data, dialect, found)
 
 
 def _first_lines(data: bytes) -> Iterator[tuple[int, str]]:
-    """Numbered lines that are not blank, the long ones cut."""
+    """Numbered lines, the long ones cut, without blank lines and runs of one empty row."""
     stream = open_text(data)
-    spent = 0
-    for number in range(1, 2 * _SNIFF_LINES):
+    spent, kept, previous = 0, 0, ""
+    for number in range(1, _MOST_LINES_SKIPPED):
         line = rest = stream.readline(_SNIFF_CHARACTERS)
         while rest and not rest.endswith("\n"):
             rest = stream.readline(_SNIFF_BUDGET)
-        spent += len(line)
-        if line.strip():
+        if line.strip() and (line != previous or re.search(r"\d", line)):
             yield number, line.rstrip("\n").lstrip("\ufeff")
-        if not line or spent > _SNIFF_BUDGET:
+            spent, kept, previous = spent + len(line), kept + 1, line
+        if not line or spent > _SNIFF_BUDGET or kept == _SNIFF_LINES:
             return
+
+
+def _refuse_misleading(found: Outline, dialect: Dialect) -> None:
+    """Tables that would parse, and mean something else."""
+    sites = [row.sites for row in found.rows]
+    if all(sites) and len({site for row in sites for site in row}) > 1:
+        raise UnreadableRecording(
+            "The table lists one electrode a row. If those rows are samples, "
+            "save it with one column for each electrode."
+        )
+    rows = [row.cells for row in found.rows]
+    if found.labels or dialect.delimiter != "," or any("." in row.text for row in found.rows):
+        return
+    padded = any(re.fullmatch(r"0\d+", cell) for row in rows for cell in row[1:])
+    signed = {i for row in rows for i, cell in enumerate(row) if cell.startswith("-")}
+    if padded or (len(rows[0]) > 2 and signed == set(range(0, len(rows[0]), 2))):
+        raise UnreadableRecording(f"The cells look like halves of numbers. {AMBIGUOUS_COMMAS}")
 
 
 def _has_channels_in_rows(found: Outline, n_lines: int) -> bool:

@@ -14,6 +14,10 @@ from core.errors import UnreadableRecording
 WHITESPACE = " "
 COMMA_SPACE = ", "
 """OpenBCI's GUI keeps this delimiter where the locale writes decimal commas."""
+AMBIGUOUS_COMMAS = (
+    "If commas are both decimal marks and separators, the numbers are ambiguous: "
+    "export with decimal points, or with semicolons between cells."
+)
 
 _MISSING = re.compile(r"|na|n/a|n\.a\.|null|none|nil|[-–—.?]+|#[\w/]+[!?]?|<na>|nat|\\n", re.I)
 _COMMENT = re.compile(r"[ \"]*(?:%|//|#(?![A-Z/0]+[!?]|N/A))")  # but not Excel's #VALUE!

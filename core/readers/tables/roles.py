@@ -14,6 +14,7 @@ from core.signal.electrodes import canonical_name, channel_number
 
 _TIME = re.compile(r"time|^(?:t|s|ms|secs?|seconds?|millis\w*|latency)(?![a-z\d])|^t_", re.I)
 _COUNTER = re.compile(r"counter|index|unnamed|packa?[gk]e|sample[ _]?(?:count|n|id|$)", re.I)
+_OF_EVENTS = re.compile(r"marker|event|trial|stim|delta|duration|reaction|response", re.I)
 _TIME_UNITS = (
     (1e-3, re.compile(r"(?<![a-z])(?:ms|msecs?|millis\w*)(?![a-z])", re.I)),
     (1e-6, re.compile(r"(?<![a-z])(?:[uµμ]s|micros\w*)(?![a-z])", re.I)),
@@ -52,7 +53,7 @@ def roles_of(table: Table, layout: Layout | None) -> Roles:
     counters = _labelled(table, _COUNTER)[::-1]  # the device's own comes after a pandas index
     for index in ramps:
         if index not in (*times, *counters):
-            counts = np.nanmedian(np.diff(table.head[:, index])) == 1
+            counts = 2 * np.sum(np.diff(table.head[:, index]) == 1) > len(table.head)
             (counters if counts else times).append(index)
     stated = _STATED_UNIT.search(table.preamble)
     default_unit = (stated and parse_unit(stated[1])) or ("uV" if layout else "")
@@ -69,7 +70,9 @@ def roles_of(table: Table, layout: Layout | None) -> Roles:
 
 def _labelled(table: Table, pattern: re.Pattern[str]) -> list[int]:
     return [
-        i for i, label in enumerate(table.labels) if pattern.search(label) and not _names_eeg(label)
+        index
+        for index, label in enumerate(table.labels)
+        if pattern.search(label) and not _OF_EVENTS.search(label) and not _names_eeg(label)
     ]
 
 

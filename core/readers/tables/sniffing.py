@@ -115,10 +115,8 @@ def outline(lines: list[Line]) -> Outline:
     usual = typical[len(typical) // 2] if typical else None
     if usual is None or len(usual.words) > usual.n_numbers + _SPARE_TEXT_COLUMNS:
         raise _no_samples()
-    named = [line for line in lines if len(line.words) > max(len(usual.words), line.n_numbers)]
-    header = max(
-        (line for line in named if line.sites), key=lambda line: len(line.sites), default=None
-    )
+    named = (line for line in lines if _names_sites(line, usual))
+    header = max(named, key=lambda line: len(line.sites), default=None)
     start = header.number if header else 0
     rows = [line for line in numeric if line.number > start and _is_like(line, usual)]
     while header is None and len(rows) > 1 and 2 * len(rows[0].cells) < len(usual.cells):
@@ -135,6 +133,12 @@ def outline(lines: list[Line]) -> Outline:
     if title := _LABELS_IN_TITLE.search(preamble):  # EmotivPRO 1 and TestBench
         return Outline(title[1].split(), preamble, rows)
     return Outline(_with_units(header, above) if header else [], preamble, rows)
+
+
+def _names_sites(line: Line, usual: Line) -> bool:
+    """Whether a line heads columns with electrodes, and is not a note such as `Reference,Cz`."""
+    fewest = 2 if 2 * len(line.cells) < len(usual.cells) else 1
+    return len(line.words) > max(len(usual.words), line.n_numbers) and len(line.sites) >= fewest
 
 
 def _is_like(line: Line, usual: Line) -> bool:

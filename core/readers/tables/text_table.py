@@ -10,7 +10,14 @@ import numpy as np
 from core import limits
 from core.arrays import FloatArray
 from core.errors import UnreadableRecording
-from core.readers.tables.cells import COMMA_SPACE, WHITESPACE, Dialect, clock_seconds, is_comment
+from core.readers.tables.cells import (
+    AMBIGUOUS_COMMAS,
+    COMMA_SPACE,
+    WHITESPACE,
+    Dialect,
+    clock_seconds,
+    is_comment,
+)
 from core.readers.tables.sniffing import Line, Outline
 from core.readers.tables.table import HEAD_ROWS, Table
 from core.readers.text import count_lines, open_text
@@ -87,8 +94,9 @@ class TextTable(Table):
 def _headings(labels: list[str], rows: list[Line]) -> list[str]:
     width = Counter(len(row.cells) for row in rows).most_common(1)[0][0]
     row_names = [row.cells[0] for row in rows]
-    if len(labels) == width - 1 and row_names == [str(n + 1) for n in range(len(rows))]:
-        return ["", *labels]  # R writes no heading above its row names
+    counts = ([str(first + n) for n in range(len(rows))] for first in (0, 1))
+    if labels and len(labels) == width - 1 and row_names in counts:
+        return ["", *labels]  # R and pandas can leave out the heading above their row names
     return labels or [""] * width
 
 
@@ -181,8 +189,7 @@ class _BlockParser:
         if any(cell.strip() and not dialect.is_word(cell) for cell in cells[len(self._headings) :]):
             raise UnreadableRecording(
                 f"Line {number} has {len(cells)} cells where the table has {len(self._headings)} "
-                "columns. If commas are both its decimal marks and its separators, the numbers are "
-                "ambiguous: export with decimal points, or with semicolons between cells."
+                f"columns. {AMBIGUOUS_COMMAS}"
             )
         is_total = cells[0].strip().isalpha() and not self._starts_with_text
         if len(values) < len(self._eeg) or (is_total and dialect.is_word(cells[0])):

@@ -208,6 +208,13 @@ class TestEmotiv:
         ]
         assert_same(read(text(rows, ",", header)), written)
 
+    def test_lost_samples_show_in_the_counter(self, noise):
+        samples = noise(("AF3", "F7"), 128).samples
+        rows = np.c_[arrivals(512, 128), np.arange(512) % 128, samples.T, np.zeros(512)]
+        header = "Timestamp,EEG.Counter,EEG.AF3,EEG.F7,MarkerIndex"
+        recording = read(text(np.delete(rows, [126, 127, 128], axis=0), ",", header))
+        assert (recording.breaks, recording.lost_seconds) == ((126,), 3 / 128)
+
     def test_export_of_band_powers_alone_is_refused(self, take):
         header = (
             "title:x, headset type:EPOCX\nTimestamp,POW.AF3.Theta,PM.Focus.Raw,MC.Action,FE.Wink"

@@ -1,17 +1,20 @@
 """How a signal is packaged must not change the decision about it."""
 
+import csv
 from dataclasses import replace
 
 import pytest
 from scipy.signal import resample_poly
 
 from core.pipeline import Pipeline
-from core.readers import read_recording
+from core.readers import read_path, read_recording
+from core.readers.devices import DEVICES
 from core.simulation import simulate
 from core.training import Take, train
 from tests.lab_files import WRITERS
 
 GENUINE, IMPOSTOR = 20, 21
+EPOC = DEVICES["emotiv"].wiring(14)
 
 
 def resampled(recording, sfreq):
@@ -31,28 +34,50 @@ PACKAGINGS = WRITERS | {
 }
 
 
-@pytest.fixture(scope="module")
-def verifier():
-    """The threshold, and the score of a recording against one enrolled simulated person."""
-    pipeline = Pipeline(simulate(0, 1).channels)
+def simulated_people(request):
+    return lambda person, take: simulate(person, 30, take)
+
+
+def real_people(request):
+    """Background people only, whose files no protocol uses as probes."""
+    folder = request.getfixturevalue("real_data")
+    with (folder / "eegmmidb.csv").open() as protocol:
+        rows = [row for row in csv.DictReader(protocol) if row["role"] == "background"]
+    paths = list({row["person"]: folder / row["path"] for row in rows}.values())
+
+    def half_a_minute(person, take):
+        recording = read_path(paths[person])
+        samples = recording.samples[[recording.channels.index(site) for site in EPOC]]
+        return replace(recording, samples=samples[:, 4800 * take :][:, :4800], channels=EPOC)
+
+    return half_a_minute
+
+
+@pytest.fixture(scope="module", params=[simulated_people, real_people])
+def claim(request):
+    """A genuine and an impostor probe, the function that scores them, and the threshold."""
+    recording_of = request.param(request)
+    pipeline = Pipeline(recording_of(0, 0).channels)
 
     def prepared(person, take):
-        return pipeline.prepare(simulate(person, 30, take))[0]
+        return pipeline.prepare(recording_of(person, take))[0]
 
-    people = {f"sim-{p}": [Take(prepared(p, take), None) for take in (0, 1)] for p in range(9)}
-    model = train(pipeline, people)
-    claim = model.against({"claimed": model.enroll("claimed", [prepared(GENUINE, 0)])})
+    model = train(
+        pipeline, {f"p{p}": [Take(prepared(p, t), None) for t in (0, 1)] for p in range(9)}
+    )
+    compare = model.against({"claimed": model.enroll("claimed", [prepared(GENUINE, 0)])})
 
     def score(recording):
-        return float(claim(model.frames(pipeline.prepare(recording)[0]))[0])
+        return float(compare(model.frames(pipeline.prepare(recording)[0]))[0])
 
-    return model.calibration.threshold, score
+    later = (recording_of(person, 1) for person in (GENUINE, IMPOSTOR))
+    probes = [replace(recording, samples=recording.samples[:, :800]) for recording in later]
+    return probes, score, model.calibration.threshold
 
 
 @pytest.mark.parametrize("packaging", PACKAGINGS)
-def test_same_decision_and_nearly_the_same_score(verifier, packaging):
-    threshold, score = verifier
-    probes = [simulate(person, 5, take=2) for person in (GENUINE, IMPOSTOR)]
+def test_same_decision_and_nearly_the_same_score(claim, packaging):
+    probes, score, threshold = claim
     direct = [score(probe) for probe in probes]
     packaged = [score(read_recording(PACKAGINGS[packaging](probe))) for probe in probes]
     assert [value >= threshold for value in packaged] == [True, False]

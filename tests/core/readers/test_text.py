@@ -73,6 +73,9 @@ SAME = {
     "unfinished last line": lambda t: f"{t}4.0,12.5,-3",
     "letter case": lambda t: t.upper(),
     "old names": lambda t: t.replace("T7", "EEG T3-REF"),
+    "zero for the letter O": lambda t: t.replace("O2", "02"),
+    "note that names a site": lambda t: f"Reference,Cz\n{t}",
+    "many empty rows first": lambda t: with_lines(t, 1, *[",,,,"] * 2000),
     "typographic minus": lambda t: t.replace("-", "−"),
     "full-width characters": lambda t: t.replace("1", "１").replace(".", "．"),
 }
@@ -90,9 +93,10 @@ def test_thousands_separators(take):
         np.testing.assert_allclose(read(variant, sfreq=250).samples, shifted, atol=0.01)
 
 
-def test_commas_as_both_mark_and_separator_are_named_as_ambiguous(clean):
+@pytest.mark.parametrize("header", ["Fp1,C3,T7,O2", ""])
+def test_commas_as_both_mark_and_separator_are_named_as_ambiguous(take, header):
     with pytest.raises(UnreadableRecording, match="ambiguous"):
-        read(clean.replace(".", ","))
+        read(table(header, *take.samples).replace(".", ","), sfreq=250)
 
 
 def test_cell_that_is_not_a_number_is_located(clean):
@@ -201,6 +205,17 @@ class TestTime:
     def test_rows_are_never_sorted_by_time(self, take, seconds, assert_same):
         recording = read(table("time,Fp1,C3,T7,O2", seconds % 2, *take.samples))
         assert_same(recording, replace(take, breaks=(500,)))
+
+    def test_short_trials_whose_time_starts_again_are_split(self, take, seconds, assert_same):
+        recording = read(table("time,Fp1,C3,T7,O2", np.tile(seconds[:200], 5), *take.samples))
+        assert_same(recording, replace(take, breaks=(200, 400, 600, 800)))
+
+    @pytest.mark.parametrize("heading", ["DeltaTime", "time"])
+    def test_intervals_are_not_taken_for_a_clock(self, take, assert_same, heading):
+        intervals = 4 + take.samples[0] / 100
+        assert_same(
+            read(table(f"Fp1,C3,T7,O2,{heading}", *take.samples, intervals), sfreq=250), take
+        )
 
     def test_hint_wins_over_the_stamps_which_check_it(self, clean):
         recording = read(clean, sfreq=500)
