@@ -4,6 +4,7 @@ services:
     build: .
     restart: unless-stopped
     init: true
+    stop_grace_period: 30s
     ports:
       - "127.0.0.1:8000:8000"
     environment:

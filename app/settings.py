@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from platformdirs import user_data_path
-from pydantic import Field, SecretStr, ValidationError
+from pydantic import Field, SecretStr, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from app.errors import CannotStart
@@ -21,6 +21,16 @@ class Settings(BaseSettings):
     training_jobs: int | None = Field(default=None, ge=1)
     max_requests: int = Field(default=128, ge=1)
 
+    @field_validator("admin_key", "master_key", "new_master_key")
+    @classmethod
+    def _trimmed(cls, secret: SecretStr | None) -> SecretStr | None:
+        """Secrets that come from files often end in a line break."""
+        if secret is None:
+            return None
+        if not (text := secret.get_secret_value().strip()):
+            raise ValueError("must not be blank")
+        return SecretStr(text)
+
     def ensure_home(self) -> Path:
         home = self.home.expanduser()
         try:
@@ -35,4 +45,5 @@ def load_settings() -> Settings:
         return Settings()
     except ValidationError as error:
         fault = error.errors()[0]
-        raise CannotStart(f"EEGAUTH_{str(fault['loc'][0]).upper()}: {fault['msg']}.") from None
+        cause = fault["msg"].removeprefix("Value error, ")
+        raise CannotStart(f"EEGAUTH_{str(fault['loc'][0]).upper()}: {cause}.") from None

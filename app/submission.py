@@ -1,18 +1,28 @@
 """A recording as a request carries it, with the fields that came along."""
 
 import hashlib
-import json
 from dataclasses import dataclass
 from typing import Annotated, Any, Generic, TypeVar
 
+import orjson
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from app.fields import GalleryName, Text
 from app.idempotency import Answer, Retry
 from app.keys.caller import Caller
+from app.vault.vault import Vault
+from core.errors import UnreadableRecording
 from core.limits import MAX_CHANNELS
 from core.readers import from_samples, read_recording
 from core.recording import Hints, Recording
+
+
+def _whole_number_as_text(value: Any) -> Any:
+    """JSON clients send ids as numbers. A float has lost digits, so it stays an error."""
+    return str(value) if type(value) is int else value
+
+
+TextOrNumber = BeforeValidator(_whole_number_as_text)
 
 
 def _split_names(names: Any) -> Any:
@@ -20,7 +30,7 @@ def _split_names(names: Any) -> Any:
 
 
 class RecordingForm(BaseModel):
-    model_config = ConfigDict(allow_inf_nan=False, coerce_numbers_to_str=True)
+    model_config = ConfigDict(allow_inf_nan=False)
 
     gallery: GalleryName | None = Field(
         default=None, description="Left out: the key's own gallery, or `default`."
@@ -62,14 +72,20 @@ class Submission(Generic[Form]):
             return read_recording(self.files, hints)
         return from_samples(self.samples, hints)
 
-    def retry(self, answer_type: type[Answer]) -> Retry[Answer]:
-        digest = self._digest() if self.idempotency_key else ""
-        return Retry(self.caller.key_id, self.idempotency_key, digest, answer_type)
+    def retry(self, vault: Vault, answer_type: type[Answer]) -> Retry[Answer]:
+        digest = self._digest() if self.idempotency_key else b""
+        return Retry(vault, self.caller.key_id, self.idempotency_key, digest, answer_type)
 
-    def _digest(self) -> str:
+    def _digest(self) -> bytes:
         """Of what the request means: its multipart boundary changes from one retry to the next."""
-        meaning = [self.action, self.form.model_dump(), self.samples]
-        digest = hashlib.sha256(json.dumps(meaning).encode())
+        try:
+            digest = hashlib.sha256(
+                orjson.dumps([self.action, self.form.model_dump(), self.samples])
+            )
+        except orjson.JSONEncodeError:
+            raise UnreadableRecording(
+                "`samples` must be one list of numbers per channel."
+            ) from None
         for _, content in self.files:
             digest.update(content)
-        return digest.hexdigest()
+        return digest.digest()

@@ -16,7 +16,7 @@ router = APIRouter(prefix="/v1/admin/audit", tags=["audit"])
 def list_audit(ctx: Ctx, caller: Admin, query: Annotated[AuditQuery, Query()]) -> Page[AuditView]:
     """Who did what, newest first."""
     query.gallery = caller.narrow(query.gallery)
-    return service.page(ctx.db, query, query.limit, query.after)
+    return service.page(ctx.db, caller, query, query.limit, query.after)
 
 
 @router.get("/export", response_class=StreamingResponse, responses=download("text/csv"))
@@ -25,5 +25,5 @@ def export_audit(
 ) -> StreamingResponse:
     """The whole trail as CSV. Cells that a spreadsheet would run are marked as text."""
     where.gallery = caller.narrow(where.gallery)
-    lines = service.as_csv(ctx.db, where)
+    lines = service.as_csv(ctx.db, caller, where)
     return StreamingResponse(lines, media_type="text/csv", headers=attachment("audit.csv"))

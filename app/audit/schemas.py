@@ -20,11 +20,11 @@ class AuditView(FromRow):
     id: int
     time: datetime
     request_id: str | None
-    key_id: str | None = Field(description="Null where the service acted by itself.")
+    key_id: str | None = Field(description="Null for the service itself and its local commands.")
     key_name: str | None
     action: str
     gallery: str | None
     person: str | None
     outcome: str = Field(description="`ok`, a decision's `reason`, or a refusal's `code`.")
     model: str | None
-    target: str | None = Field(description="The id of the recording or key acted on.")
+    target: str | None = Field(description="The recording or key acted on, or the policy set.")

@@ -10,6 +10,7 @@ from app.audit.schemas import AuditFilter, AuditView
 from app.audit.tables import AuditEntry
 from app.db.engine import Database
 from app.fields import Page
+from app.galleries.tables import Gallery
 from app.keys.caller import Caller
 from app.logs import request_id
 from core.spreadsheet import as_text
@@ -45,9 +46,15 @@ def record(
     session.connection().execute(_APPEND, entry)
 
 
-def page(db: Database, where: AuditFilter, limit: int, after: int | None) -> Page[AuditView]:
+def page(
+    db: Database, caller: Caller, where: AuditFilter, limit: int, after: int | None
+) -> Page[AuditView]:
     wanted = where.model_dump(include=set(AuditFilter.model_fields), exclude_none=True)
     query = select(AuditEntry).filter_by(**wanted).order_by(AuditEntry.id.desc()).limit(limit + 1)
+    if caller.gallery is not None:
+        # An erased gallery of the same name was someone else's.
+        founded = select(Gallery.created_at).where(Gallery.name == caller.gallery)
+        query = query.where(AuditEntry.time >= founded.scalar_subquery())
     if after is not None:
         query = query.where(AuditEntry.id < after)
     with db.read() as session:
@@ -55,12 +62,12 @@ def page(db: Database, where: AuditFilter, limit: int, after: int | None) -> Pag
     return Page(items=items[:limit], next=str(items[limit - 1].id) if items[limit:] else None)
 
 
-def as_csv(db: Database, where: AuditFilter) -> Iterator[str]:
+def as_csv(db: Database, caller: Caller, where: AuditFilter) -> Iterator[str]:
     # The mark makes spreadsheets read names as UTF-8.
     yield "\ufeff" + _csv_lines([AuditView.model_fields])
     after = None
     while True:
-        found = page(db, where, _EXPORT_PAGE, after)
+        found = page(db, caller, where, _EXPORT_PAGE, after)
         yield _csv_lines(entry.model_dump(mode="json").values() for entry in found.items)
         if found.next is None:
             return

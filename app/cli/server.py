@@ -79,10 +79,13 @@ def rotate_master_key() -> None:
 
     settings = load_settings()
     with open_database(settings) as database:
-        count = rotate(database, settings)
-    place = "EEGAUTH_MASTER_KEY set to it" if settings.master_key else f"{key_file(settings)}"
-    print(f"Moved {count} data keys to the new master key. Restart every server with {place}.")
-    print("Earlier backups still need the old key.")
+        retired = rotate(database, settings)
+    if retired:
+        print(f"The new master key is in {key_file(settings)}. Restart the server.")
+        print(f"Earlier backups need the old key: move {retired} to a safe place.")
+    else:
+        print("Set EEGAUTH_MASTER_KEY to the new key, and restart every server.")
+        print("Keep the old key for as long as you keep earlier backups.")
 
 
 def _require_free(host: str, port: int) -> None:

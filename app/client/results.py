@@ -41,6 +41,7 @@ class Enrollment(Answer):
 class Verification(Answer):
     """True only if accepted, so that `if client.verify(...)` cannot let everyone in."""
 
+    person: str
     accepted: bool
     reason: str
     score: float | None

@@ -9,7 +9,7 @@ import json
 import os
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -17,35 +17,37 @@ from typing import Any
 from sqlalchemy import Connection, LargeBinary, MetaData, Table, func, select
 from sqlalchemy.orm import Session
 
+from app.audit import service as audit
+from app.audit.tables import AuditEntry
 from app.db.engine import Database
-from app.db.schema import drop_schema, migrate, revision_of
+from app.db.schema import drop_schema, migrate, require_current_schema, revision_of
 from app.db.tables import METADATA
 from app.errors import CannotStart
 from app.settings import Settings
 from app.vault.master_key import open_vault
 
-_ROWS_AT_ONCE = 16
-
 
 def write_backup(database: Database, path: Path) -> int:
     """Says how many people it holds. The file appears whole or not at all."""
+    if path.exists() and not zipfile.is_zipfile(path):
+        raise CannotStart(f"{path} exists, and is not an earlier backup. Choose another name.")
     partial = path.with_name(path.name + ".partial")
     with database.snapshot() as connection:
-        revision = revision_of(connection)
-        if revision is None:
-            raise CannotStart(f"{database.engine.url} holds no eegauth data to back up.")
+        require_current_schema(connection)
         try:
             descriptor = os.open(partial, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600)
             with os.fdopen(descriptor, "wb") as file:
                 with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-                    rows = {t.name: _dump(connection, t, archive) for t in _tables(connection)}
-                    manifest = {"revision": revision, "rows": rows}
+                    rows = {t.name: _dump(connection, t, archive) for t in METADATA.sorted_tables}
+                    manifest = {"revision": revision_of(connection), "rows": rows}
                     archive.writestr("manifest.json", json.dumps(manifest))
                 file.flush()
                 os.fsync(file.fileno())
             partial.replace(path)
         finally:
             partial.unlink(missing_ok=True)
+    with database.write() as session:
+        audit.record(session, None, "backup", gallery=None)
     return rows["people"]
 
 
@@ -57,35 +59,41 @@ def restore_backup(database: Database, settings: Settings, path: Path) -> int:
             _require_unused(connection)
             drop_schema(connection)
             migrate(connection, manifest["revision"])
-            for table in _tables(connection):
+            for table in _tables(connection, manifest["rows"]):
                 _fill(connection, table, archive)
             migrate(connection)
             with Session(connection) as session:
                 open_vault(session, settings)
+                audit.record(session, None, "restore", gallery=None)
             return int(manifest["rows"]["people"])
     except (zipfile.BadZipFile, zlib.error, KeyError, ValueError) as error:
         raise CannotStart(f"{path} is not a whole eegauth backup; nothing was changed.") from error
 
 
-def _tables(connection: Connection) -> list[Table]:
-    """Ours, as they are in this database, parents first."""
+def _tables(connection: Connection, names: Container[str]) -> list[Table]:
+    """As they are in this database, parents first."""
     found = MetaData()
-    found.reflect(connection, only=lambda name, _: name in METADATA.tables)
+    found.reflect(connection, only=lambda name, _: name in names)
     return found.sorted_tables
 
 
 def _require_unused(connection: Connection) -> None:
-    for table in _tables(connection):
-        if table.name in ("people", "audit") and connection.scalar(select(table).limit(1)):
-            raise CannotStart(
-                "This database is in use, and restoring would lose what it holds. Point "
-                "EEGAUTH_HOME or EEGAUTH_DATABASE_URL at an empty one."
-            )
+    """Whatever users store, they store with a key, and the audit trail has it."""
+    by_a_key = select(AuditEntry.id).where(AuditEntry.key_id.is_not(None)).limit(1)
+    if revision_of(connection) and connection.scalar(by_a_key):
+        raise CannotStart(
+            "This database is in use, and restoring would lose what it holds. Point "
+            "EEGAUTH_HOME or EEGAUTH_DATABASE_URL at an empty one."
+        )
+
+
+def _rows_at_once(table: Table) -> int:
+    return 1 if table.name in ("recordings", "model_arrays") else 200
 
 
 def _dump(connection: Connection, table: Table, archive: zipfile.ZipFile) -> int:
     count = 0
-    rows = connection.execute(select(table).execution_options(yield_per=_ROWS_AT_ONCE))
+    rows = connection.execute(select(table).execution_options(yield_per=_rows_at_once(table)))
     with archive.open(f"{table.name}.jsonl", "w", force_zip64=True) as member:
         for row in rows.mappings():
             line = json.dumps(dict(row), default=lambda value: base64.b64encode(value).decode())
@@ -96,7 +104,7 @@ def _dump(connection: Connection, table: Table, archive: zipfile.ZipFile) -> int
 
 def _fill(connection: Connection, table: Table, archive: zipfile.ZipFile) -> None:
     rows = _rows(table, archive)
-    while batch := list(islice(rows, _ROWS_AT_ONCE)):
+    while batch := list(islice(rows, _rows_at_once(table))):
         connection.execute(table.insert(), batch)
     serial = table.autoincrement_column
     if serial is not None and connection.dialect.name == "postgresql":

@@ -17,6 +17,7 @@ from app.settings import Settings
 UNREACHABLE = (exc.OperationalError, exc.InterfaceError, exc.TimeoutError)
 """What SQLAlchemy raises when the database is down, locked or out of connections."""
 
+_BAD_URL = "EEGAUTH_DATABASE_URL must be postgresql://USER@HOST/DATABASE or sqlite:///PATH."
 _LOCK_WAIT_SECONDS = 30
 _SCHEMA_LOCK = int.from_bytes(b"eegauth")
 # Without these, a host that vanishes holds a request for minutes.
@@ -104,12 +105,17 @@ class Database:
 @contextmanager
 def open_database(settings: Settings) -> Iterator[Database]:
     """For commands: a database that cannot be used ends them with one clear line."""
-    database = Database(settings)
+    try:
+        database = Database(settings)
+    except (exc.ArgumentError, ValueError):
+        raise CannotStart(_BAD_URL) from None
     try:
         yield database
     except exc.DBAPIError as error:
         cause = str(error.orig).strip().partition("\n")[0]
-        raise CannotStart(f"Cannot use the database {database.engine.url}: {cause}") from error
+        # The query may hold a password.
+        place = database.engine.url.set(query={})
+        raise CannotStart(f"Cannot use the database {place}: {cause}") from error
     finally:
         database.close()
 
@@ -120,15 +126,12 @@ def _url(settings: Settings) -> URL:
         if not path.exists():
             path.touch(mode=0o600)
         return URL.create("sqlite", database=str(path))
-    try:
-        url = make_url(settings.database_url)
-    except (exc.ArgumentError, ValueError):
-        raise CannotStart("EEGAUTH_DATABASE_URL is not an SQLAlchemy URL.") from None
+    url = make_url(settings.database_url)
     if url.get_backend_name() in ("postgres", "postgresql"):
         return url.set(drivername="postgresql+psycopg", query={**_POSTGRES_TIMEOUTS, **url.query})
     if url.get_backend_name() == "sqlite" and url.database not in (None, "", ":memory:"):
-        return url
-    raise CannotStart("EEGAUTH_DATABASE_URL must name a PostgreSQL database or an SQLite file.")
+        return url.set(drivername="sqlite")
+    raise CannotStart(_BAD_URL)
 
 
 def _configure_sqlite(connection: sqlite3.Connection, _: Any) -> None:

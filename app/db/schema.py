@@ -25,6 +25,15 @@ def migrate(connection: Connection, revision: str = "head") -> None:
     command.upgrade(config, revision)
 
 
+def require_current_schema(connection: Connection) -> None:
+    """For commands that do not migrate: tables that they do not know would be passed over."""
+    revision = revision_of(connection)
+    if revision is None:
+        raise CannotStart("This database holds no eegauth data. Check EEGAUTH_HOME.")
+    if revision != ScriptDirectory.from_config(_config(connection)).get_current_head():
+        raise CannotStart("Another release of eegauth last served this database. Use that one.")
+
+
 def drop_schema(connection: Connection) -> None:
     command.downgrade(_config(connection), "base")
 

@@ -13,13 +13,14 @@ from app.keys.caller import DEFAULT_GALLERY, Caller
 from app.models.recipe import served_pipeline
 from app.people.queries import count_people, people_needed
 from app.people.tables import Person
-from core.signal.electrodes import layout_from
+from core.errors import InvalidRequest
+from core.signal.electrodes import canonical_name, layout_from
 
 
 def create(db: Database, caller: Caller, request: GalleryRequest) -> GalleryView:
     _require_untied(caller)
     if request.channels:
-        request.channels = list(layout_from(request.channels))
+        request.channels = _layout(request.channels)
     served_pipeline(request.channels, request.method, request.features, request.params)
     try:
         with db.write() as session:
@@ -43,7 +44,8 @@ def change(db: Database, caller: Caller, name: str, policy: GalleryPolicy) -> Ga
         gallery = get_gallery(session, caller.choose(name), lock=True)
         for field, value in policy.model_dump(exclude_unset=True).items():
             setattr(gallery, field, value)
-        audit.record(session, caller, "change_gallery", gallery=name)
+        changes = policy.model_dump_json(exclude_unset=True)
+        audit.record(session, caller, "change_gallery", gallery=name, target=changes)
         return _view(session, gallery)
 
 
@@ -63,6 +65,13 @@ def erase(ctx: Context, caller: Caller, name: str) -> None:
 def ensure_default(session: Session) -> None:
     if session.get(Gallery, DEFAULT_GALLERY) is None:
         session.add(Gallery(**GalleryRequest(name=DEFAULT_GALLERY).model_dump()))
+
+
+def _layout(labels: list[str]) -> list[str]:
+    sites = [canonical_name(label) or label.strip() for label in labels]
+    if "" in sites or len(set(sites)) < len(sites):
+        raise InvalidRequest("channels: name each channel, and each only once.")
+    return list(layout_from(labels))
 
 
 def _require_untied(caller: Caller) -> None:

@@ -7,6 +7,7 @@ from sqlalchemy import bindparam, select
 from sqlalchemy.orm import Session
 
 from app.audit import service as audit
+from app.db.base import new_id
 from app.db.engine import Database
 from app.errors import CannotStart, Conflict, RateLimited, Unauthenticated, UnknownKey
 from app.galleries.queries import get_gallery
@@ -81,11 +82,13 @@ def ensure_admin_key(session: Session, configured: SecretStr | None) -> str | No
     """Add the configured key unless it is known. With no key at all, generate one and return it."""
     if configured is None and session.scalar(select(ApiKey.id).limit(1)):
         return None
-    secret = configured.get_secret_value().strip() if configured else _new_secret()
-    if not (secret and secret.isascii() and secret.isprintable()):
+    secret = configured.get_secret_value() if configured else _new_secret()
+    if not (secret.isascii() and secret.isprintable()):
         raise CannotStart("EEGAUTH_ADMIN_KEY must be printable ASCII, to fit an HTTP header.")
     if not session.scalar(select(ApiKey.id).where(ApiKey.digest == _digest(secret))):
-        session.add(ApiKey(name="admin", digest=_digest(secret), scopes=[Scope.ADMIN]))
+        key = ApiKey(id=new_id(), name="admin", digest=_digest(secret), scopes=[Scope.ADMIN])
+        session.add(key)
+        audit.record(session, None, "create_key", gallery=None, target=key.id)
     return None if configured else secret
 
 

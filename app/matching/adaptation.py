@@ -1,6 +1,5 @@
 """Folds a verified probe into its person's template, where the gallery asks for that."""
 
-from core.adaptation import MAX_PROBES, excerpt
 from sqlalchemy import delete
 
 from app.audit import service as audit
@@ -11,6 +10,7 @@ from app.keys.caller import Caller
 from app.matching import templates
 from app.people.signals import TEMPLATE_ROLES, KeptSignal, load_signals, sealed_recording
 from app.people.tables import Person, Role, StoredRecording
+from core.adaptation import MAX_PROBES, excerpt
 from core.model import Model
 from core.recording import Recording
 from core.signal.clean_signal import CleanSignal

@@ -13,7 +13,7 @@ from app.submission import Submission
 
 
 def identify(ctx: Context, submission: Submission[IdentifyForm]) -> Identification:
-    retry = submission.retry(Identification)
+    retry = submission.retry(ctx.vault, Identification)
     with ctx.db.read() as session:
         if earlier := retry.recall(session):
             return earlier
@@ -44,6 +44,6 @@ def identify(ctx: Context, submission: Submission[IdentifyForm]) -> Identificati
             quality=QualityView(**quality.to_json()),
         )
         if locked:
-            retry.keep(session, locked.id, answer, DECISION_SECONDS)
+            retry.keep(session, locked, answer, DECISION_SECONDS, names_others=True)
         put_on_record(session, submission, None if reason is Reason.NO_MATCH else locked, answer)
     return answer

@@ -1,11 +1,11 @@
 from enum import StrEnum
-from typing import Any
+from typing import Annotated
 
 from pydantic import BaseModel, Field
 
 from app.fields import PersonName
 from app.people.schemas import QualityView
-from app.submission import RecordingForm
+from app.submission import RecordingForm, TextOrNumber
 
 
 class Reason(StrEnum):
@@ -15,7 +15,7 @@ class Reason(StrEnum):
 
 
 class VerifyForm(RecordingForm):
-    person: PersonName
+    person: Annotated[PersonName, TextOrNumber]
 
 
 class IdentifyForm(RecordingForm):
@@ -34,6 +34,7 @@ class Decision(BaseModel):
 
 
 class Verification(Decision):
+    person: str = Field(description="Who was claimed.")
     accepted: bool
     score: float | None = Field(description="Null where the gallery withholds scores.")
 
@@ -51,6 +52,14 @@ class Identification(Decision):
     )
 
 
+class Preview(BaseModel):
+    sfreq: float = Field(description="Of the traces.")
+    traces: list[list[float]] = Field(description="The opening seconds, filtered, in µV.")
+    frequencies: list[float]
+    spectra: list[list[float]] = Field(description="In dB, one list per channel.")
+    positions: dict[str, list[float]] = Field(description="Seen from above, the nose at +y.")
+
+
 class Inspection(BaseModel):
     format: str
     sfreq: float
@@ -60,6 +69,4 @@ class Inspection(BaseModel):
     assumptions: list[str] = Field(description="What the file did not say, and was taken to be.")
     warnings: list[str]
     quality: QualityView
-    preview: dict[str, Any] | None = Field(
-        default=None, description="`sfreq`, `traces`, `frequencies`, `spectra` and `positions`."
-    )
+    preview: Preview | None = None

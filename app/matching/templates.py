@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from core.adaptation import adapted_template
 from sqlalchemy import delete
 from sqlalchemy.orm import Session
 
@@ -21,6 +20,7 @@ from app.people.signals import TEMPLATE_ROLES, KeptSignal, load_signals, recordi
 from app.people.tables import Person, Role
 from app.vault.cipher import Cipher, Row
 from app.vault.vault import Vault
+from core.adaptation import adapted_template
 from core.arrays import FloatArray, pack, unpack
 from core.methods.base import Template
 from core.model import Model

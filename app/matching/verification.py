@@ -1,10 +1,12 @@
 """Is this recording of the person it claims to be?"""
 
-from core.adaptation import should_adapt
+from contextlib import suppress
+
 from sqlalchemy import and_, bindparam, select
 from sqlalchemy.orm import Session
 
 from app.context import Context
+from app.db.engine import UNREACHABLE
 from app.errors import NotEnrolled
 from app.galleries.queries import get_gallery
 from app.galleries.tables import Gallery
@@ -20,6 +22,8 @@ from app.people.queries import remaining_seconds, unknown_person
 from app.people.schemas import QualityView
 from app.people.tables import Person
 from app.submission import Submission
+from core.adaptation import should_adapt
+from core.errors import EegAuthError
 
 # One statement, so that the template belongs to the model even while a retrain switches over.
 _CLAIM = (
@@ -36,7 +40,7 @@ _CLAIM = (
 
 
 def verify(ctx: Context, submission: Submission[VerifyForm]) -> Verification:
-    retry = submission.retry(Verification)
+    retry = submission.retry(ctx.vault, Verification)
     with ctx.db.read() as session:
         if earlier := retry.recall(session):
             return earlier
@@ -62,6 +66,7 @@ def verify(ctx: Context, submission: Submission[VerifyForm]) -> Verification:
         reason = decide(session, locked, freshness, score >= model.calibration.threshold)
         lockout.count_attempt(gallery, locked, accepted=reason is Reason.MATCH)
         answer = Verification(
+            person=person.name,
             accepted=reason is Reason.MATCH,
             reason=reason,
             score=score if shows_scores(gallery, submission.caller) else None,
@@ -69,14 +74,16 @@ def verify(ctx: Context, submission: Submission[VerifyForm]) -> Verification:
             model=stored.model_id,
             quality=QualityView(**quality.to_json()),
         )
-        retry.keep(session, person.id, answer, DECISION_SECONDS)
+        retry.keep(session, person, answer, DECISION_SECONDS)
         put_on_record(session, submission, person, answer)
 
     if answer.accepted and gallery.adapt_templates:
         anchor = templates.opened(cipher, stored, adapted=False)
         [anchor_score] = model.against({person.name: anchor})(frames).tolist()
         if should_adapt(model, anchor_score, score):
-            fold_in(ctx, submission.caller, person, stored.model_id, model, probe, recording)
+            # The probe is spent by now, so a failure here must not cost the person their login.
+            with suppress(EegAuthError, *UNREACHABLE):
+                fold_in(ctx, submission.caller, person, stored.model_id, model, probe, recording)
     return answer
 
 

@@ -18,7 +18,7 @@ from app.errors import NoModel
 from app.galleries.queries import get_gallery
 from app.galleries.tables import Gallery
 from app.models.recipe import served_pipeline
-from app.models.store import discard_results
+from app.models.store import cohort_left, discard_results
 from app.models.tables import PENDING, Status, StoredModel
 from app.people.queries import people_needed
 from core.pipeline import Pipeline
@@ -26,6 +26,7 @@ from core.training import MIN_PEOPLE
 
 SILENT_SECONDS = 15.0
 MAX_ATTEMPTS = 3
+_COHORT_SHARE_NEEDED = 0.75
 
 
 class ClaimLost(Exception):
@@ -74,11 +75,21 @@ def queue(
     return run
 
 
-def queue_first_model(ctx: Context, session: Session, gallery: Gallery) -> bool:
-    if gallery.active_model or _pending(session, gallery.name) or people_needed(session, gallery):
+def queue_if_needed(ctx: Context, session: Session, gallery: Gallery) -> bool:
+    """Queue the first model, or a successor to one that has lost much of its cohort.
+
+    Scores are normalised by the cohort, so as it is erased more impostors pass the threshold.
+    """
+    target_far = gallery.target_far
+    if gallery.active_model is not None:
+        active = session.get_one(StoredModel, gallery.active_model)
+        if cohort_left(session, active) >= _COHORT_SHARE_NEEDED * active.cohort_size:
+            return False
+        target_far = active.target_far
+    if _pending(session, gallery.name) or people_needed(session, gallery):
         return False
     pipeline = served_pipeline(gallery.channels, gallery.method, gallery.features, gallery.params)
-    run = queue(ctx, session, gallery, pipeline, gallery.target_far)
+    run = queue(ctx, session, gallery, pipeline, target_far)
     audit.record(session, None, "retrain", gallery=gallery.name, model=run.id)
     return True
 

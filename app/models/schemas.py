@@ -1,7 +1,6 @@
 from datetime import datetime
-from typing import Any
 
-from pydantic import Field
+from pydantic import BaseModel, ConfigDict, Field
 
 from app.fields import FromRow, GalleryName, Params, Rate, Request, Text
 from app.models.recipe import SERVED_METHODS
@@ -21,6 +20,39 @@ class RetrainRequest(Request):
     )
 
 
+class Curve(BaseModel):
+    """What each threshold would cost."""
+
+    thresholds: list[float]
+    far: list[float]
+    frr: list[float]
+
+
+class Histogram(BaseModel):
+    edges: list[float]
+    genuine: list[int]
+    impostor: list[int]
+
+
+class Validation(BaseModel):
+    """Error rates on people left out of training, with 95% intervals."""
+
+    model_config = ConfigDict(extra="allow")
+
+    eer: float
+    eer_interval: list[float]
+    far: float = Field(description="At the model's threshold, as is `frr`.")
+    far_interval: list[float]
+    frr: float
+    frr_interval: list[float]
+    n_people: int
+    n_genuine: int
+    n_impostor: int
+    genuine_trials: str = Field(description="Across `sessions`, `recordings` or `one recording`.")
+    curve: Curve
+    histogram: Histogram
+
+
 class ModelFields(FromRow):
     id: str
     gallery: str
@@ -31,10 +63,7 @@ class ModelFields(FromRow):
     params: Params
     target_far: float | None
     threshold: float | None
-    validation: dict[str, Any] | None = Field(
-        description="Error rates on people left out of training: `eer`, `far` and `frr`, each "
-        "with its `_interval`; the trial counts; `curve` and `histogram`."
-    )
+    validation: Validation | None
     warnings: list[str]
     error: str | None = Field(description="Why the run failed.")
     created_at: datetime

@@ -33,7 +33,8 @@ def retrain(ctx: Context, caller: Caller, request: RetrainRequest) -> ModelView:
                 "background.",
                 people_needed=needed,
             )
-        run = runs.queue(ctx, session, gallery, pipeline, request.target_far or gallery.target_far)
+        target_far = request.target_far or gallery.target_far
+        run = runs.queue(ctx, session, gallery, pipeline, target_far)
         audit.record(session, caller, "retrain", gallery=gallery.name, model=run.id)
         [view] = _views(session, gallery, [run])
     ctx.run_queued.set()

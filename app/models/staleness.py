@@ -2,11 +2,12 @@
 
 from functools import cached_property
 
-from sqlalchemy import func, select
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.galleries.tables import Gallery
-from app.models.tables import CohortEntry, StoredModel
+from app.models.store import cohort_left
+from app.models.tables import StoredModel
 from app.people.queries import count_people, is_trainable
 from app.people.tables import Person, Role, StoredRecording
 from core.training import MAX_BACKGROUND_PEOPLE
@@ -26,11 +27,10 @@ class Staleness:
                 f"The gallery has outgrown this model, which was trained when it had "
                 f"{model.population} people. Retrain."
             )
-        left = self._session.scalar(select(func.count()).where(CohortEntry.model_id == model.id))
-        if erased := model.cohort_size - (left or 0):
+        if erased := model.cohort_size - cohort_left(self._session, model):
             warnings.append(
                 f"Data of {erased} of this model's {model.cohort_size} background people has been "
-                "erased, which shifts its scores. Retrain, then delete this model."
+                "erased, which raises false accepts. Retrain, then delete this model."
             )
         if self._hardware_differs:
             warnings.append(

@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Mapping
 
-from sqlalchemy import delete, select
+from sqlalchemy import delete, func, select
 from sqlalchemy.orm import Session
 
 from app.errors import Busy
@@ -61,6 +61,10 @@ def load_model(session: Session, vault: Vault, model_id: str | None) -> Model:
     if sealed is None:
         raise Busy(_GONE)
     return Model.restore(unpack(vault.cipher(row).open(sealed, ("model_arrays", row.id))), cohort)
+
+
+def cohort_left(session: Session, row: StoredModel) -> int:
+    return session.scalar(select(func.count()).where(CohortEntry.model_id == row.id)) or 0
 
 
 def discard_results(session: Session, model_id: str) -> None:

@@ -3,11 +3,14 @@
 import time
 from contextlib import suppress
 
+from sqlalchemy.orm import Session
+
 from app.audit import service as audit
 from app.context import Context
 from app.db.engine import UNREACHABLE
-from app.errors import UnknownGallery
+from app.errors import Undecryptable, UnknownGallery
 from app.galleries.queries import get_gallery
+from app.galleries.tables import Gallery
 from app.logs import log
 from app.models import runs
 from app.models.activation import switching
@@ -62,18 +65,30 @@ def _store(
 ) -> None:
     arrays = sealed_arrays(ctx.vault, run, model)
     with ctx.db.write() as session:
-        get_gallery(session, run.gallery, lock=True)
+        gallery = get_gallery(session, run.gallery, lock=True)
         held = claim.held(session)
         held.threshold = model.calibration.threshold
         held.validation = dict(model.calibration.validation)
-        held.warnings = list(model.calibration.warnings)
+        held.warnings = [*model.calibration.warnings, *_dropped_target(session, gallery, run)]
         held.population, held.cohort_size = len(population), len(model.cohort)
         session.add(arrays)
         session.add_all(sealed_cohort(ctx.vault, run.id, model.cohort, population.intact(session)))
 
 
+def _dropped_target(session: Session, gallery: Gallery, run: StoredModel) -> list[str]:
+    active = session.get(StoredModel, gallery.active_model or "")
+    if active is None or active.target_far is None or run.target_far is not None:
+        return []
+    return [
+        f"The model before this one had a target_far of {active.target_far:g}; this one's "
+        "threshold is at the equal error rate. Set the gallery's target_far to keep a target."
+    ]
+
+
 def _give_up(ctx: Context, claim: Claim, why: str) -> None:
-    with suppress(ClaimLost, *UNREACHABLE), ctx.db.write() as session:
+    with suppress(ClaimLost, Undecryptable, *UNREACHABLE), ctx.db.write() as session:
+        # After a key rotation the fault is this process's, and a restarted server resumes the run.
+        ctx.vault.require_current(session)
         runs.fail(session, claim.held(session), why)
 
 

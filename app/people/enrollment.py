@@ -11,7 +11,7 @@ from app.galleries.queries import get_gallery
 from app.galleries.tables import Gallery
 from app.idempotency import ENROLLMENT_SECONDS
 from app.matching import history, templates
-from app.models.runs import queue_first_model
+from app.models.runs import queue_if_needed
 from app.people.queries import find_person, people_needed, remaining_seconds
 from app.people.schemas import EnrollForm, Enrollment, QualityView
 from app.people.screening import doubts_about
@@ -59,7 +59,7 @@ def add_background(ctx: Context, submission: Submission[EnrollForm]) -> Enrollme
 
 
 def _add(ctx: Context, submission: Submission[EnrollForm], role: Role) -> Enrollment:
-    retry = submission.retry(Enrollment)
+    retry = submission.retry(ctx.vault, Enrollment)
     with ctx.db.read() as session:
         if earlier := retry.recall(session):
             return earlier
@@ -78,9 +78,9 @@ def _add(ctx: Context, submission: Submission[EnrollForm], role: Role) -> Enroll
             prepared = _prepare(ctx, submission, role, gallery, recording)
         person = _find_or_add(ctx, session, gallery, submission.form.person)
         recording_id = _store(ctx, session, gallery, person, prepared, recording)
-        queued = queue_first_model(ctx, session, gallery)
+        queued = queue_if_needed(ctx, session, gallery)
         answer = _answer(session, gallery, person, prepared, recording_id)
-        retry.keep(session, person.id, answer, ENROLLMENT_SECONDS)
+        retry.keep(session, person, answer, ENROLLMENT_SECONDS, names_others=bool(answer.warnings))
         audit.record(
             session,
             submission.caller,

@@ -12,8 +12,10 @@ from app.db.base import new_id
 from app.errors import UnknownRecording
 from app.galleries.queries import get_gallery
 from app.galleries.tables import Gallery
+from app.idempotency import forget_mentions
 from app.keys.caller import Caller
 from app.matching import templates
+from app.models.runs import queue_if_needed
 from app.models.tables import CohortEntry, StoredModel
 from app.people.queries import get_person
 from app.people.signals import recount
@@ -23,7 +25,9 @@ from app.people.tables import Person, Role, StoredRecording
 def erase_person(ctx: Context, caller: Caller, gallery_name: str, name: str) -> None:
     """Their key, signal, templates, sketches and spheres go with their row."""
     with _erasing(ctx, gallery_name) as (session, _):
-        session.delete(get_person(session, gallery_name, name))
+        person = get_person(session, gallery_name, name)
+        forget_mentions(session, person)
+        session.delete(person)
         audit.record(session, caller, "erase", gallery=gallery_name, person=name)
 
 
@@ -32,6 +36,7 @@ def delete_recording(ctx: Context, caller: Caller, recording_id: str) -> None:
         gallery_name = _find_recording(session, caller, recording_id)[1].gallery
     with _erasing(ctx, gallery_name) as (session, gallery):
         recording, person = _find_recording(session, caller, recording_id)
+        forget_mentions(session, person)
         session.delete(recording)
         if recording.role != Role.ADAPTATION:
             _forget_what_grew_from(session, person, recording)
@@ -64,6 +69,9 @@ def _erasing(ctx: Context, gallery_name: str) -> Iterator[tuple[Session, Gallery
         gallery = get_gallery(session, gallery_name, lock=True)
         gallery.erasure_stamp = new_id()
         yield session, gallery
+        queued = queue_if_needed(ctx, session, gallery)
+    if queued:
+        ctx.run_queued.set()
     ctx.db.scrub()
 
 

@@ -45,6 +45,8 @@ def export_person(ctx: Context, caller: Caller, gallery_name: str, name: str) ->
 
 def _trail(session: Session, person: Person) -> list[dict[str, object]]:
     query = select(AuditEntry).filter_by(gallery=person.gallery, person=person.name)
+    # Earlier entries are of an erased namesake.
+    query = query.where(AuditEntry.time >= person.created_at)
     entries = session.scalars(query.order_by(AuditEntry.id))
     return [AuditView.model_validate(entry).model_dump(mode="json") for entry in entries]
 

@@ -6,7 +6,7 @@ from app.fields import Page, PersonName, Text
 from app.people import enrollment, erasure, service
 from app.people.export import export_person
 from app.people.schemas import EnrollForm, Enrollment, PeopleQuery, PersonDetail, PersonView
-from app.web.dependencies import Admin, Ctx, Enroller, GalleryChoice
+from app.web.dependencies import QUERY_ONLY, Admin, Ctx, Enroller, GalleryChoice
 from app.web.downloads import attachment, download
 from app.web.openapi import takes_recording
 from app.web.uploads import submit
@@ -43,7 +43,7 @@ def show_person(
     return service.show(ctx.db, caller.choose(gallery), person)
 
 
-@router.delete("/people/{person:path}", status_code=204)
+@router.delete("/people/{person:path}", status_code=204, dependencies=QUERY_ONLY)
 def erase_person(
     ctx: Ctx, caller: Admin, person: PersonName, gallery: GalleryChoice = None
 ) -> None:
@@ -51,7 +51,7 @@ def erase_person(
     erasure.erase_person(ctx, caller, caller.choose(gallery), person)
 
 
-@router.post("/admin/people/{person:path}/unlock")
+@router.post("/admin/people/{person:path}/unlock", dependencies=QUERY_ONLY)
 def unlock_person(
     ctx: Ctx, caller: Admin, person: PersonName, gallery: GalleryChoice = None
 ) -> PersonDetail:
@@ -70,7 +70,7 @@ def export(ctx: Ctx, caller: Admin, person: PersonName, gallery: GalleryChoice =
     return Response(archive, media_type="application/zip", headers=attachment("person.zip"))
 
 
-@router.delete("/admin/people/{person:path}/adaptation", status_code=204)
+@router.delete("/admin/people/{person:path}/adaptation", status_code=204, dependencies=QUERY_ONLY)
 def revert_adaptation(
     ctx: Ctx, caller: Admin, person: PersonName, gallery: GalleryChoice = None
 ) -> None:

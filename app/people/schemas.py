@@ -1,12 +1,12 @@
 from datetime import datetime
 from enum import StrEnum
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
 from app.fields import FromRow, GalleryName, PersonName, Text
 from app.people.tables import Role
-from app.submission import RecordingForm
+from app.submission import RecordingForm, TextOrNumber
 
 
 class State(StrEnum):
@@ -28,8 +28,8 @@ class QualityView(BaseModel):
 
 
 class EnrollForm(RecordingForm):
-    person: PersonName
-    session: Text | None = Field(
+    person: Annotated[PersonName, TextOrNumber]
+    session: Annotated[Text | None, TextOrNumber] = Field(
         default=None, description="Your label for the sitting. The date makes a good one."
     )
 

@@ -1,7 +1,7 @@
 """AES-256-GCM, bound to the row that holds the ciphertext.
 
 Stored form: one version byte, a 12-byte random nonce, then ciphertext and tag. The associated
-data is the row's table and keys, so a value copied to another row does not open.
+data is the version and the row's table and keys, so a value copied to another row does not open.
 """
 
 import hmac
@@ -25,12 +25,13 @@ class Cipher:
 
     def seal(self, plain: bytes, row: Row) -> bytes:
         nonce = os.urandom(_NONCE_END - 1)
-        return _VERSION + nonce + self._aead.encrypt(nonce, plain, _associated(row))
+        return _VERSION + nonce + self._aead.encrypt(nonce, plain, _associated(_VERSION, row))
 
     def open(self, sealed: bytes, row: Row) -> bytes:
         view = memoryview(sealed)
         try:
-            return self._aead.decrypt(view[1:_NONCE_END], view[_NONCE_END:], _associated(row))
+            associated = _associated(sealed[:1], row)
+            return self._aead.decrypt(view[1:_NONCE_END], view[_NONCE_END:], associated)
         except (InvalidTag, ValueError):
             raise Undecryptable(
                 f"A row of `{row[0]}` does not decrypt. If the master key was rotated, restart "
@@ -43,5 +44,5 @@ class Cipher:
         return hmac.digest(hmac.digest(self._key, b"fingerprint", "sha256"), plain, "sha256").hex()
 
 
-def _associated(row: Row) -> bytes:
-    return "\0".join(row).encode()
+def _associated(version: bytes, row: Row) -> bytes:
+    return version + "\0".join(row).encode()

@@ -2,12 +2,15 @@
 
 import os
 import secrets
+from datetime import UTC, datetime
 from pathlib import Path
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from app.audit import service as audit
 from app.db.engine import Database
+from app.db.schema import require_current_schema
 from app.errors import CannotStart
 from app.models.tables import StoredModel
 from app.people.tables import Person
@@ -43,35 +46,44 @@ def open_vault(session: Session, settings: Settings) -> Vault:
     )
 
 
-def rotate(database: Database, settings: Settings) -> int:
-    """Wrap every data key under a new master key, in one transaction; say how many there are."""
+def rotate(database: Database, settings: Settings) -> Path | None:
+    """Wrap every data key under a new master key, in one transaction.
+
+    Where the key lives in the home folder, returns the file that now holds the old one.
+    """
     in_file = settings.master_key is None
     if settings.new_master_key:
-        new_key = settings.new_master_key.get_secret_value().strip()
+        new_key = settings.new_master_key.get_secret_value()
     elif in_file:
         new_key = _random_key()
     else:
         raise CannotStart("Set EEGAUTH_NEW_MASTER_KEY to the key that replaces EEGAUTH_MASTER_KEY.")
+    retired = None
     with database.write() as session:
-        if session.get(Keyring, 1, with_for_update=True) is None:
-            raise CannotStart("This database holds no data, so there is no master key to rotate.")
+        require_current_schema(session.connection())
+        session.get(Keyring, 1, with_for_update=True)
         vault = open_vault(session, settings)
         if in_file:
             _settle_key_file(settings, vault, session.get_one(Keyring, 1))
+            retired = key_file(settings).with_name(
+                f"master.key.until-{datetime.now(UTC):%Y%m%dT%H%M%S.%f}"
+            )
+            _save(key_file(settings).read_text().strip(), retired)
             # On disk before the commit: whenever a crash comes, one of the two files is right.
             _save(new_key, _pending_file(settings))
         successor = Vault(new_key)
         owners: list[Person | StoredModel] = [
-            *session.scalars(select(Person)),
-            *session.scalars(select(StoredModel)),
+            *session.scalars(select(Person).with_for_update(key_share=True)),
+            *session.scalars(select(StoredModel).with_for_update(key_share=True)),
         ]
         for owner in owners:
             owner.wrapped_key = vault.rewrapped(owner, successor)
         session.merge(successor.keyring())
+        audit.record(session, None, "rotate_master_key", gallery=None)
     if in_file:
         _pending_file(settings).replace(key_file(settings))
     database.scrub()
-    return len(owners)
+    return retired
 
 
 def _pending_file(settings: Settings) -> Path:
@@ -87,7 +99,7 @@ def _settle_key_file(settings: Settings, vault: Vault, keyring: Keyring) -> None
 
 def _keys_at_hand(settings: Settings) -> list[str]:
     if settings.master_key:
-        return [settings.master_key.get_secret_value().strip()]
+        return [settings.master_key.get_secret_value()]
     files = (key_file(settings), _pending_file(settings))
     try:
         keys = [file.read_text().strip() for file in files if file.exists()]

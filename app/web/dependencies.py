@@ -42,6 +42,15 @@ GalleryChoice = Annotated[
 GalleryFilter = Annotated[GalleryName | None, Query(description="Only this gallery.")]
 
 
+async def _nothing_overlooked(request: Request) -> None:
+    if set(request.query_params) - {"gallery"} or await request.body() not in (b"", b"{}"):
+        raise InvalidRequest("This route takes no body, and only `gallery` in the query.")
+
+
+QUERY_ONLY = [Depends(_nothing_overlooked)]
+"""For routes that change a person: an overlooked gallery would change a namesake in `default`."""
+
+
 def either_gallery(in_body: str | None, in_query: str | None) -> str | None:
     if in_body and in_query and in_body != in_query:
         raise InvalidRequest("The query and the body name different galleries. Name one.")

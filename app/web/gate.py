@@ -56,6 +56,9 @@ class Gate:
         self._requests += 1
         try:
             scope.setdefault("state", {})["caller"] = await self._authenticate(headers)
+            if path.endswith("\n"):
+                # The router's patterns would match as if it were not there.
+                raise InvalidRequest("The path ends in a line break.")
             _check_size(int(headers.get("content-length", 0)), limit)
             await self.app(scope, receive_within_limits, send)
         finally:

@@ -3,6 +3,8 @@
 import json
 import re
 from collections.abc import Callable
+from difflib import get_close_matches
+from itertools import islice
 from typing import Any, TypeVar
 
 import orjson
@@ -16,15 +18,18 @@ from app.audit import service as audit
 from app.context import Context
 from app.keys.caller import Caller
 from app.submission import Form, Submission
-from app.web.dependencies import either_gallery
 from app.web.multipart import split_multipart
 from app.web.problems import invalid
 from core.errors import EegAuthError, InvalidRequest
+from core.limits import MAX_PARTS
 
 Result = TypeVar("Result")
 
 IDEMPOTENCY_KEY = r"^[ -~]{1,255}$"
 _LARGE_BYTES = 8 * 2**20
+_LARGE_PACKED_BYTES = 2**18
+# A multipart file that starts as gzip, zip or MAT does, and may unpack to far more.
+_PACKED = re.compile(rb"\r\n\r\n(?:\x1f\x8b|PK|MATLAB)")
 _MAX_FIELD_BYTES = 2**16
 _HOW_TO_SEND = "Send the recording as the multipart field `file`, or as JSON with `samples`."
 
@@ -36,8 +41,12 @@ class Lanes:
         self._usual = CapacityLimiter(3)
         self._large = CapacityLimiter(1)
 
-    def for_size(self, size: int) -> CapacityLimiter:
-        return self._large if size > _LARGE_BYTES else self._usual
+    def for_body(self, chunks: list[bytes]) -> CapacityLimiter:
+        size = sum(map(len, chunks))
+        large = size > _LARGE_BYTES or (
+            size > _LARGE_PACKED_BYTES and any(map(_PACKED.search, chunks))
+        )
+        return self._large if large else self._usual
 
 
 async def submit(
@@ -60,7 +69,7 @@ async def submit(
             _note_refusal(ctx, submission, refusal)
             raise
 
-    lane = request.app.state.lanes.for_size(sum(map(len, chunks)))
+    lane = request.app.state.lanes.for_body(chunks)
     return await to_thread.run_sync(run, limiter=lane)
 
 
@@ -77,16 +86,29 @@ def _parse(
         raise InvalidRequest(_HOW_TO_SEND)
     samples = fields.pop("samples", None)
     try:
-        form = form_type.model_validate({**request.query_params, **fields})
+        form = form_type.model_validate(_with_query(fields, request, form_type))
     except ValidationError as error:
         raise invalid(error.errors()) from None
-    form.gallery = either_gallery(form.gallery, request.query_params.get("gallery"))
     if not files and not isinstance(samples, list):
         raise InvalidRequest(_HOW_TO_SEND)
     token = request.headers.get("idempotency-key")
     if token is not None and not re.match(IDEMPOTENCY_KEY, token):
         raise InvalidRequest("An Idempotency-Key is 1 to 255 printable ASCII characters.")
     return Submission(action, caller, form, files, samples, token)
+
+
+def _with_query(fields: dict[str, Any], request: Request, form_type: type[Form]) -> dict[str, Any]:
+    """A field given twice is never settled silently: it may decide whose login this is."""
+    merged = {name: value for name, value in fields.items() if value is not None}
+    for name, value in request.query_params.multi_items():
+        if name in form_type.model_fields and merged.setdefault(name, value) != value:
+            raise InvalidRequest(f"`{name}` is given twice, with different values. Give it once.")
+    for unknown in islice(
+        {*merged, *request.query_params} - set(form_type.model_fields), MAX_PARTS
+    ):
+        for meant in get_close_matches(unknown[:40].lower(), form_type.model_fields, 1, 0.85):
+            raise InvalidRequest(f"There is no field {unknown[:40]!r}. Did you mean `{meant}`?")
+    return merged
 
 
 def _form_fields(
@@ -134,7 +156,7 @@ def _note_refusal(ctx: Context, submission: Submission[Form], refusal: EegAuthEr
             session,
             submission.caller,
             submission.action,
-            gallery=submission.form.gallery or submission.gallery,
+            gallery=submission.caller.gallery or submission.gallery,
             person=getattr(submission.form, "person", None),
             outcome=refusal.code,
         )

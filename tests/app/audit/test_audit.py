@@ -39,3 +39,14 @@ def test_the_export_has_every_page_and_keeps_names_text(service, monkeypatch):
     rows = list(csv.DictReader(io.StringIO(text)))
     assert len({row["id"] for row in rows}) == len(rows) == service.count("audit")
     assert rows[0]["person"] == '\'=HYPERLINK("x","y")'
+
+
+def test_a_tied_key_neither_writes_nor_reads_another_tenants_trail(empty):
+    empty.ok("POST", "/v1/admin/galleries", json={"name": "lab"})
+    empty.with_key("verify", gallery="lab").send("verify", b"x", person="old", gallery="default")
+    assert [e["gallery"] for e in empty.get("/v1/admin/audit", person="old")["items"]] == ["lab"]
+    empty.ok("DELETE", "/v1/admin/galleries/lab")
+    empty.ok("POST", "/v1/admin/galleries", json={"name": "lab"})
+    assert (
+        empty.with_key("admin", gallery="lab").get("/v1/admin/audit", person="old")["items"] == []
+    )

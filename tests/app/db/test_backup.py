@@ -25,8 +25,11 @@ def test_a_backup_brings_everything_back(service, settings, start, tmp_path):
     start(**elsewhere)
     assert _restore(settings, tmp_path / "backup.zip", **elsewhere) == 8
     restored = start(**elsewhere)
-    for path in ("/v1/people/sim-0", "/v1/admin/models", "/v1/admin/audit", "/v1/admin/keys"):
+    for path in ("/v1/people/sim-0", "/v1/admin/models", "/v1/admin/keys"):
         assert restored.get(path) == service.get(path)
+    before, after = (each.get("/v1/admin/audit")["items"] for each in (service, restored))
+    assert (before[0]["action"], after[0]["action"]) == ("backup", "restore")
+    assert before[1:] == after[1:]
     again = restored.verify(0, spent)
     assert (again["reason"], again["score"]) == ("replay", score)
 
@@ -55,7 +58,24 @@ def test_the_migrations_build_exactly_the_declared_tables(empty):
         assert compare_metadata(MigrationContext.configure(connection), METADATA) == []
 
 
-def test_data_from_a_newer_release_is_left_alone(empty, start):
+def test_data_from_a_newer_release_is_left_alone(empty, start, tmp_path):
     empty.sql("UPDATE alembic_version SET version_num = '9999'")
     with pytest.raises(CannotStart, match="newer"):
         start()
+    with pytest.raises(CannotStart, match="Another release"):
+        write_backup(empty.ctx.db, tmp_path / "backup.zip")
+
+
+def test_a_backup_overwrites_nothing_but_a_backup(empty, tmp_path):
+    (precious := tmp_path / "master.key").write_text("key")
+    for path in (precious, tmp_path):
+        with pytest.raises(CannotStart, match="not an earlier backup"):
+            write_backup(empty.ctx.db, path)
+    assert precious.read_text() == "key"
+
+
+@pytest.mark.parametrize("url", ["nonsense", "sqlite://tmp/x.db", "sqlite://", "mysql://host/db"])
+def test_a_bad_database_url_is_named(url):
+    refused = pytest.raises(CannotStart, match="EEGAUTH_DATABASE_URL must be")
+    with refused, open_database(Settings(database_url=url)):
+        pass

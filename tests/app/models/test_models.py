@@ -33,6 +33,7 @@ def test_a_retrain_keeps_the_gallerys_method_and_parameters_until_they_are_chang
 
 def test_a_target_far_comes_from_the_request_or_the_gallery(service):
     loose = service.retrain(target_far=0.3)
+    assert any("target_far of 0.3" in warning for warning in service.retrain()["warnings"])
     service.set_policy(target_far=0.0001)
     strict = service.retrain()
     assert strict["target_far"] == 0.0001

@@ -82,3 +82,19 @@ def test_an_export_holds_everything_in_forms_that_can_be_read(service):
     [recording] = json.loads(archive.read("person.json"))["recordings"]
     signal = archive.read(f"recordings/{recording['id']}.npz")
     assert service.identify(signal)["candidates"][0]["person"] == "sim-0"
+
+
+def test_a_gallery_that_would_be_overlooked_erases_no_one(service):
+    for options in ({"json": {"gallery": "lab"}}, {"params": {"galery": "lab"}}):
+        response = service.call("DELETE", "/v1/people/sim-0", **options)
+        assert refusal(response) == (422, "invalid_request")
+    assert service.count("people") == 8
+
+
+def test_a_model_that_loses_a_quarter_of_its_people_is_replaced(service):
+    service.enroll(8)
+    for number, models in ((0, 1), (1, 1), (2, 2)):
+        service.ok("DELETE", f"/v1/people/sim-{number}")
+        assert len(service.models()) == models
+    service.train_queued()
+    assert service.models()[0]["active"]

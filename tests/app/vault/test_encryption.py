@@ -7,7 +7,8 @@ from sqlalchemy import LargeBinary
 from app.db.engine import open_database
 from app.db.tables import METADATA
 from app.errors import CannotStart
-from app.settings import Settings
+from app.models import runs, training
+from app.settings import Settings, load_settings
 from app.vault.master_key import key_file, rotate
 from core.arrays import pack
 from tests.service import enrollment, fresh_probe, refusal
@@ -59,7 +60,7 @@ def test_a_wrong_or_missing_key_stops_the_start_and_harms_nothing(
 
 
 def test_after_a_rotation_only_the_new_key_works(service, settings, start):
-    assert _rotate(settings, new_master_key="successor") == 9
+    _rotate(settings, new_master_key="successor")
     assert refusal(service.http.get("/readyz")) == (503, "undecryptable")
     assert service.send("enroll", enrollment(9), person="sim-9").status_code == 503
     with pytest.raises(CannotStart, match="wrong"):
@@ -85,6 +86,24 @@ def test_a_generated_key_is_private_and_survives_a_rotation_that_is_cut_off(
         _rotate(settings, master_key=None)
     assert start(master_key=None).call("GET", "/v1/admin/people/sim-0/export").is_success
 
-    _rotate(settings, master_key=None)
-    assert key_file(settings).read_text() != first
+    second = key_file(settings).with_suffix(".key.new").read_text()
+    assert _rotate(settings, master_key=None).read_text() == second
+    assert key_file(settings).read_text() not in (first, second)
     assert start(master_key=None).call("GET", "/v1/admin/people/sim-0/export").is_success
+
+
+def test_a_blank_master_key_is_refused(monkeypatch):
+    monkeypatch.setenv("EEGAUTH_NEW_MASTER_KEY", " ")
+    with pytest.raises(CannotStart, match="EEGAUTH_NEW_MASTER_KEY: must not be blank"):
+        load_settings()
+
+
+def test_a_run_that_a_rotation_cuts_off_is_resumed(service, settings, start):
+    run = service.start_retrain()
+    claim = runs.claim_next(service.ctx.db)
+    _rotate(settings, new_master_key="successor")
+    training.carry_out(service.ctx, claim)
+    runs.release(service.ctx.db, claim)
+    restarted = start(master_key="successor")
+    restarted.train_queued()
+    assert restarted.model(run)["active"]

@@ -7,7 +7,7 @@ import pytest
 from app.logs import JsonFormatter
 from core.simulation import simulate
 from tests.files import edf_bytes, json_body
-from tests.service import enrollment, refusal, wait_for
+from tests.service import enrollment, fresh_probe, refusal, wait_for
 
 JSON = {"Content-Type": "application/json"}
 
@@ -75,3 +75,29 @@ def test_an_unexpected_fault_is_a_problem_document_that_gives_nothing_away(empty
     response = empty.send("inspect", enrollment(0))
     assert refusal(response) == (500, "internal_error")
     assert "internal detail" not in response.text
+
+
+def test_fields_that_disagree_or_are_misspelt_are_refused(service):
+    files = {"file": ("x", fresh_probe(1))}
+    for query, fields in (
+        ("person=sim-0", {"person": "sim-1"}),
+        ("person=sim-0&person=sim-1", {}),
+        ("", {"person": "sim-1", "galery": "lab"}),
+    ):
+        response = service.call("POST", f"/v1/verify?{query}", data=fields, files=files)
+        assert refusal(response) == (422, "invalid_request")
+    answer = service.ok("POST", "/v1/verify?person=sim-1", files=files)
+    assert (answer["person"], answer["accepted"]) == ("sim-1", True)
+
+
+def test_a_whole_number_is_a_name_and_one_that_lost_digits_is_not(empty):
+    body = json_body(simulate(0, 5))
+    assert empty.ok("POST", "/v1/enroll", json={"person": 17, **body})["person"] == "17"
+    response = empty.call("POST", "/v1/enroll", json={"person": 10**24 + 1, **body})
+    assert refusal(response) == (422, "invalid_request")
+
+
+def test_deeply_nested_samples_are_refused(empty):
+    body = b'{"person": "x", "samples": ' + b"[" * 990 + b"]" * 990 + b"}"
+    response = empty.call("POST", "/v1/enroll", JSON | {"Idempotency-Key": "1"}, content=body)
+    assert refusal(response) == (422, "unreadable_recording")
