@@ -8,7 +8,7 @@ from core.arrays import Arrays, FloatArray
 from core.methods.base import Background, Comparison, Template
 from core.pipeline import Pipeline
 
-REACH = 1.9
+REACH = 1.65
 _FRAMES_AT_ONCE = 256
 
 

@@ -15,7 +15,7 @@ from core.evaluation.bootstrap import error_intervals
 Span = Literal["sessions", "recordings", "one recording"]
 """What lies between a person's validation enrollment and their probes."""
 
-STRANGERS_NAMED = 0.03
+STRANGERS_NAMED = 0.02
 """The share of strangers' probes that identification aims to give a name, at most."""
 ENOUGH_PEOPLE = 20
 WEAK_EER = 0.15

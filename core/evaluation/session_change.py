@@ -14,7 +14,7 @@ from core.signal.clean_signal import SFREQ, CleanSignal
 
 _ELECTRODE_GAIN = 0.08
 _ELECTRODE_SHIFT = 0.15
-_BAND_GAIN = 0.15
+_BAND_GAIN = 0.2
 _SOURCE_GAIN = 0.35
 _BAND_CENTRES = (2, 6, 10, 18, 35)
 

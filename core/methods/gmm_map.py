@@ -21,7 +21,7 @@ from core.sampling import evenly
 MAX_WORLD_VALUES = 4_000_000
 MAX_WORLD_FRAMES = 12_000
 MAX_GAUSSIANS = 32
-FRAMES_PER_GAUSSIAN = 400
+FRAMES_PER_GAUSSIAN = 30
 TEMPLATE_VALUES = 16_384
 VARIANCE_FLOOR = 0.01
 
@@ -31,7 +31,7 @@ class GmmMap(Method):
     served: ClassVar[bool] = True
 
     gaussians: int = ranged(0, 0, 512)
-    """0 chooses as many as the background's frames support, up to 32."""
+    """0 chooses as many as one person's frames can adapt, up to 32."""
     adaptation: str = one_of("relevance", "fixed")
     relevance: float = ranged(4.0, 0.001, 10_000)
     """With `relevance` adaptation: the frames at which a person counts as much as the world."""
@@ -42,8 +42,7 @@ class GmmMap(Method):
         n_features = next(iter(people.values())).shape[1]
         each = max(8, min(MAX_WORLD_FRAMES, MAX_WORLD_VALUES // n_features) // len(people))
         frames = np.concatenate([evenly(own, each) for own in people.values()], dtype=np.float64)
-        supported = min(len(frames) // FRAMES_PER_GAUSSIAN, TEMPLATE_VALUES // n_features)
-        gaussians = self.gaussians or max(1, min(supported, MAX_GAUSSIANS))
+        gaussians = self.gaussians or _supported_gaussians(people, n_features)
         world = GaussianMixture(
             min(gaussians, len(frames)),
             covariance_type="diag",
@@ -62,6 +61,16 @@ class GmmMap(Method):
 
     def scorer(self, background: Background) -> Scorer:
         return _Scorer(self, background)
+
+
+def _supported_gaussians(people: Mapping[str, FloatArray], n_features: int) -> int:
+    """Set by the frames per person, not in all, so that validation folds get the same number.
+
+    A Gaussian that a person's frames never reach stays the world's, and there scores everyone 0.
+    """
+    per_person = int(np.median([len(own) for own in people.values()]))
+    supported = per_person // max(FRAMES_PER_GAUSSIAN, n_features // 4)
+    return max(1, min(supported, TEMPLATE_VALUES // n_features, MAX_GAUSSIANS))
 
 
 class _Scorer(Scorer):

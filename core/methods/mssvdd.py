@@ -17,7 +17,7 @@ from core.sampling import evenly
 
 MAX_COHORT = 64
 
-_GAMMA_PER_VARIANCE = 0.25
+_GAMMA_PER_VARIANCE = 1.0
 _SAMPLE_FRAMES = 6
 # Each statistic of the cohort is steadied by so many imagined people of the usual kind.
 _TEMPLATE_PRIOR = 20
