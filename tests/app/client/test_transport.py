@@ -19,6 +19,7 @@ QUALITY = {
     "lost_share": 0,
 }
 ACCEPTED = {
+    "person": "sim-1",
     "accepted": True,
     "reason": "match",
     "score": 2,
