@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 
 from joblib import Parallel, delayed
 
@@ -20,7 +21,7 @@ MAX_BACKGROUND_PEOPLE = 100
 
 Progress = Callable[[float], None]
 
-_MEASURED, _VALIDATED = 0.25, 0.8
+_MEASURED, _FITTED, _VALIDATED = 0.2, 0.4, 0.95
 
 
 def train(
@@ -37,9 +38,11 @@ def train(
         raise InvalidRequest("target_far must lie between 0 and 1; 0.01 means 1%.")
     report = progress or (lambda _: None)
     measured = _measure_people(pipeline, people, report)
-    trials = _cross_fit(pipeline, measured, report)
-    calibration = calibrate(trials, [person.span for person in measured.values()], target_far)
     matcher, means = Matcher.fit(pipeline, {name: p.groups for name, p in measured.items()})
+    report(_FITTED)
+    chosen = pipeline.scoring_method.chosen_params(matcher.background)
+    trials = _cross_fit(replace(pipeline, params={**pipeline.params, **chosen}), measured, report)
+    calibration = calibrate(trials, [person.span for person in measured.values()], target_far)
     report(1.0)
     return Model(pipeline, matcher, fit_index(means), calibration)
 
@@ -69,5 +72,5 @@ def _cross_fit(pipeline: Pipeline, people: dict[str, Measured], report: Progress
     parts = []
     for part in Parallel(return_as="generator")(jobs):
         parts.append(part)
-        report(_MEASURED + (_VALIDATED - _MEASURED) * len(parts) / len(held_out))
+        report(_FITTED + (_VALIDATED - _FITTED) * len(parts) / len(held_out))
     return Trials.join(parts)

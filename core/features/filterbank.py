@@ -124,7 +124,7 @@ class Filterbank(FeatureSet):
         if np.isnan(extracted[:, 0]).any():
             # What was filled in says nothing about anyone, so it must match no one.
             white[np.isnan(plan.flatten(*plan.split(extracted)))] = 0
-        frames = _squash(white) * state["weights"]
+        frames = (_squash(white) * state["weights"])[:, state["gains"] > 0]
         return frames * (_lengths(white) / _lengths(frames))
 
 

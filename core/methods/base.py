@@ -7,6 +7,7 @@ from typing import ClassVar
 
 from core.arrays import Arrays, FloatArray
 from core.features.base import FeatureSet
+from core.parameters import Value
 
 Template = Arrays
 Comparison = Callable[[FloatArray], FloatArray]
@@ -43,6 +44,10 @@ class Method(ABC):
     def bind(self, features: FeatureSet) -> FeatureSet:
         """The feature set to use for the one asked for; a method may adjust or refuse it."""
         return features
+
+    def chosen_params(self, background: Background) -> dict[str, Value]:
+        """What `fit` chose for itself. Validation keeps to it, so that its scores are in scale."""
+        return {}
 
     @abstractmethod
     def fit(self, people: Mapping[str, FloatArray]) -> Background: ...

@@ -15,7 +15,7 @@ from sklearn.mixture import GaussianMixture
 
 from core.arrays import FloatArray
 from core.methods.base import Background, Comparison, Method, Scorer, Template
-from core.parameters import one_of, ranged
+from core.parameters import Value, one_of, ranged
 from core.sampling import evenly
 
 MAX_WORLD_VALUES = 4_000_000
@@ -31,9 +31,9 @@ class GmmMap(Method):
     served: ClassVar[bool] = True
 
     gaussians: int = ranged(0, 0, 512)
-    """0 chooses as many as one person's frames can adapt, up to 32."""
+    """0 chooses from the number of frames per person, up to 32."""
     adaptation: str = one_of("relevance", "fixed")
-    relevance: float = ranged(4.0, 0.001, 10_000)
+    relevance: float = ranged(16.0, 0.001, 10_000)
     """With `relevance` adaptation: the frames at which a person counts as much as the world."""
     alpha: float = ranged(0.5, 0, 0.999)
     """With `fixed` adaptation: the weight of the world's mean (equation 7 of the paper)."""
@@ -59,12 +59,15 @@ class GmmMap(Method):
             {"weights": world.weights_, "means": world.means_, "variances": world.covariances_}
         )
 
+    def chosen_params(self, background: Background) -> dict[str, Value]:
+        return {"gaussians": len(background.shared["weights"])}
+
     def scorer(self, background: Background) -> Scorer:
         return _Scorer(self, background)
 
 
 def _supported_gaussians(people: Mapping[str, FloatArray], n_features: int) -> int:
-    """Set by the frames per person, not in all, so that validation folds get the same number.
+    """As many as one person's frames can adapt.
 
     A Gaussian that a person's frames never reach stays the world's, and there scores everyone 0.
     """

@@ -12,7 +12,7 @@ from core.arrays import Arrays, FloatArray
 from core.methods.base import Background, Comparison, Method, Scorer, Template
 from core.methods.mssvdd_search import search
 from core.methods.mssvdd_spheres import SphereStack, describe
-from core.parameters import one_of, ranged
+from core.parameters import Value, one_of, ranged
 from core.sampling import evenly
 
 MAX_COHORT = 64
@@ -49,6 +49,10 @@ class Mssvdd(Method):
         cohort = {name: describe(people[name], self.spheres, gamma, nu) for name in names}
         background = Background(shared, cohort)
         return _with_statistics(background, people) if self._is_symmetric else background
+
+    def chosen_params(self, background: Background) -> dict[str, Value]:
+        found = {name: float(background.shared[name]) for name in ("gamma", "nu")}
+        return {**found, "search": False} if self.search else {}
 
     def scorer(self, background: Background) -> Scorer:
         return (_SymmetricScorer if self._is_symmetric else _PaperScorer)(self, background)
@@ -132,6 +136,8 @@ class _SymmetricScorer(_CohortScorer):
 
         def compare(frames: FloatArray) -> FloatArray:
             own = (claimed.affinities(frames) - means) / spreads
+            # Chance likeness is larger on fewer features, as when both lack the same electrode.
+            own *= np.sqrt(1 - claimed.shared_blanks(frames))
             if self._cohort is None:
                 return own.mean(axis=0)
             others = (self._cohort.affinities(frames) - self._means) / self._spreads

@@ -52,6 +52,12 @@ class SphereStack:
         weighted = self._inner_products(frames) * self._shares
         return np.add.reduceat(weighted, self._person_starts, axis=1)
 
+    def shared_blanks(self, frames: FloatArray) -> FloatArray:
+        """Per person, the share of features that are zero in their spheres and in these frames."""
+        blank = self._vectors[:, ~frames.any(axis=0)] == 0
+        per_person = np.logical_and.reduceat(blank, self._sphere_starts[self._person_starts])
+        return per_person.sum(axis=1) / frames.shape[1]
+
     def _inner_products(self, frames: FloatArray) -> FloatArray:
         frames = frames.astype(np.float32, copy=False)
         norms2 = np.einsum("ij,ij->i", frames, frames)[:, None] + self._norms2
