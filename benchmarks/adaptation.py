@@ -27,7 +27,6 @@ class Account:
         self._model, self._person, self._enrollment = model, person, enrollment
         self._anchor = self._current = model.against({person: model.enroll(person, enrollment)})
         self._kept: deque[CleanSignal] = deque(maxlen=MAX_PROBES)
-        self.n_learned = 0
 
     def accepts(self, probes: Iterable[Probe]) -> list[bool]:
         """Without learning from them."""
@@ -45,7 +44,6 @@ class Account:
         return accepted
 
     def _learn(self, signal: CleanSignal) -> None:
-        self.n_learned += 1
         self._kept.append(excerpt(signal))
         template = adapted_template(self._model, self._person, self._enrollment, list(self._kept))
         self._current = self._model.against({self._person: template})

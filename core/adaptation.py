@@ -17,14 +17,14 @@ MAX_PROBES = 12
 """The newest this many are kept."""
 
 _EXCERPT_SECONDS = 10.0
-_AMONG_PEOPLE = 10
+_AMONG_PEOPLE = 2  # about one impostor in 100 gets this far; a lower bar lets them drag
 _MARGIN = 0.1  # of the way from the threshold to the median genuine score
 
 
 def should_adapt(model: Model, anchor_score: float, score: float) -> bool:
     """Whether to learn from a probe, by its scores against the enrolled and current template.
 
-    Both must clear the threshold with a margin, and be enough to name the person in a small group.
+    Both must clear the threshold with a margin, and be a score that impostors rarely reach.
     """
     calibration = model.calibration
     curve = calibration.validation["curve"]
