@@ -69,7 +69,6 @@ def _examine(
     rows = np.array([index[name] for name in names], np.intp)
     screening = screen(recording, rows)
     findings = _Findings({names[row]: state for row, state in screening.faults.items()})
-    findings.faults |= {n: ChannelState.NO_CONTACT for n in recording.no_contact if n in names}
 
     alive = [name for name in names if name not in findings.faults]
     segments: list[FloatArray] = []
@@ -81,17 +80,18 @@ def _examine(
     faults = {name: findings.faults[name] for name in names if name in findings.faults}
     problem = findings.problem or _too_many_bad(len(faults), len(names))
     seconds = 0.0 if problem else sum(segment.shape[1] for segment in segments) / SFREQ
-    if _shortfall(recording.seconds, min_seconds):
-        problem = _shortfall(recording.seconds, min_seconds)
-    problem = problem or _shortfall(seconds, min_seconds)
+    too_short = _shortfall(recording.seconds, min_seconds)
+    problems = [each for each in (too_short, problem) if each]
+    if not problems and (too_little_left := _shortfall(seconds, min_seconds)):
+        problems = [too_little_left]
 
     lost_seconds = recording.lost_seconds + screening.gap_seconds
     lost_share = lost_seconds / (recording.lost_seconds + recording.seconds or 1.0)
-    warnings = [problem] if problem else []
-    warnings += channel_advice(faults) + _time_warnings(screening, lost_share) + findings.warnings
+    advice = channel_advice(faults) + _time_warnings(screening, lost_share)
+    warnings = (*problems, *advice, *findings.warnings)
     states = dict.fromkeys(names, str(ChannelState.GOOD)) | {n: str(s) for n, s in faults.items()}
-    quality = Quality(not problem, seconds, tuple(faults), tuple(warnings), states, lost_share)
-    return None if problem else _assemble(segments, alive, names, tuple(faults)), quality
+    quality = Quality(not problems, seconds, tuple(faults), warnings, states, lost_share)
+    return None if problems else _assemble(segments, alive, names, tuple(faults)), quality
 
 
 def _filter(
@@ -149,7 +149,7 @@ def _shortfall(seconds: float, min_seconds: float) -> str | None:
         return None
     needed = math.ceil(round(10 * (min_seconds - seconds), 6)) / 10
     unit = "second" if needed == 1 else "seconds"
-    return f"{needed:g} more {unit} needed: {seconds:.3g} s of {min_seconds:g} s are usable."
+    return f"{needed:g} more {unit} needed, to make {min_seconds:g} s of usable signal."
 
 
 def _too_many_bad(n_bad: int, n_channels: int) -> str | None:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from core.arrays import FloatArray
 from core.recording import Recording
+from core.signal.bad_channels import max_bad_channels
 from core.signal.quality import ChannelState
 
 MIN_STRETCH_SECONDS = 0.5
@@ -43,6 +44,9 @@ class Screening:
 def screen(recording: Recording, rows: Indexes) -> Screening:
     sfreq, n_samples = recording.sfreq, recording.samples.shape[1]
     present, faults = _presence(recording, rows)
+    for row, index in enumerate(rows.tolist()):
+        if recording.channels[index] in recording.no_contact:
+            faults[row] = ChannelState.NO_CONTACT
     starts, stops = _runs(present, recording.breaks, sfreq)
     if not starts.size:
         fragments = int(present.sum()) / sfreq
@@ -213,7 +217,11 @@ def _artefacts(swing: FloatArray, dead: list[int]) -> tuple[Mask, list[int]]:
     # On a forehead band every channel shows a blink, so two channels are never a majority.
     widespread = jumps.sum(axis=0) > max(2, n_alive // 2)
     jolts = (swing > calm + _JOLT_MICROVOLTS) & (swing > 4 * calm)
-    unsteady = (jolts & ~widespread).sum(axis=1) > _FAULTY_SHARE * n_blocks
+    own_share = (jolts & ~widespread).sum(axis=1) / n_blocks
+    # Scattered jolts cost twice their length, so spare channels are given up sooner than time.
+    unsteady = own_share > _FAULTY_SHARE / 2
+    if unsteady.sum() + len(dead) > max_bad_channels(len(swing)):
+        unsteady = own_share > _FAULTY_SHARE
     if unsteady.sum() > n_alive // 2:  # the person moved; no electrode is to blame
         unsteady[:] = False
     return widespread | jolts[~unsteady].any(axis=0), np.flatnonzero(unsteady).tolist()

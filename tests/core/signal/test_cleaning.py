@@ -71,7 +71,7 @@ def test_a_short_recording_is_told_how_much_more_is_needed():
         (hiss(1.6), "no_contact", "C3 has no contact"),
         (lambda row: row + hiss(400)(row), "noisy", "C3 is noisy"),
         (lambda row: 100 * row, "noisy", "C3 is noisy"),
-        (lambda row: row + 5000 * (np.arange(row.size) % 100 == 0), "noisy", "C3 is noisy"),
+        (lambda row: row + 5000 * (np.arange(row.size) % 250 == 30), "noisy", "C3 is noisy"),
         (np.nan, "missing", "C3 has too many missing samples"),
         (lambda row: np.where(np.arange(row.size) % 50, row, np.nan), "missing", "C3 has too"),
     ],
