@@ -52,18 +52,45 @@ BASELINES = {
     "pyriemann-mdm": "pyRiemann, minimum distance to mean",
     "pyriemann-tangent": "pyRiemann, tangent space + logistic regression",
 }
+_MARCEL = "gmm-map:psd:gaussians=32,adaptation=fixed"
+_MSSVDD = "mssvdd:psd-ar:normalisation=none,search=true"
+_MSSVDD_UBM = "mssvdd:psd-ar:normalisation=closest,search=true"
 METHODS = {
     DEFAULT: "**Default**",
     "gmm-map:filterbank": "GMM-MAP on the default's features",
     **BASELINES,
+    _MARCEL: "Marcel and Millán, GMM-MAP",
+    "mssvdd:psd-ar:spheres=1,normalisation=none,search=true": "Nguyen 2013, SVDD",
+    _MSSVDD: "Nguyen 2013, MSSVDD",
+    _MSSVDD_UBM: "Nguyen 2013, MSSVDD-UBM",
+    "gmm:psd-ar": "Nguyen 2013, GMM-UBM",
+    "svm:speech": "Nguyen 2012, speech features",
+    "svm:brainprint": "Thesis, pairwise SVM",
+    "svm:brainprint:print_kind=coefficient": "Thesis, coefficient print",
+    "svm:brainprint:print_kind=combined": "Thesis, combined print",
+    "svm:brainprint:ar_estimator=burg": "Thesis, Burg",
+    "mlp:brainprint": "Thesis, network",
+    "gmdh:brainprint": "Thesis, GMDH",
+    "connectotype:brainprint": "Thesis, connectotype",
 }
 
-PUBLISHED: tuple[Published, ...] = ()
+_BY_KEY = {setting.key: setting for setting in SETTINGS}
+PUBLISHED = tuple(
+    Published(source, figure, value, Cell(_BY_KEY[setting], method))
+    for source, figure, value, setting, method in [
+        ("Nguyen 2013, Alcoholism", "eer", 0.25, "alcoholism", _MSSVDD),
+        ("Nguyen 2013, EEGMMIDB", "eer", 0.221, "eegmmidb-64", _MSSVDD),
+        ("Nguyen 2012, Alcoholism, 8 channels", "rank1", 0.928, "alcoholism", "svm:speech"),
+        ("Nguyen 2012, Graz B", "rank1", 0.808, "graz-one-day", "svm:speech"),
+        ("Marcel and Millán, trained on one day", "hter", 0.447, "graz-one-day", _MARCEL),
+        ("Marcel and Millán, trained on two days", "hter", 0.193, "graz-two-days", _MARCEL),
+        ("Thesis, EEGMMIDB", "rank1", 1.0, "eegmmidb-64", "svm:brainprint"),
+    ]
+)
 
 
 def cells() -> list[Cell]:
     """Everything to measure, with the cells of one setting together."""
     wanted = [Cell(setting, method) for setting in SETTINGS for method in METHODS]
     wanted += [Cell(setting, DEFAULT, seconds) for setting in SETTINGS for seconds in PROBE_SECONDS]
-    wanted += [published.cell for published in PUBLISHED]
     return sorted(dict.fromkeys(wanted), key=lambda cell: (cell.setting.key, cell.method))

@@ -81,14 +81,14 @@ def _published(results: Results) -> str:
         rows.append(
             [
                 entry.source,
-                {"eer": "EER", "rank1": "Rank-1"}[entry.figure],
+                {"eer": "EER", "hter": "HTER", "rank1": "Rank-1"}[entry.figure],
                 f"{100 * entry.value:g}%",
                 f"{percent(summary[entry.figure])}% ({low}-{high})",
-                f"{cell.setting.title}, {cell.seconds:g} s",
-                _spelled(cell.method),
+                cell.setting.title,
+                METHODS[cell.method],
             ]
         )
-    return _table(["Source", "Figure", "Paper", "Here", "Protocol", "`--compare`"], rows)
+    return _table(["Source", "Figure", "Paper", "Here", "Our protocol", "Our row"], rows)
 
 
 def _spelled(method: str) -> str:
