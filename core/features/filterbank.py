@@ -34,7 +34,9 @@ _SPECTRUM_WEIGHT = 0.4
 _MUSCLE_WEIGHT = 0.7
 _SQUASH = 0.8
 _RELIABILITY_POWER = 0.35
-_EMPTY_DB = 15.0
+_FREQUENCY_POWER = -0.09  # muscle makes high bands less stable than one sitting shows
+_MID_HZ = 17
+_EMPTY_DB = 15.0  # a band this far under the middle of the spectrum has been filtered away
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,14 @@ class _Plan:
             return cls(n_channels, _MEDIUM_BANDS, (1, 21), 0.003)
         return cls(n_channels, _BROAD_BANDS, (1, 1), 0.01)
 
+    @property
+    def centres(self) -> FloatArray:
+        return np.mean(self.bands, axis=1)
+
+    @property
+    def bins(self) -> NDArray[np.intp]:
+        return np.arange(*self.spectrum)
+
     def split(self, extracted: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Covariances (frame, band, channel, channel) and log spectra (frame, Hz, channel)."""
         n = self.n_channels
@@ -68,7 +78,7 @@ class _Plan:
         place[rows, columns] = place[columns, rows] = np.arange(len(rows))
         pairs = place[np.ix_(order, order)][rows, columns]
         bands = np.arange(len(self.bands))[:, None] * len(rows) + pairs
-        bins = np.arange(len(range(*self.spectrum)))[:, None] * self.n_channels + order
+        bins = np.arange(len(self.bins))[:, None] * self.n_channels + order
         return np.concatenate([bands.ravel(), bands.size + bins.ravel()])
 
     def flatten(self, matrices: np.ndarray, spectra: np.ndarray) -> np.ndarray:
@@ -76,6 +86,12 @@ class _Plan:
         rows, columns, _ = tangent.upper_triangle(self.n_channels)
         parts = matrices[..., rows, columns], spectra
         return np.hstack([part.reshape(len(matrices), -1) for part in parts])
+
+    def per_feature(self, of_bands: np.ndarray, of_bins: np.ndarray) -> FloatArray:
+        """One value per feature, from one per band and one per bin of the spectrum."""
+        n = self.n_channels
+        parts = np.repeat(of_bands, n * (n + 1) // 2), np.repeat(of_bins, n)
+        return np.concatenate(parts, dtype=np.float32)
 
 
 @dataclass(frozen=True)
@@ -115,7 +131,9 @@ class Filterbank(FeatureSet):
         state |= nuisance.fit_whitening(np.concatenate(changes), mirror, sum(map(len, pooled)))
         squashed = [_squash(nuisance.whiten(state, own - state["mean"])) for own in pooled]
         repeated = float(np.mean([len(person) > 1 for person in people]))
+        # Only a second recording shows which features can be relied on.
         state["weights"] = _reliability(squashed, mirror) ** (_RELIABILITY_POWER * repeated)
+        state["weights"] *= plan.per_feature(plan.centres, plan.bins) ** _FREQUENCY_POWER
         return state
 
     def transform(self, state: Arrays, extracted: FloatArray) -> FloatArray:
@@ -138,19 +156,15 @@ def _fit_reference(plan: _Plan, samples: FloatArray) -> Arrays:
     typical = tangent.matrix_function(mean_log, np.exp)
 
     decibels = 10 * np.log10(np.einsum("bii->b", typical))
-    centres = np.mean(plan.bands, axis=1)
     # EEG weakens with frequency, so the higher a band the quieter it may be.
-    passed = decibels > np.interp(17, centres, decibels) - _EMPTY_DB * np.maximum(centres / 17, 1)
-    bins_passed = np.interp(np.arange(*plan.spectrum), centres, passed) > 0.5
-    gains = plan.flatten(
-        np.broadcast_to(passed[:, None, None], covariances[:1].shape),
-        np.broadcast_to(_SPECTRUM_WEIGHT * bins_passed[:, None], spectra[:1].shape),
-    )
+    allowance = _EMPTY_DB * np.maximum(plan.centres / _MID_HZ, 1)
+    passed = decibels > np.interp(_MID_HZ, plan.centres, decibels) - allowance
+    bins_passed = np.interp(plan.bins, plan.centres, passed) > 0.5
     return {
         "typical": typical,
         "inverse_root": tangent.matrix_function(mean_log, lambda values: np.exp(-values / 2)),
         "spectrum": spectrum,
-        "gains": gains[0].astype(np.float32),
+        "gains": plan.per_feature(passed, _SPECTRUM_WEIGHT * bins_passed),
     }
 
 
@@ -167,7 +181,7 @@ def _vectors(plan: _Plan, state: Arrays, extracted: FloatArray) -> FloatArray:
 def _muscle_changes(plan: _Plan, state: Arrays, samples: FloatArray) -> FloatArray:
     calm = tangent.fill_missing(plan.split(evenly(samples, 128))[0], state["typical"])
     calm = np.repeat(calm, 128 // len(calm), axis=0)
-    tense = nuisance.with_muscle_noise(calm, np.mean(plan.bands, axis=1), np.random.default_rng(0))
+    tense = nuisance.with_muscle_noise(calm, plan.centres, np.random.default_rng(0))
     before, after = (tangent.tangent_vectors(c, state["inverse_root"]) for c in (calm, tense))
     changes = np.pad(after - before, ((0, 0), (0, len(state["gains"]) - before.shape[1])))
     return changes * state["gains"] * (_MUSCLE_WEIGHT / len(changes)) ** 0.5
