@@ -110,10 +110,11 @@ def _hardest_people(summaries: Sequence[Summary]) -> Iterable[_Html]:
     yield _tag("p", "A person's FAR counts the others who were accepted under their name.")
     for summary in summaries:
         rows = [
-            [p["person"], str(p["n_genuine"]), *(f"{wording.percent(p[key])}%" for key in rates)]
+            [p["person"], str(p["n_genuine"]), f"{p['median_score']:.3g}"]
+            + [f"{wording.percent(p[key])}%" for key in rates]
             for p in summary["people"][:_HARDEST_PEOPLE]
         ]
-        table = _table(["Person", "Probes", *rates.values()], rows)
+        table = _table(["Person", "Probes", "Median score", *rates.values()], rows)
         opened = " open" if summary is summaries[0] else ""
         yield _Html(f"<details{opened}>{_tag('summary', summary['name'])}{table}</details>")
 

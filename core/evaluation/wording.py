@@ -54,12 +54,13 @@ def text_rows(summaries: Sequence[Summary]) -> list[list[str]]:
 
 
 def design(summary: Summary) -> str:
-    strangers = f" and {summary['n_strangers']} strangers" if summary["n_strangers"] else ""
-    target = summary["target_far"]
+    strangers = f" and {summary['n_strangers']} not enrolled" if summary["n_strangers"] else ""
+    channels, target = summary["channels"], summary["target_far"]
+    layout = f"{len(channels)} channels" if len(channels) > 1 else f"channel {channels[0]}"
     point = f"for a FAR of {100 * target:g}%" if target else "at the validation EER"
     return (
         f"{summary['n_enrolled']} enrolled people{strangers}, "
-        f"{len(summary['channels'])} channels, {summary['n_probes']:,} probes of "
+        f"{layout}, {summary['n_probes']:,} probes of "
         f"{summary['probe_seconds']:g} s; {summary['n_genuine']:,} genuine and "
         f"{summary['n_impostor']:,} impostor comparisons. The threshold was set {point} "
         f"on the {summary['trained_on']} recordings."
