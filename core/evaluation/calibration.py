@@ -101,7 +101,10 @@ def _threshold(
     genuine: FloatArray, impostor: FloatArray, tail: tuple[float, float], target_far: float | None
 ) -> float:
     if target_far is None:
-        return metrics.eer_threshold(genuine, impostor)
+        # In a very wide gap the middle buys no more safety, and costs people on another day.
+        highest = float(impostor.max())
+        far_enough = highest + max(highest - float(np.median(impostor)), 1e-6)
+        return min(metrics.eer_threshold(genuine, impostor), far_enough)
     counted = metrics.far_threshold(impostor, target_far)
     if _can_count(target_far, len(impostor)):
         return counted

@@ -11,17 +11,18 @@ from scipy.special import logsumexp
 from core.arrays import Arrays, FloatArray
 from core.methods.base import Background, Comparison, Method, Scorer, Template
 from core.methods.mssvdd_search import search
-from core.methods.mssvdd_spheres import SphereStack, describe
+from core.methods.mssvdd_spheres import MAX_FRAMES, SphereStack, describe
 from core.parameters import Value, one_of, ranged
 from core.sampling import evenly
 
 MAX_COHORT = 64
 
-_GAMMA_PER_VARIANCE = 1.0
+_GAMMA_PER_VARIANCE = 0.5
 _SAMPLE_FRAMES = 6
 # Each statistic of the cohort is steadied by so many imagined people of the usual kind.
 _TEMPLATE_PRIOR = 20
 _PROBE_PRIOR = 3
+_NEWCOMER_PRIOR = 4
 _PROBE_SIDE_WEIGHT = 0.6
 
 
@@ -118,6 +119,7 @@ class _SymmetricScorer(_CohortScorer):
         super().__init__(method, background)
         people = list(background.cohort.values())
         self._usual = background.shared["impostors"]
+        self._n_people = int(background.shared["n_people"])
         self._samples = [person["samples"] for person in people]
         self._means, self._spreads = np.reshape([p["impostors"] for p in people], (-1, 2)).T
 
@@ -126,7 +128,13 @@ class _SymmetricScorer(_CohortScorer):
         stack = SphereStack([template], self._gamma)
         rivals = np.flatnonzero(self._rivals([person])[0])
         scores = [stack.affinities(self._samples[i])[:, 0] for i in rivals]
-        return template | {"impostors": _steadied(scores, self._usual)}
+        mean, spread = _steadied(scores, self._usual)
+        if person not in self._places:
+            # A small background's centre is off by the same error for everyone outside it.
+            # That makes strangers resemble a newcomer, which the cohort's frames cannot show.
+            own = stack.affinities(evenly(frames, MAX_FRAMES)).mean()
+            mean *= ((own + 1e-30) / (mean + 1e-30)) ** (1 / (self._n_people + _NEWCOMER_PRIOR))
+        return template | {"impostors": np.array([mean, spread])}
 
     def against(self, templates: Mapping[str, Template]) -> Comparison:
         claimed = SphereStack(list(templates.values()), self._gamma)
@@ -160,7 +168,8 @@ def _with_statistics(background: Background, people: Mapping[str, FloatArray]) -
     usual = np.array([pooled.mean(), max(pooled.std(), 1e-9)])
     return replace(
         background,
-        shared=background.shared | {"impostors": usual},
+        shared=background.shared
+        | {"impostors": usual, "n_people": np.array(len(people), np.int64)},
         cohort={
             name: cohort[name] | {"samples": frames, "impostors": _steadied(against, usual)}
             for name, frames, against in zip(cohort, samples, rivals, strict=True)

@@ -31,11 +31,15 @@ def test_the_threshold_sits_at_the_equal_error_rate():
 
 
 def test_separated_scores_put_it_mid_gap_even_with_a_probe_out_of_reach():
-    separated = trials(20)
+    separated = trials(10)
     separated.scores[0] = -np.inf
     calibration = calibrate(separated, SESSIONS, None)
-    assert 9 < calibration.threshold < 12
+    assert 4.5 < calibration.threshold < 6.5
     assert calibration.validation["frr"] == 1 / (8 * N_PEOPLE)
+
+
+def test_in_a_very_wide_gap_it_stays_within_twice_the_impostors_range():
+    assert 6 < calibrate(trials(100), SESSIONS, None).threshold < 8
 
 
 def test_a_target_far_is_met_and_one_too_small_is_extrapolated_with_a_warning():

@@ -34,10 +34,10 @@ def test_a_persons_own_cohort_entry_has_no_say_in_their_score(normalisation):
     people = dict(zip("abcde", crowd(5, 30), strict=True))
     method = Mssvdd(normalisation=normalisation)
     full = method.fit(people)
-    without = Background(full.shared, {n: e for n, e in full.cohort.items() if n != "a"})
+    swapped = Background(full.shared, full.cohort | {"a": full.cohort["b"]})
     scores = [
         scorer.against({"a": scorer.enroll("a", people["a"])})(people["b"])
-        for scorer in map(method.scorer, (full, without))
+        for scorer in map(method.scorer, (full, swapped))
     ]
     assert scores[0] == pytest.approx(scores[1], abs=1e-5)
 
@@ -45,6 +45,7 @@ def test_a_persons_own_cohort_entry_has_no_say_in_their_score(normalisation):
 @pytest.mark.parametrize("n_blank", [0, 150])
 def test_impostors_score_about_standard_normal_even_when_both_sides_lack_features(n_blank):
     people = crowd(70, 300)
+    people = unit(people - people[:30].mean(axis=(0, 1)))  # as features are centred
     method = Mssvdd(spheres=1)
     scorer = method.scorer(method.fit({str(i): people[i] for i in range(30)}))
     people[..., :n_blank] = 0
