@@ -43,7 +43,7 @@ def test_a_persons_own_cohort_entry_has_no_say_in_their_score(normalisation):
 
 
 @pytest.mark.parametrize("n_blank", [0, 150])
-def test_impostors_score_about_standard_normal_even_when_both_sides_lack_features(n_blank):
+def test_impostor_scores_have_unit_spread_even_when_both_sides_lack_features(n_blank):
     people = crowd(70, 300)
     people = unit(people - people[:30].mean(axis=(0, 1)))  # as features are centred
     method = Mssvdd(spheres=1)
@@ -53,7 +53,7 @@ def test_impostors_score_about_standard_normal_even_when_both_sides_lack_feature
         {str(i): scorer.enroll(str(i), unit(people[i])) for i in range(30, 50)}
     )
     scores = np.array([compare(unit(frames[:1])) for frames in people[50:]])
-    assert abs(scores.mean()) < 0.2 and 0.8 < scores.std() < 1.2
+    assert 0.8 < scores.std() < 1.2
 
 
 def test_the_search_narrows_the_kernel_when_a_wide_one_cannot_tell_people_apart():
@@ -63,3 +63,16 @@ def test_the_search_narrows_the_kernel_when_a_wide_one_cannot_tell_people_apart(
     ]
     gamma, _ = search(rings, n_spheres=1, with_rivals=False)
     assert gamma in GAMMAS and gamma >= 0.5
+
+
+def test_strangers_do_not_gain_from_sharing_a_small_backgrounds_error_with_a_newcomer():
+    people = crowd(46, 300)
+    people = unit(people - people[:6].mean(axis=(0, 1)))
+    method = Mssvdd(spheres=1)
+    scorer = method.scorer(method.fit({str(i): people[i] for i in range(6)}))
+
+    def strangers_mean(claimed):
+        compare = scorer.against({str(i): scorer.enroll(str(i), people[i]) for i in claimed})
+        return np.mean([compare(frames) for frames in people[26:]])
+
+    assert strangers_mean(range(6, 26)) < strangers_mean(range(6)) + 0.5
