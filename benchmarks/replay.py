@@ -20,7 +20,7 @@ from core.signal.cleaning import clean
 from core.signal.replay import HISTORY_SECONDS, overlaps, sketch
 
 COPIES_OF_EACH_KIND = 360
-FULL_SECONDS = HISTORY_SECONDS + 2 * 3600  # the service keeps two hours of enrollment
+FULL_SECONDS = HISTORY_SECONDS + 4 * 3600  # the service keeps up to four hours of enrollment
 HUM_MICROVOLTS = 200.0
 PROBE_SECONDS = 5
 
