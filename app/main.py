@@ -1,5 +1,6 @@
 """Puts the web application together."""
 
+import gc
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from importlib.metadata import version
@@ -75,4 +76,7 @@ def create_worker() -> FastAPI:
     threadpool_limits(1)
     settings = load_settings()
     context, _ = set_up(settings, Database(settings))
-    return create_app(context, Dispatcher(context))
+    app = create_app(context, Dispatcher(context))
+    # Otherwise each full collection walks every imported module, in the middle of a request.
+    gc.freeze()
+    return app

@@ -3,19 +3,20 @@ import io
 import time
 from collections.abc import Iterable, Iterator
 
-from sqlalchemy import insert, select
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.audit.schemas import AuditFilter, AuditView
 from app.audit.tables import AuditEntry
 from app.db.engine import Database
+from app.db.prepared import prepared_insert
 from app.fields import Page
 from app.galleries.tables import Gallery
 from app.keys.caller import Caller
 from app.logs import request_id
 from core.spreadsheet import as_text
 
-_APPEND = insert(AuditEntry)
+_APPEND = prepared_insert(AuditEntry, "id")
 _EXPORT_PAGE = 1000
 
 
@@ -31,19 +32,19 @@ def record(
     target: str | None = None,
 ) -> None:
     """Append in the transaction of the deed itself: neither is stored without the other."""
-    entry = {
-        "time": time.time(),
-        "request_id": request_id.get(),
-        "key_id": caller and caller.key_id,
-        "key_name": caller and caller.name,
-        "action": action,
-        "gallery": gallery,
-        "person": person,
-        "outcome": outcome,
-        "model": model,
-        "target": target,
-    }
-    session.connection().execute(_APPEND, entry)
+    _APPEND.run(
+        session,
+        time=time.time(),
+        request_id=request_id.get(),
+        key_id=caller and caller.key_id,
+        key_name=caller and caller.name,
+        action=action,
+        gallery=gallery,
+        person=person,
+        outcome=str(outcome),
+        model=model,
+        target=target,
+    )
 
 
 def page(

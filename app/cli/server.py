@@ -43,6 +43,7 @@ def serve(
             log_config=None,
             access_log=False,
             server_header=False,
+            proxy_headers=False,
             timeout_graceful_shutdown=_SHUTDOWN_SECONDS,
             # A worker that is importing or busy must not be taken for dead.
             timeout_worker_healthcheck=60,

@@ -14,8 +14,8 @@ from sqlalchemy.orm import Session
 from app.errors import CannotStart
 from app.settings import Settings
 
-UNREACHABLE = (exc.OperationalError, exc.InterfaceError, exc.TimeoutError)
-"""What SQLAlchemy raises when the database is down, locked or out of connections."""
+UNREACHABLE = (sqlite3.OperationalError, exc.OperationalError, exc.InterfaceError, exc.TimeoutError)
+"""What is raised when the database is down, locked or out of connections."""
 
 _BAD_URL = "EEGAUTH_DATABASE_URL must be postgresql://USER@HOST/DATABASE or sqlite:///PATH."
 _LOCK_WAIT_SECONDS = 30
@@ -45,13 +45,17 @@ class Database:
     @contextmanager
     def read(self) -> Iterator[Session]:
         """Each statement sees what is committed by then. Rows stay readable after the block."""
-        with Session(self.engine, autoflush=False) as session:
+        with self.engine.connect() as connection, Session(connection, autoflush=False) as session:
             yield session
 
     @contextmanager
-    def write(self) -> Iterator[Session]:
-        """One transaction. Lock a gallery's row before its people's, to rule out deadlocks."""
-        with self._transaction() as connection, Session(connection) as session:
+    def write(self, *, synced: bool = True) -> Iterator[Session]:
+        """One transaction. Lock a gallery's row before its people's, to rule out deadlocks.
+
+        Unless `synced`, SQLite does not wait for the disk, which it does under its one write lock.
+        The commit then outlives a crash of the process, but perhaps not a power cut.
+        """
+        with self._transaction(synced) as connection, Session(connection) as session:
             yield session
             session.flush()
 
@@ -86,7 +90,7 @@ class Database:
         self.engine.dispose()
 
     @contextmanager
-    def _transaction(self) -> Iterator[Connection]:
+    def _transaction(self, synced: bool = True) -> Iterator[Connection]:
         if not self.is_sqlite:
             with self.engine.begin() as connection:
                 yield connection
@@ -95,8 +99,10 @@ class Database:
             raise exc.TimeoutError("another write is taking too long")
         try:
             with self.engine.begin() as connection:
+                driver = connection.connection.cursor()
+                driver.execute(f"PRAGMA synchronous={'FULL' if synced else 'NORMAL'}")
                 # SQLite has no row locks: taking its one write lock up front stands in for them.
-                connection.exec_driver_sql("BEGIN IMMEDIATE")
+                driver.execute("BEGIN IMMEDIATE")
                 yield connection
         finally:
             self._sqlite_writer.release()
@@ -111,8 +117,8 @@ def open_database(settings: Settings) -> Iterator[Database]:
         raise CannotStart(_BAD_URL) from None
     try:
         yield database
-    except exc.DBAPIError as error:
-        cause = str(error.orig).strip().partition("\n")[0]
+    except (exc.DBAPIError, sqlite3.Error) as error:
+        cause = str(getattr(error, "orig", error)).strip().partition("\n")[0]
         # The query may hold a password.
         place = database.engine.url.set(query={})
         raise CannotStart(f"Cannot use the database {place}: {cause}") from error
@@ -137,7 +143,7 @@ def _url(settings: Settings) -> URL:
 def _configure_sqlite(connection: sqlite3.Connection, _: Any) -> None:
     connection.isolation_level = None
     connection.execute(f"PRAGMA busy_timeout={_LOCK_WAIT_SECONDS * 1000}")
-    for pragma in ("foreign_keys=ON", "secure_delete=ON", "synchronous=FULL"):
+    for pragma in ("foreign_keys=ON", "secure_delete=ON"):
         connection.execute(f"PRAGMA {pragma}")
     # Switching to WAL ignores the busy timeout, and two servers may open a new file at once.
     deadline = time.monotonic() + _LOCK_WAIT_SECONDS

@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session
 from app.audit import service as audit
 from app.db.base import new_id
 from app.db.engine import Database
+from app.db.prepared import Prepared
 from app.errors import CannotStart, Conflict, RateLimited, Unauthenticated, UnknownKey
 from app.galleries.queries import get_gallery
 from app.keys.caller import Caller, Scope
@@ -16,20 +17,23 @@ from app.keys.schemas import KeyRequest, KeyView, NewKey
 from app.keys.tables import ApiKey
 
 _WINDOW_SECONDS = 60
-_LIVE_KEY = select(ApiKey.id, ApiKey.name, ApiKey.scopes, ApiKey.gallery, ApiKey.rate_limit).where(
-    ApiKey.digest == bindparam("digest"), ApiKey.revoked_at.is_(None)
+_LIVE_KEY = Prepared(
+    select(ApiKey.id, ApiKey.name, ApiKey.scopes, ApiKey.gallery, ApiKey.rate_limit).where(
+        ApiKey.digest == bindparam("digest"), ApiKey.revoked_at.is_(None)
+    )
 )
 
 
 def authenticate(db: Database, secret: str) -> Caller:
     """Asks the database every time, so that a revocation holds on every server at once."""
     with db.read() as session:
-        key = session.connection().execute(_LIVE_KEY, {"digest": _digest(secret)}).first()
-    if key is None:
+        found = _LIVE_KEY.run(session, digest=_digest(secret))
+    if not found:
         raise Unauthenticated("This API key is unknown or revoked. Ask an admin for a new one.")
-    if key.rate_limit is not None:
-        _count_request(db, key.id, key.rate_limit)
-    return Caller(key.id, key.name, tuple(key.scopes), key.gallery)
+    [(key_id, name, scopes, gallery, rate_limit)] = found
+    if rate_limit is not None:
+        _count_request(db, key_id, rate_limit)
+    return Caller(key_id, name, tuple(scopes), gallery)
 
 
 def create(db: Database, caller: Caller, request: KeyRequest) -> NewKey:
@@ -100,7 +104,7 @@ def _get(session: Session, caller: Caller, key_id: str) -> ApiKey:
 
 
 def _count_request(db: Database, key_id: str, limit: int) -> None:
-    with db.write() as session:
+    with db.write(synced=False) as session:
         key = session.get(ApiKey, key_id, with_for_update=True)
         if key is None:
             raise Unauthenticated("This API key was deleted with its gallery.")

@@ -1,10 +1,11 @@
 """What verification and identification share."""
 
-from sqlalchemy import bindparam, select
+from sqlalchemy import bindparam, select, update
 from sqlalchemy.orm import Session
 
 from app import metrics
 from app.audit import service as audit
+from app.db.prepared import Prepared, entity
 from app.galleries.tables import Gallery
 from app.keys.caller import Caller, Scope
 from app.matching.freshness import Freshness
@@ -12,12 +13,20 @@ from app.matching.schemas import Decision, Reason
 from app.people.tables import Person
 from app.submission import Form, Submission
 
-_LOCKED = select(Person).where(Person.id == bindparam("id")).with_for_update(key_share=True)
+_THE_PERSON = Person.id == bindparam("person_id")
+_LOCK = Prepared(select(Person).where(_THE_PERSON).with_for_update(key_share=True))
+_COUNTS = ("accepts", "failures", "delayed_until")
+_SAVE = Prepared(update(Person).where(_THE_PERSON).values({n: bindparam(n) for n in _COUNTS}))
 
 
 def lock_person(session: Session, person: Person) -> Person | None:
     """Their row as it is now, held until the commit; None if they were erased meanwhile."""
-    return session.scalar(_LOCKED, {"id": person.id})
+    found = _LOCK.run(session, person_id=person.id)
+    return entity(Person, iter(found[0])) if found else None
+
+
+def save_counts(session: Session, locked: Person) -> None:
+    _SAVE.run(session, person_id=locked.id, **{name: getattr(locked, name) for name in _COUNTS})
 
 
 def decide(session: Session, locked: Person, freshness: Freshness, matches: bool) -> Reason:

@@ -3,21 +3,22 @@
 import time
 from dataclasses import dataclass
 
-from sqlalchemy import bindparam, delete, insert, select
+from sqlalchemy import bindparam, delete, select
 from sqlalchemy.orm import Session
 
 from app.db.base import new_id
+from app.db.prepared import Prepared, prepared_insert
 from app.matching.tables import Sketch
 from app.people.tables import Person
 from app.vault.cipher import Cipher
 from core.signal.replay import HISTORY_SECONDS
 
-_NEWEST_FIRST = (
+_NEWEST_FIRST = Prepared(
     select(Sketch.id, Sketch.recording_id, Sketch.seconds, Sketch.sketch)
     .where(Sketch.person_id == bindparam("person_id"))
     .order_by(Sketch.created_at.desc())
 )
-_ADD = insert(Sketch)
+_ADD = prepared_insert(Sketch)
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ class History:
 def load(session: Session, cipher: Cipher, person: Person) -> History:
     history = History([], [], [])
     probe_seconds = 0.0
-    rows = session.connection().execute(_NEWEST_FIRST, {"person_id": person.id})
+    rows = _NEWEST_FIRST.run(session, person_id=person.id)
     for sketch_id, recording_id, seconds, sealed in rows:
         if recording_id is not None:
             history.of_recordings.append(cipher.open(sealed, ("sketches", sketch_id)))
@@ -56,15 +57,15 @@ def add(
     recording_id: str | None = None,
 ) -> None:
     sketch_id = new_id()
-    row = {
-        "id": sketch_id,
-        "person_id": person.id,
-        "recording_id": recording_id,
-        "seconds": seconds,
-        "created_at": time.time(),
-        "sketch": cipher.seal(sketch, ("sketches", sketch_id)),
-    }
-    session.connection().execute(_ADD, row)
+    _ADD.run(
+        session,
+        id=sketch_id,
+        person_id=person.id,
+        recording_id=recording_id,
+        seconds=seconds,
+        created_at=time.time(),
+        sketch=cipher.seal(sketch, ("sketches", sketch_id)),
+    )
 
 
 def drop_expired(session: Session, history: History) -> None:

@@ -3,7 +3,7 @@
 from app.context import Context
 from app.galleries.queries import get_gallery
 from app.idempotency import DECISION_SECONDS
-from app.matching.decisions import decide, lock_person, put_on_record, shows_scores
+from app.matching.decisions import decide, lock_person, put_on_record, save_counts, shows_scores
 from app.matching.freshness import Freshness
 from app.matching.ranking import rank
 from app.matching.schemas import Candidate, Identification, IdentifyForm, Reason
@@ -27,13 +27,14 @@ def identify(ctx: Context, submission: Submission[IdentifyForm]) -> Identificati
         best, score = ranking.candidates[0] if ranking.candidates else (None, 0.0)
         freshness = best and Freshness(session, ctx.vault.cipher(best), best, probe)
 
-    with ctx.db.write() as session:
+    with ctx.db.write(synced=False) as session:
         locked = best and lock_person(session, best)
         if earlier := retry.recall(session):
             return earlier
         reason = Reason.NO_MATCH
         if locked and freshness:
             reason = decide(session, locked, freshness, score >= ranking.threshold)
+            save_counts(session, locked)
         listed = ranking.candidates if shows_scores(gallery, submission.caller) else []
         answer = Identification(
             person=locked.name if locked and reason is Reason.MATCH else None,

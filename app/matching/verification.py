@@ -7,13 +7,14 @@ from sqlalchemy.orm import Session
 
 from app.context import Context
 from app.db.engine import UNREACHABLE
+from app.db.prepared import Prepared, entity
 from app.errors import NotEnrolled
 from app.galleries.queries import get_gallery
 from app.galleries.tables import Gallery
 from app.idempotency import DECISION_SECONDS
 from app.matching import lockout, templates
 from app.matching.adaptation import fold_in
-from app.matching.decisions import decide, lock_person, put_on_record, shows_scores
+from app.matching.decisions import decide, lock_person, put_on_record, save_counts, shows_scores
 from app.matching.freshness import Freshness
 from app.matching.schemas import Reason, Verification, VerifyForm
 from app.matching.tables import StoredTemplate
@@ -26,7 +27,7 @@ from core.adaptation import should_adapt
 from core.errors import EegAuthError
 
 # One statement, so that the template belongs to the model even while a retrain switches over.
-_CLAIM = (
+_CLAIM = Prepared(
     select(Gallery, Person, StoredTemplate)
     .join_from(Gallery, Person)
     .outerjoin(
@@ -56,7 +57,7 @@ def verify(ctx: Context, submission: Submission[VerifyForm]) -> Verification:
         [score] = model.against({person.name: template})(frames).tolist()
         freshness = Freshness(session, cipher, person, probe)
 
-    with ctx.db.write() as session:
+    with ctx.db.write(synced=False) as session:
         locked = lock_person(session, person)
         if locked is None:
             raise unknown_person(gallery.name, person.name)
@@ -65,6 +66,7 @@ def verify(ctx: Context, submission: Submission[VerifyForm]) -> Verification:
         lockout.require_unlocked(gallery, locked)
         reason = decide(session, locked, freshness, score >= model.calibration.threshold)
         lockout.count_attempt(gallery, locked, accepted=reason is Reason.MATCH)
+        save_counts(session, locked)
         answer = Verification(
             person=person.name,
             accepted=reason is Reason.MATCH,
@@ -90,16 +92,20 @@ def verify(ctx: Context, submission: Submission[VerifyForm]) -> Verification:
 def _claim(
     session: Session, gallery_name: str, name: str
 ) -> tuple[Gallery, Person, StoredTemplate]:
-    row = session.execute(_CLAIM, {"gallery": gallery_name, "name": name}).first()
-    if row is None or not row.Person.enrollment_seconds:
+    found = _CLAIM.run(session, gallery=gallery_name, name=name)
+    if not found:
         get_gallery(session, gallery_name)
         raise unknown_person(gallery_name, name)
-    gallery, person, stored = row
+    values = iter(found[0])
+    gallery, person = entity(Gallery, values), entity(Person, values)
+    stored = entity(StoredTemplate, values)
+    if not person.enrollment_seconds:
+        raise unknown_person(gallery_name, name)
     if remaining := remaining_seconds(gallery, person.enrollment_seconds):
         raise NotEnrolled(
             f"'{name}' needs {remaining:.1f} more usable seconds. Enroll another recording.",
             remaining_seconds=remaining,
         )
-    if stored is None:
+    if stored.model_id is None:
         raise no_model(session, gallery)
     return gallery, person, stored

@@ -151,7 +151,7 @@ def _note_refusal(ctx: Context, submission: Submission[Form], refusal: EegAuthEr
     if submission.action == "inspect":
         return
     metrics.REFUSALS.labels(submission.action, refusal.code).inc()
-    with ctx.db.write() as session:
+    with ctx.db.write(synced=False) as session:
         audit.record(
             session,
             submission.caller,
