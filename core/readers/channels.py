@@ -57,7 +57,7 @@ def select_eeg(columns: Sequence[Column], hints: Hints, device: Device | None = 
     """Choose and name the EEG columns. `device` is the one that the file's layout gives away."""
     limits.check_columns(len(columns))
     names = hints.channel_names or ()
-    texts = (*names, *(column.label for column in columns), *(column.unit for column in columns))
+    texts = [*names, *[column.label for column in columns], *[column.unit for column in columns]]
     short = max(map(len, texts), default=0) <= electrodes.MAX_LABEL_LENGTH
     select = _select if short else _select.__wrapped__  # keeps the cache small
     return select(tuple(columns), names, hints.device, device)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -46,3 +47,9 @@ class StatusColumns:
             if np.sum(np.abs(readings[index] - none) < 0.25)
             > np.isfinite(readings[index]).sum() / 2
         )
+
+
+@lru_cache(maxsize=32)
+def status_columns(labels: tuple[str, ...], channels: tuple[str, ...]) -> StatusColumns:
+    """Remembered, so only for formats whose labels have a fixed width."""
+    return StatusColumns(labels, channels)

@@ -44,11 +44,11 @@ def scale_to_microvolts(
     samples: FloatArray, units: Sequence[str | None], sfreq: float, notes: Notes
 ) -> None:
     """Scale each row in place; the unit of rows that have none is judged from their size."""
+    if set(units) == {"uV"}:
+        return
     unstated = [row for row, unit in enumerate(units) if unit is None]
     guess = _guess_unit(samples, unstated, sfreq, notes) if unstated else "uV"
-    factors = [MICROVOLTS_PER[unit or guess] for unit in units]
-    if any(factor != 1 for factor in factors):
-        samples *= np.array(factors, samples.dtype)[:, None]
+    samples *= np.array([MICROVOLTS_PER[unit or guess] for unit in units], samples.dtype)[:, None]
 
 
 def _guess_unit(samples: FloatArray, rows: list[int], sfreq: float, notes: Notes) -> str:

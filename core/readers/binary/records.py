@@ -21,7 +21,7 @@ class Records:
     ) -> None:
         """`counts` and `types` give each signal's samples in a record, and their NumPy type."""
         sizes = {kind: 3 if kind == INT24 else np.dtype(kind).itemsize for kind in set(types)}
-        widths = (count * sizes[kind] for count, kind in zip(counts, types, strict=True))
+        widths = [count * sizes[kind] for count, kind in zip(counts, types, strict=True)]
         self._offsets = [0, *accumulate(widths)]
         self._counts, self._types = counts, types
         size = self._offsets[-1]

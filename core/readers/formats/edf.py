@@ -4,7 +4,10 @@ Decoded here, and checked against edfio and MNE in the tests: this is the format
 path, where their cost per channel would be a large part of a verification.
 """
 
+import math
 import re
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,14 +17,14 @@ from core.errors import UnreadableRecording
 from core.readers.binary.records import INT24, Records
 from core.readers.channels import Column
 from core.readers.draft import Draft, Gaps
-from core.readers.status import StatusColumns
+from core.readers.status import status_columns
 from core.readers.text import decode_field
 from core.readers.upload import Upload
 from core.recording import Hints, Recording
 
 _BLOCK = 256
 # Where each field starts within the 256 bytes of a signal, and its width.
-_LABEL, _UNIT, _RANGES, _COUNT = (0, 16), (96, 8), (104, 8), (216, 8)
+_LABEL, _UNIT, _RANGES, _COUNT = (0, 16), (96, 8), (104, 32), (216, 8)
 _ANNOTATIONS = ("EDF Annotations", "BDF Annotations")
 _VERSION = re.compile(rb"0[ \0]{7}|.BIOSEMI", re.S)
 _ROW_OF_NUMBERS = re.compile(rb"0(?: +-?\d+\.\d+){4}")
@@ -37,32 +40,33 @@ def read(upload: Upload, hints: Hints) -> Recording:
     data = upload.data
     header = _SignalHeader(data)
     is_bdf = data[1:8] == b"BIOSEMI"
-    labels = [decode_field(field) for field in header.fields(*_LABEL)]
-    units = [decode_field(field) for field in header.fields(*_UNIT)]
-    counts = [_whole_number(field, "samples per record") for field in header.fields(*_COUNT)]
+    columns, labels, counts = header.signals()
     records = Records(data, header.end, counts, [INT24 if is_bdf else "<i2"] * len(counts))
-    columns = [
-        Column(label, unit, None if count and label not in _ANNOTATIONS else False, count)
-        for label, unit, count in zip(labels, units, counts, strict=True)
-    ]
     draft = Draft(_format(data, is_bdf), columns, hints)
     stated, duration = _number(data[236:244]), _number(data[244:252])
-    records.reconcile(int(stated) if np.isfinite(stated) else None, draft.notes)
+    records.reconcile(int(stated) if math.isfinite(stated) else None, draft.notes)
     if _number(data[184:192]) != header.end:
         draft.notes.warn("The header misstates its own length; the standard length was used.")
     count = counts[draft.eeg.indexes[0]]
     draft.settle(count / duration if duration > 0 else None, count * len(records))
 
     ranges = header.ranges()
-    samples = records.physical(draft.eeg.indexes, ranges[:, draft.eeg.indexes], draft.notes)
+    samples = records.physical(draft.eeg.indexes, ranges.take(draft.eeg.indexes, 1), draft.notes)
     gaps = _gaps(records, labels, count, draft) if draft.format.endswith("+D") else {}
-    status = StatusColumns(labels, draft.eeg.names)
+    status = status_columns(labels, draft.eeg.names)
     readings = {
         i: records.physical([i], ranges[:, [i]], draft.notes)[0] if counts[i] else np.empty(0)
         for i in status.indexes
     }
     status.blank_lost(samples, readings, draft.notes)
     return draft.finish(samples, gaps, status.without_contact(readings))
+
+
+class _Signals(NamedTuple):
+    columns: tuple[Column, ...]
+    labels: tuple[str, ...]
+    counts: tuple[int, ...]
+    """Samples per record."""
 
 
 class _SignalHeader:
@@ -79,12 +83,37 @@ class _SignalHeader:
             )
         limits.check_columns(self._n)
 
-    def fields(self, start: int, width: int, repeats: int = 1) -> list[bytes]:
-        first = _BLOCK + start * self._n
-        return np.frombuffer(self._data, f"S{width}", self._n * repeats, first).tolist()
+    def signals(self) -> _Signals:
+        return _signals(self._field(*_LABEL), self._field(*_UNIT), self._field(*_COUNT))
 
     def ranges(self) -> FloatArray:
-        return np.array([_number(field) for field in self.fields(*_RANGES, 4)]).reshape(4, -1)
+        fields = _split(self._field(*_RANGES), 4 * self._n)
+        try:
+            numbers = list(map(float, fields))
+        except ValueError:
+            numbers = list(map(_number, fields))
+        return np.array(numbers).reshape(4, -1)
+
+    def _field(self, start: int, width: int) -> bytes:
+        return self._data[_BLOCK + start * self._n : _BLOCK + (start + width) * self._n]
+
+
+@lru_cache(maxsize=32)
+def _signals(label_field: bytes, unit_field: bytes, count_field: bytes) -> _Signals:
+    """These three fields are the same in every file of a device, and name no person."""
+    n = len(label_field) // _LABEL[1]
+    labels = tuple(map(decode_field, _split(label_field, n)))
+    units = map(decode_field, _split(unit_field, n))
+    counts = tuple(_whole_number(field, "samples per record") for field in _split(count_field, n))
+    columns = tuple(
+        Column(label, unit, None if count and label not in _ANNOTATIONS else False, count)
+        for label, unit, count in zip(labels, units, counts, strict=True)
+    )
+    return _Signals(columns, labels, counts)
+
+
+def _split(field: bytes, n: int) -> list[bytes]:
+    return np.frombuffer(field, f"S{len(field) // n}").tolist()
 
 
 def _format(data: bytes, is_bdf: bool) -> str:
@@ -109,7 +138,7 @@ def _whole_number(field: bytes, what: str) -> int:
     return int(value)
 
 
-def _gaps(records: Records, labels: list[str], count: int, draft: Draft) -> Gaps:
+def _gaps(records: Records, labels: tuple[str, ...], count: int, draft: Draft) -> Gaps:
     """In EDF+D, each record's first annotation is the time at which it starts."""
     signal = next((i for i, label in enumerate(labels) if label in _ANNOTATIONS), None)
     if signal is None:
