@@ -6,7 +6,7 @@ from app.matching import history
 from app.people.tables import Person
 from app.vault.cipher import Cipher
 from core.signal.clean_signal import CleanSignal
-from core.signal.replay import overlaps, sketch
+from core.signal.replay import Probe
 
 
 class Freshness:
@@ -16,8 +16,9 @@ class Freshness:
         self, session: Session, cipher: Cipher, person: Person, probe: CleanSignal
     ) -> None:
         self._cipher = cipher
-        self._probe = probe
-        self._sketch = sketch(probe)
+        self._probe = Probe(probe)
+        self._seconds = probe.seconds
+        self._sketch = self._probe.sketch()
         self._check(session, person)
 
     def is_replay(self, session: Session, locked: Person) -> bool:
@@ -28,13 +29,13 @@ class Freshness:
     def spend(self, session: Session, locked: Person) -> None:
         """Record that the probe was accepted, so that it never is again."""
         locked.accepts += 1
-        history.add(session, self._cipher, locked, self._sketch, self._probe.seconds)
+        history.add(session, self._cipher, locked, self._sketch, self._seconds)
         history.drop_expired(session, self._history)
 
     def _check(self, session: Session, person: Person) -> None:
         self._checked_state = _state(person)
         self._history = history.load(session, self._cipher, person)
-        self._overlaps = overlaps(self._probe, self._history.sketches)
+        self._overlaps = self._probe.overlaps(self._history.sketches)
 
 
 def _state(person: Person) -> tuple[int, float]:

@@ -12,10 +12,12 @@ The key grows with the history, which keeps the number of hits small.
 
 import math
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
 
+from core.arrays import FloatArray
 from core.errors import InvalidRequest
 from core.signal.clean_signal import SFREQ, CleanSignal
 from core.signal.sign_code import LANES, SAMPLES_PER_BIT, SignCode, lanes_of, sign_code
@@ -38,12 +40,34 @@ Rows = NDArray[np.uint64]
 Indexes = NDArray[np.intp]
 
 
+class Probe:
+    """Signal that is both looked for and sketched, and is coded only once if it is short."""
+
+    def __init__(self, signal: CleanSignal) -> None:
+        self._lanes = lanes_of(signal)
+        self._codes = [sign_code(window, _PHASES) for window in _windows(self._lanes)]
+
+    def sketch(self) -> bytes:
+        if len(self._codes) > 1:
+            return _packed(sign_code(self._lanes).bits)
+        n_bits = self._lanes.shape[1] // SAMPLES_PER_BIT
+        return _packed(self._codes[0].bits[:, : n_bits * _PHASES : _PHASES])
+
+    def overlaps(self, history: Sequence[bytes]) -> bool:
+        return self.evidence(history) > 1
+
+    def evidence(self, history: Sequence[bytes]) -> float:
+        if not history:
+            return 0.0
+        rows = _rows_of(history)
+        best = max(_best_agreement(code, rows) for code in self._codes)
+        alignments = rows.size * self._lanes.shape[1] * _PHASES / SAMPLES_PER_BIT
+        return best / math.sqrt(2 * math.log(alignments / _FALSE_ALARMS))
+
+
 def sketch(signal: CleanSignal) -> bytes:
     """What is kept of signal to know it again: 27 bytes a second."""
-    bits = sign_code(lanes_of(signal)).bits
-    padded = np.zeros((LANES, math.ceil(bits.shape[1] / _ROW_BITS) * _ROW_BITS), bool)
-    padded[: len(bits), : bits.shape[1]] = bits
-    return _VERSION + np.packbits(padded, axis=1, bitorder="little").view("<u2").T.tobytes()
+    return _packed(sign_code(lanes_of(signal)).bits)
 
 
 def overlaps(probe: CleanSignal, history: Sequence[bytes]) -> bool:
@@ -53,16 +77,21 @@ def overlaps(probe: CleanSignal, history: Sequence[bytes]) -> bool:
 
 def evidence(probe: CleanSignal, history: Sequence[bytes]) -> float:
     """The best agreement with the history, as a multiple of what chance could explain."""
-    if not history:
-        return 0.0
-    rows, lanes = _rows_of(history), lanes_of(probe)
+    return Probe(probe).evidence(history) if history else 0.0
+
+
+def _packed(bits: NDArray[np.bool_]) -> bytes:
+    padded = np.zeros((LANES, math.ceil(bits.shape[1] / _ROW_BITS) * _ROW_BITS), bool)
+    padded[: len(bits), : bits.shape[1]] = bits
+    return _VERSION + np.packbits(padded, axis=1, bitorder="little").view("<u2").T.tobytes()
+
+
+def _windows(lanes: FloatArray) -> list[FloatArray]:
     n_samples = lanes.shape[1]
     n_windows = max(1, math.ceil((n_samples - _WINDOW_OVERLAP) / (_WINDOW - _WINDOW_OVERLAP)))
     length = math.ceil((n_samples - _WINDOW_OVERLAP) / n_windows) + _WINDOW_OVERLAP
     starts = [(n_samples - length) * k // max(1, n_windows - 1) for k in range(n_windows)]
-    best = max(_best_agreement(sign_code(lanes[:, s : s + length], _PHASES), rows) for s in starts)
-    alignments = rows.size * n_samples * _PHASES / SAMPLES_PER_BIT
-    return best / math.sqrt(2 * math.log(alignments / _FALSE_ALARMS))
+    return [lanes[:, start : start + length] for start in starts]
 
 
 def _rows_of(history: Sequence[bytes]) -> Rows:
@@ -81,7 +110,7 @@ def _best_agreement(code: SignCode, history: Rows) -> float:
     if row.size > _FINALISTS:
         near = np.arange(-1, 2)[:, None]
         agreement = _agreement(probe, offset + near * _ROW_STEP, history, row + near, n_lanes)
-        best = np.argpartition(np.abs(agreement.sum(axis=0)), -_FINALISTS)[-_FINALISTS:]
+        best = np.abs(agreement.sum(axis=0)).argpartition(-_FINALISTS)[-_FINALISTS:]
         row, offset = row[best], offset[best]
 
     along = np.arange(-1, probe.size // _ROW_STEP + 1)[:, None] - offset // _ROW_STEP
@@ -89,8 +118,14 @@ def _best_agreement(code: SignCode, history: Rows) -> float:
     totals = totals.cumsum(axis=0, dtype=np.float32)
     # Agreement and disagreement both count: a copy may be negated.
     runs = np.abs(totals[:, None] - totals).max(axis=2, initial=0)
-    run_rows = np.abs(np.arange(len(totals))[:, None] - np.arange(len(totals))).clip(1)
-    return float((runs / np.sqrt(run_rows * _ROW_BITS * n_lanes * code.redundancy)).max())
+    best_run = float((runs / _chance_of_runs(len(totals))).max())
+    return best_run / math.sqrt(n_lanes * code.redundancy)
+
+
+@cache
+def _chance_of_runs(n_rows: int) -> FloatArray:
+    """The standard deviation of one lane's coin tosses between any two rows."""
+    return np.sqrt(np.abs(np.arange(n_rows)[:, None] - np.arange(n_rows)).clip(1) * _ROW_BITS)
 
 
 def _row_at_every_offset(bits: NDArray[np.bool_]) -> Rows:
@@ -111,12 +146,12 @@ def _hits(probe: Rows, history: Rows, n_lanes: int) -> tuple[Indexes, Indexes]:
     counts = np.bincount(probe_keys, minlength=LANES << key_bits)
     firsts = counts.cumsum() - counts
 
-    found = np.flatnonzero((counts > 0).take(keys))
+    [found] = (counts > 0).take(keys).nonzero()
     keys = keys.take(found)
     repeats = np.minimum(counts.take(keys), _MAX_HITS_PER_KEY)
     ends = repeats.cumsum()
-    slots = np.arange(repeats.sum()) + np.repeat(firsts.take(keys) - ends + repeats, repeats)
-    return np.repeat(found % history.size, repeats), order.take(slots) % probe.size
+    slots = np.arange(repeats.sum()) + (firsts.take(keys) - ends + repeats).repeat(repeats)
+    return (found % history.size).repeat(repeats), (order % probe.size).take(slots)
 
 
 def _keys(rows: Rows, n_lanes: int, key_bits: int) -> NDArray[np.uint16]:

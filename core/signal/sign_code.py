@@ -9,6 +9,7 @@ Stored sketches depend on every constant here: a change needs a new sketch versi
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,10 +37,9 @@ class SignCode:
 
 def lanes_of(signal: CleanSignal) -> FloatArray:
     """Sums of consecutive channels, (n_lanes, n_samples): noise and dead electrodes average out."""
-    n_channels = len(signal.channels)
-    n_lanes = min(LANES, n_channels)
-    members = np.arange(n_channels) * n_lanes // n_channels == np.arange(n_lanes)[:, None]
-    return members.astype(np.float32) @ np.hstack(signal.segments, dtype=np.float32)
+    return _lane_members(len(signal.channels)) @ np.concatenate(
+        signal.segments, 1, dtype=np.float32
+    )
 
 
 def sign_code(lanes: FloatArray, phases: int = 1) -> SignCode:
@@ -61,6 +61,13 @@ def sign_code(lanes: FloatArray, phases: int = 1) -> SignCode:
     return SignCode(waves[:, : n_samples * phases // SAMPLES_PER_BIT] > 0, redundancy)
 
 
+@lru_cache(maxsize=32)
+def _lane_members(n_channels: int) -> FloatArray:
+    n_lanes = min(LANES, n_channels)
+    members = np.arange(n_channels) * n_lanes // n_channels == np.arange(n_lanes)[:, None]
+    return members.astype(np.float32)
+
+
 def _whiten_in_time(
     spectrum: np.ndarray, window: FloatArray, step: float
 ) -> tuple[np.ndarray, float]:
@@ -68,7 +75,7 @@ def _whiten_in_time(
     size = round(_SMOOTHING_HZ / step) | 1
     # Each lane is scaled by its typical level, which neither alpha nor blinks move.
     level = np.exp(np.log(power) @ window / window.sum())[:, None]
-    smooth = ndimage.uniform_filter1d((power / level).mean(axis=0), size)
+    smooth = ndimage.uniform_filter1d((power / level).sum(axis=0) / len(power), size)
     smooth = np.maximum(smooth, 0)
     gain2 = window**2 / (smooth + _SPECTRAL_FLOOR)
     flat = smooth * gain2 + 1e-20
@@ -79,7 +86,7 @@ def _whiten_in_time(
 
 def _whiten_across_lanes(spectrum: np.ndarray) -> tuple[np.ndarray, float]:
     parts = spectrum.view(np.float32)
-    parts = parts / np.sqrt((parts**2).sum(axis=1, keepdims=True) + 1e-20)
+    parts = parts / np.sqrt(np.vecdot(parts, parts)[:, None] + 1e-20)
     values, vectors = np.linalg.eigh(parts @ parts.T)
     gain2 = 1 / (values + _SPATIAL_FLOOR)
     left = values * gain2 + 1e-9

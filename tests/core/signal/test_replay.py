@@ -8,7 +8,7 @@ from core.evaluation.probes import cut_probes
 from core.readers import read_path
 from core.signal.clean_signal import CleanSignal
 from core.signal.cleaning import clean
-from core.signal.replay import overlaps, sketch
+from core.signal.replay import Probe, overlaps, sketch
 from core.simulation import CHANNELS, simulate
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -101,3 +101,9 @@ def test_real_eeg_matches_itself_and_nothing_else(real_data, path):
     for n, probe in enumerate(probes):
         assert overlaps(probe, [whole])
         assert not overlaps(probe, sketches[:n] + sketches[n + 1 :])
+
+
+@pytest.mark.parametrize("seconds", [3, 5, 5.01, 8, 13])
+def test_a_probe_gives_the_sketch_of_its_signal(seconds):
+    signal = signal_of(fresh(seconds))
+    assert Probe(signal).sketch() == sketch(signal)
