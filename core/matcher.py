@@ -1,5 +1,6 @@
 """Features and a method, fitted together. Validation and the final model score through this."""
 
+import statistics
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -47,8 +48,7 @@ class Matcher:
 
     def remoteness(self, frames: FloatArray) -> float:
         """How far the frames lie from the background's centre; 0 if the features cannot tell."""
-        lengths = np.linalg.norm(frames, axis=1)
-        return float(np.median(lengths)) if self._features.directional else 0.0
+        return statistics.median(_lengths(frames).tolist()) if self._features.directional else 0.0
 
     def against(
         self, templates: Mapping[str, Template], usual_remoteness: float, no_match: float
@@ -63,8 +63,10 @@ class Matcher:
         reaches = REACH * np.maximum(enrolled, usual_remoteness)
 
         def score(frames: FloatArray) -> FloatArray:
-            parts = np.array_split(self.as_scored(frames), -(-len(frames) // _FRAMES_AT_ONCE))
-            scores = sum(compare(part) * np.float64(len(part) / len(frames)) for part in parts)
+            scored, scores = self.as_scored(frames), np.zeros(len(reaches))
+            for first in range(0, len(scored), _FRAMES_AT_ONCE):
+                part = scored[first : first + _FRAMES_AT_ONCE]
+                scores += compare(part) * np.float64(len(part) / len(frames))
             far_out = self.remoteness(frames) > reaches
             return np.where(far_out, np.minimum(scores, no_match), scores)
 
@@ -72,4 +74,8 @@ class Matcher:
 
 
 def _directions(frames: FloatArray) -> FloatArray:
-    return frames / (np.linalg.norm(frames, axis=1, keepdims=True) + 1e-12)
+    return frames / (_lengths(frames)[:, None] + 1e-12)
+
+
+def _lengths(frames: FloatArray) -> FloatArray:
+    return np.sqrt(np.vecdot(frames, frames))

@@ -13,7 +13,9 @@ _PIECE_SECONDS = 10
 
 def spread(n: int, limit: int) -> list[int]:
     """At most `limit` of range(n), evenly spaced, with the first and the last."""
-    return np.linspace(0, n - 1, min(n, limit)).round().astype(int).tolist()
+    if n <= limit:
+        return list(range(n))
+    return np.linspace(0, n - 1, limit).round().astype(int).tolist()
 
 
 def evenly(frames: FloatArray, limit: int) -> FloatArray:

@@ -1,9 +1,9 @@
 """Electrodes whose filtered signal is not like the others', and what stands in for them."""
 
+import statistics
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from core.arrays import FloatArray
 from core.signal.electrodes import position
@@ -14,7 +14,7 @@ _FLAT_MICROVOLTS = 0.05
 _SAME_SIGNAL = 0.9999
 _SUSPECT_BRIDGE = 0.999
 _UNRELATED = 0.3
-_ABOVE_BLINKS_HZ = 8.0
+_ABOVE_BLINKS = (BAND_CENTRES > 8.0).astype(np.float32)
 
 
 def max_bad_channels(n_channels: int) -> int:
@@ -23,37 +23,46 @@ def max_bad_channels(n_channels: int) -> int:
 
 def poor_contacts(spectrum: Spectrum) -> dict[int, ChannelState]:
     """Channels that are silent, or far louder or fainter than the rest and unrelated to them."""
-    silent = spectrum.amplitude < _FLAT_MICROVOLTS
-    faults = dict.fromkeys(np.flatnonzero(silent).tolist(), ChannelState.FLAT)
-    if (~silent).sum() < 3:
+    amplitudes = spectrum.amplitude.tolist()
+    faults = {
+        row: ChannelState.FLAT for row, rms in enumerate(amplitudes) if rms < _FLAT_MICROVOLTS
+    }
+    heard = [row for row in range(len(amplitudes)) if row not in faults]
+    if len(heard) < 3:
         return faults
 
-    level = np.sqrt(spectrum.power[:, BAND_CENTRES > _ABOVE_BLINKS_HZ].mean(axis=1))
-    level /= np.sort(level[~silent])[((~silent).sum() - 1) // 2]
-    closest, chance = np.abs(spectrum.correlation).max(axis=1), spectrum.whitened.shape[1] ** -0.5
-    related = closest > max(_UNRELATED, 4.5 * chance)
+    levels = np.sqrt(spectrum.power @ _ABOVE_BLINKS).tolist()
+    usual = statistics.median_low([levels[row] for row in heard])
+    closest = np.abs(spectrum.correlation).max(axis=1).tolist()
+    chance = spectrum.whitened.shape[1] ** -0.5
+    related_above = max(_UNRELATED, 4.5 * chance)
     # Where few channels agree, as on a dry headset, being unrelated says nothing.
-    alone = ~related & (2 * related.sum() >= related.size)
-    white = is_white(spectrum.power, spectrum.counts)
-    # Muscle over the temples is nearly white too, but at an ordinary level and a little related.
-    unlike = (level > 3) | (level < 1 / 3) | ((closest < 3.5 * chance) & (level.size >= 8))
-
-    noisy = (level > 25) | ((level > 10) & (alone | white))
-    off = (level < 1 / 50) | (alone & white & unlike) | (alone & (level < 1 / 15))
-    for row in np.flatnonzero((noisy | off) & ~silent).tolist():
-        faults[row] = ChannelState.NOISY if level[row] > 2 else ChannelState.NO_CONTACT
+    most_are_related = statistics.median_high(closest) > related_above
+    for row in heard:
+        level = levels[row] / usual
+        # Muscle at the temples is nearly white too, but of ordinary level and a little related.
+        if 1 / 3 <= level <= 3 and (closest[row] >= 3.5 * chance or len(levels) < 8):
+            continue
+        alone = most_are_related and closest[row] <= related_above
+        if (
+            not 1 / 50 <= level <= 25
+            or (alone and not 1 / 15 <= level <= 10)
+            or ((alone or level > 10) and is_white(spectrum.power[row], spectrum.counts))
+        ):
+            faults[row] = ChannelState.NOISY if level > 2 else ChannelState.NO_CONTACT
     return faults
 
 
-def bridges(spectrum: Spectrum) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+def bridges(spectrum: Spectrum) -> tuple[list[int], list[int]]:
     """Channels that are copies of another, and channels that nearly are.
 
     The second kind is common on gel caps and still carries the person's EEG.
     """
     # Not by magnitude: a linked-ear reference makes one ear the exact negative of the other.
-    likeness = spectrum.correlation.max(axis=1)
-    same = likeness > _SAME_SIGNAL
-    return np.flatnonzero(same), np.flatnonzero(~same & (likeness > _SUSPECT_BRIDGE))
+    likeness = spectrum.correlation.max(axis=1).tolist()
+    alike = [row for row, value in enumerate(likeness) if value > _SUSPECT_BRIDGE]
+    same = [row for row in alike if likeness[row] > _SAME_SIGNAL]
+    return same, [row for row in alike if row not in same]
 
 
 def stand_in_weights(bad: Sequence[str], good: Sequence[str]) -> FloatArray:

@@ -1,6 +1,7 @@
 """From a recording to signal that is ready for features, or to the reason why not."""
 
 import math
+import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -19,7 +20,7 @@ from core.signal.plausibility import (
     not_eeg,
 )
 from core.signal.quality import ChannelState, Quality, channel_advice, listed
-from core.signal.screening import MIN_STRETCH_SECONDS, Indexes, Screening, screen
+from core.signal.screening import MIN_STRETCH_SECONDS, Indexes, Screening, screen, total_length
 from core.signal.spectrum import Spectrum
 
 MIN_PROBE_SECONDS = 3.0
@@ -101,12 +102,12 @@ def _filter(
     samples, stretches = recording.samples, screening.stretches
     parts = [filter_stretch(samples[:, a:b], recording.sfreq, rows) for a, b in stretches]
     energy = sum(part.hum * (b - a) for part, (a, b) in zip(parts, stretches, strict=True))
-    return [part.samples for part in parts], np.sqrt(energy / sum(b - a for a, b in stretches))
+    return [part.samples for part in parts], np.sqrt(energy / total_length(stretches))
 
 
 def _judge(spectrum: Spectrum, names: list[str], findings: _Findings) -> None:
     """Add what the filtered signal of these channels shows."""
-    microvolts = float(np.sort(spectrum.amplitude)[len(names) // 2])
+    microvolts = statistics.median_high(spectrum.amplitude.tolist())
     findings.problem = amplitude_problem(microvolts)
     if findings.problem:
         return
@@ -125,7 +126,7 @@ def _judge(spectrum: Spectrum, names: list[str], findings: _Findings) -> None:
     if names and not findings.problem:
         copies, near_copies = bridges(spectrum)
         findings.faults |= {names[row]: ChannelState.BRIDGED for row in copies}
-        if near_copies.size:
+        if near_copies:
             suspects = listed([names[row] for row in near_copies])
             findings.warnings.append(f"{suspects} may be bridged: use less gel between them.")
 
@@ -181,9 +182,9 @@ def _time_warnings(screening: Screening, lost_share: float) -> list[str]:
 
 
 def _hum_warnings(hum: FloatArray, names: list[str]) -> list[str]:
-    strong = np.flatnonzero(hum.max(axis=1) > _STRONG_HUM_MICROVOLTS)
-    if not strong.size:
+    if hum.max() <= _STRONG_HUM_MICROVOLTS:
         return []
+    strong = np.flatnonzero(hum.max(axis=1) > _STRONG_HUM_MICROVOLTS)
     mains = MAINS_HZ[hum.sum(axis=0).argmax()]
     where = "every channel" if strong.size == len(names) else listed([names[i] for i in strong])
     return [

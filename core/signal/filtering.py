@@ -6,6 +6,7 @@ That keeps the edges usable even when the hum is a hundred times the EEG.
 """
 
 import math
+import statistics
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
@@ -43,16 +44,16 @@ def filter_stretch(samples: FloatArray, sfreq: float, rows: Indexes | None = Non
     A long stretch goes in overlapping blocks, so that time is linear and working memory small.
     """
     rows = np.arange(len(samples)) if rows is None else rows
-    n_samples, ratio = samples.shape[1], _ratio(sfreq)
+    n_samples, (up, down) = samples.shape[1], _ratio(sfreq)
     # Blocks start where both rates have a sample.
-    margin = math.ceil(_MARGIN_SECONDS * sfreq / ratio.denominator) * ratio.denominator
+    margin = math.ceil(_MARGIN_SECONDS * sfreq / down) * down
     block = _MARGINS_PER_BLOCK * margin
-    result = np.empty((rows.size, math.ceil(n_samples * ratio)), np.float32)
+    result = np.empty((rows.size, math.ceil(n_samples * up / down)), np.float32)
     hum = np.zeros((rows.size, len(MAINS_HZ)))
     for start in range(0, n_samples, block):
         first, stop = max(0, start - margin), min(n_samples, start + block)
-        target = result[:, int(start * ratio) : math.ceil(stop * ratio)]
-        skip = int((start - first) * ratio)
+        target = result[:, start * up // down : math.ceil(stop * up / down)]
+        skip = (start - first) * up // down
         for group in row_groups(rows.size, stop - first):
             part = _filter_block(samples[rows[group], first : stop + margin], sfreq)
             target[group] = part.samples[:, skip : skip + target.shape[1]]
@@ -61,25 +62,25 @@ def filter_stretch(samples: FloatArray, sfreq: float, rows: Indexes | None = Non
 
 
 def _filter_block(samples: FloatArray, sfreq: float) -> Filtered:
-    n_samples, ratio = samples.shape[1], _ratio(sfreq)
-    periods = math.ceil((n_samples + _BRIDGE_SECONDS * sfreq) / ratio.denominator)
+    n_samples, (up, down) = samples.shape[1], _ratio(sfreq)
+    periods = math.ceil((n_samples + _BRIDGE_SECONDS * sfreq) / down)
     periods = fft.next_fast_len(periods, real=True)
-    n_in, n_out = periods * ratio.denominator, periods * ratio.numerator
+    n_in, n_out = periods * down, periods * up
 
     spectrum = fft.rfft(_loop(samples, sfreq, n_in), norm="forward", overwrite_x=True)
     spectrum = spectrum[:, : n_out // 2 + 1]
     step = sfreq / n_in
-    hum = [2 * _power(_near(spectrum, step, _alias(hz, sfreq), 1), 1) for hz in MAINS_HZ]
+    hum = [_power(_near(spectrum, step, _alias(hz, sfreq), 1), 1) for hz in MAINS_HZ]
     _suppress_aliased_hum(spectrum, step, sfreq)
     spectrum *= _gain(spectrum.shape[1], step, min(sfreq, SFREQ) / 2)
     result = fft.irfft(spectrum, n_out, norm="forward", overwrite_x=True)
-    return Filtered(result, np.transpose(hum))
+    return Filtered(result, 2 * np.array(hum).T)
 
 
 @lru_cache(maxsize=32)
-def _ratio(sfreq: float) -> Fraction:
-    """SFREQ / sfreq: exact for whole rates, and within 0.05% for the rest."""
-    return Fraction(SFREQ / sfreq).limit_denominator(max(1000, math.ceil(sfreq)))
+def _ratio(sfreq: float) -> tuple[int, int]:
+    """SFREQ / sfreq as a fraction: exact for whole rates, and within 0.05% for the rest."""
+    return Fraction(SFREQ / sfreq).limit_denominator(max(1000, math.ceil(sfreq))).as_integer_ratio()
 
 
 def _loop(samples: FloatArray, sfreq: float, length: int) -> FloatArray:
@@ -89,9 +90,8 @@ def _loop(samples: FloatArray, sfreq: float, length: int) -> FloatArray:
     signal = loop[:, :n_samples]
     # The offset goes first: beside 250 mV, float32 has few digits left for the EEG.
     np.subtract(samples, samples[:, :1], out=signal, casting="same_kind")
-    trend = np.ones((2, n_samples), np.float32)
-    trend[1] = (np.arange(n_samples) - (n_samples - 1) / 2) * math.sqrt(12 / (n_samples**2 - 1))
-    signal -= (signal @ trend.T / n_samples) @ trend
+    trend = _trend(n_samples)
+    signal -= (signal @ trend.T) @ trend
 
     reach = min(length - n_samples, n_samples - 1, round(_BRIDGE_SECONDS * sfreq))
     bridge = loop[:, n_samples:]
@@ -99,6 +99,13 @@ def _loop(samples: FloatArray, sfreq: float, length: int) -> FloatArray:
     bridge[:, :reach] = _continuation(signal[:, : -reach - 2 : -1], sfreq)
     bridge[:, -reach:] += _continuation(signal[:, : reach + 1], sfreq)[:, ::-1]
     return loop
+
+
+@lru_cache(maxsize=4)
+def _trend(n_samples: int) -> FloatArray:
+    """A level and a slope, orthonormal."""
+    trend = np.array([np.ones(n_samples), np.arange(n_samples) - (n_samples - 1) / 2])
+    return (trend / np.linalg.norm(trend, axis=1, keepdims=True)).astype(np.float32)
 
 
 def _continuation(inward: FloatArray, sfreq: float) -> FloatArray:
@@ -155,18 +162,23 @@ def _suppress_aliased_hum(spectrum: np.ndarray, step: float, sfreq: float) -> No
     A notch there would cost EEG, and would come and go between recordings as the hum does.
     """
     for mains in MAINS_HZ:
-        folded = [_alias(k * mains, sfreq) for k in (1, 2, 3) if k * mains > sfreq / 2]
-        folded = [hz for hz in folded if _LOWEST_ALIAS_HZ <= hz < SFREQ / 2 and hz not in MAINS_HZ]
+        folded = _folded_lines(mains, sfreq)
         if folded and _line_gain(_near(spectrum, step, _alias(mains, sfreq), 3)).min() < 0.25:
             for hz in folded:
                 band = _near(spectrum, step, hz, 3)
                 band *= _line_gain(band)
 
 
+@lru_cache(maxsize=64)
+def _folded_lines(mains: float, sfreq: float) -> tuple[float, ...]:
+    lines = [_alias(k * mains, sfreq) for k in (1, 2, 3) if k * mains > sfreq / 2]
+    return tuple(hz for hz in lines if _LOWEST_ALIAS_HZ <= hz < SFREQ / 2 and hz not in MAINS_HZ)
+
+
 def _line_gain(band: np.ndarray) -> FloatArray:
     """One for every bin but those that tower over the rest."""
     power = _power(band, axis=0) + 1e-20
-    return np.minimum(1, _LINE_PROMINENCE * np.sort(power)[power.size // 2] / power)
+    return np.minimum(1, _LINE_PROMINENCE * statistics.median_high(power.tolist()) / power)
 
 
 def _near(spectrum: np.ndarray, step: float, hz: float, half_width: float) -> np.ndarray:
@@ -174,7 +186,7 @@ def _near(spectrum: np.ndarray, step: float, hz: float, half_width: float) -> np
 
 
 def _power(band: np.ndarray, axis: int) -> FloatArray:
-    return (np.abs(band) ** 2).sum(axis=axis, dtype=np.float64)
+    return np.vecdot(band, band, axis=axis, dtype=np.complex128).real
 
 
 def _alias(hz: float, sfreq: float) -> float:

@@ -49,7 +49,7 @@ def not_eeg(spectrum: Spectrum, names: Sequence[str]) -> str | None:
     """Why these channels are not EEG, if that can be shown."""
     if spectrum.seconds < _MIN_SECONDS:
         return None
-    if spectrum.live.sum() < _MIN_LIVE_BANDS:
+    if np.count_nonzero(spectrum.live) < _MIN_LIVE_BANDS:
         return "The signal is not EEG, or was filtered to a narrow band. Send the raw recording."
     if _is_tones(max(spectrum.pieces, key=lambda piece: piece.shape[1])):
         return "The signal is made of pure tones, not EEG. Turn the device's test signal off."
@@ -76,16 +76,17 @@ def _has_empty_valleys(rows: FloatArray) -> bool:
     power = _periodogram(rows, bins_per_hz).astype(np.float64) + 1e-12
     local = ndimage.uniform_filter1d(power, round(3 * bins_per_hz) | 1, axis=1)
     occupied = local > 1e-3 * local.max(axis=1, keepdims=True)
-    return bool(np.mean(power[occupied] < 0.25 * local[occupied]) > 0.55)
+    empty = occupied & (power < 0.25 * local)
+    return bool(np.count_nonzero(empty) > 0.55 * np.count_nonzero(occupied))
 
 
 def _is_steady(rows: FloatArray) -> bool:
     """A tone has the same power in every second; a brain rhythm waxes and wanes."""
     second = round(SFREQ)
-    starts = np.arange(0, rows.shape[1] - second + 1, second // 2)
-    power = _periodogram(rows[:, starts[:, None] + np.arange(second)], 1.0)
-    mean = power.mean(axis=1, keepdims=True)
-    return bool(np.abs(power - mean).mean() < 0.2 * mean.mean())
+    starts = range(0, rows.shape[1] - second + 1, second // 2)
+    power = _periodogram(np.array([rows[:, start : start + second] for start in starts]), 1.0)
+    total = power.sum(axis=0)
+    return bool(np.abs(power - total / len(power)).sum() < 0.2 * total.sum())
 
 
 def _periodogram(frames: FloatArray, bins_per_hz: float) -> FloatArray:
@@ -98,7 +99,9 @@ def _is_one_source(spectrum: Spectrum) -> bool:
     rows = _spread(len(spectrum.coefficients), _CHANNELS_TESTED)
     if rows.size < 2:
         return False
-    share = (1 + np.linalg.eigvalsh(spectrum.correlation[rows][:, rows])[-1]) / rows.size
+    share = (
+        1 + np.linalg.eigvalsh(spectrum.correlation.take(rows, 0).take(rows, 1))[-1]
+    ) / rows.size
     if rows.size == 2:  # neighbours on the forehead are very much alike
         return bool(share > 0.997)
     if share < _DOMINANT_SHARE.get(rows.size, 0.55) or share > 0.98:
@@ -142,6 +145,7 @@ def _agreement(rows: FloatArray) -> float:
     return float(scores.sum() - scores.trace()) / 2
 
 
+@lru_cache(maxsize=64)
 def _spread(n_channels: int, at_most: int) -> np.ndarray:
     count = min(n_channels, at_most)
     return np.arange(count) * n_channels // count

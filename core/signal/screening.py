@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,12 +27,14 @@ _GROUP_SAMPLES = 2**21
 
 Indexes = NDArray[np.intp]
 Mask = NDArray[np.bool_]
+Span = tuple[int, int]
+"""Start and stop, in samples."""
 
 
 @dataclass(frozen=True)
 class Screening:
-    stretches: list[tuple[int, int]]
-    """Start and stop of each unbroken stretch that is worth filtering."""
+    stretches: list[Span]
+    """Each unbroken stretch that is worth filtering."""
     faults: dict[int, ChannelState]
     """By position in the chosen rows."""
     gap_seconds: float
@@ -44,34 +47,38 @@ class Screening:
 def screen(recording: Recording, rows: Indexes) -> Screening:
     sfreq, n_samples = recording.sfreq, recording.samples.shape[1]
     present, faults = _presence(recording, rows)
-    for row, index in enumerate(rows.tolist()):
-        if recording.channels[index] in recording.no_contact:
-            faults[row] = ChannelState.NO_CONTACT
-    starts, stops = _runs(present, recording.breaks, sfreq)
-    if not starts.size:
-        fragments = int(present.sum()) / sfreq
-        return Screening([], faults, recording.seconds - fragments, fragments, 0.0)
+    if recording.no_contact:
+        for row, index in enumerate(rows.tolist()):
+            if recording.channels[index] in recording.no_contact:
+                faults[row] = ChannelState.NO_CONTACT
+    arrived, runs = int(np.count_nonzero(present)), _runs(present, recording.breaks, sfreq)
+    if not runs:
+        return Screening([], faults, recording.seconds - arrived / sfreq, arrived / sfreq, 0.0)
 
-    block_starts, block_stops = _blocks(starts, stops, sfreq)
+    blocks = _blocks(runs, sfreq)
     # Reaching back one sample, inside a run, shows a step that falls between two blocks.
-    reach_back = block_starts - 1
-    reach_back[block_starts.searchsorted(starts)] = starts
-    low, high = _block_extremes(recording, rows, reach_back, block_stops)
+    run_starts = {start for start, _ in runs}
+    reaching_back = [(start if start in run_starts else start - 1, stop) for start, stop in blocks]
+    low, high = _block_extremes(recording, rows, reaching_back)
     faults = _dead_channels(low, high) | faults
     spoiled, unsteady = _artefacts(high - low, list(faults))
     faults |= dict.fromkeys(unsteady, ChannelState.NOISY)
 
-    arrived, unbroken = int(present.sum()), int((stops - starts).sum())
+    stretches = runs
     if spoiled.any():
-        usable = _covered(block_starts[~spoiled], block_stops[~spoiled], n_samples)
-        starts, stops = _runs(usable, starts.tolist(), sfreq)
+        usable = _covered(np.array(blocks)[~spoiled], n_samples)
+        stretches = _runs(usable, list(run_starts), sfreq)
     return Screening(
-        list(zip(starts.tolist(), stops.tolist(), strict=True)),
+        stretches,
         faults,
         gap_seconds=(n_samples - arrived - _padding(recording, rows, present)) / sfreq,
-        fragment_seconds=(arrived - unbroken) / sfreq,
-        artefact_seconds=(unbroken - int((stops - starts).sum())) / sfreq,
+        fragment_seconds=(arrived - total_length(runs)) / sfreq,
+        artefact_seconds=(total_length(runs) - total_length(stretches)) / sfreq,
     )
+
+
+def total_length(spans: Sequence[Span]) -> int:
+    return sum(stop - start for start, stop in spans)
 
 
 def row_groups(n_rows: int, n_samples: int) -> Iterator[slice]:
@@ -90,15 +97,15 @@ def _presence(recording: Recording, rows: Indexes) -> tuple[Mask, dict[int, Chan
     holes: dict[int, Mask] = {}
     for group in row_groups(rows.size, n_samples):
         samples = recording.samples[rows[group]]
-        low, high = samples.min(axis=1), samples.max(axis=1)
-        whole = (low > -_LARGEST_MICROVOLTS) & (high < _LARGEST_MICROVOLTS)
         changed = samples[:, 1:] != samples[:, :-1]
-        for row in np.flatnonzero(~whole).tolist():
-            valid = np.abs(samples[row]) < _LARGEST_MICROVOLTS
-            changed[row] &= valid[1:] | valid[:-1]
-            holes[group.start + row] = ~valid
-        for row in np.flatnonzero(whole & (low == high)).tolist():
-            faults[group.start + row] = _constant_state(high[row])
+        extremes = zip(samples.min(axis=1).tolist(), samples.max(axis=1).tolist(), strict=True)
+        for row, (low, high) in enumerate(extremes):
+            if not -_LARGEST_MICROVOLTS < low <= high < _LARGEST_MICROVOLTS:
+                valid = np.abs(samples[row]) < _LARGEST_MICROVOLTS
+                changed[row] &= valid[1:] | valid[:-1]
+                holes[group.start + row] = ~valid
+            elif low == high:
+                faults[group.start + row] = _constant_state(high)
         moving[1:] |= changed.any(axis=0)
 
     present = ~_held(moving, recording.sfreq)
@@ -113,7 +120,7 @@ def _presence(recording: Recording, rows: Indexes) -> tuple[Mask, dict[int, Chan
 def _held(moving: Mask, sfreq: float) -> Mask:
     """Where every channel repeats its value: padding, or a stream that has stalled."""
     if np.count_nonzero(moving) > moving.size - _HELD_SAMPLES:
-        return np.zeros_like(moving)
+        return np.zeros(moving.size, bool)
     changes = np.flatnonzero(moving[1:]) + 1
     lengths = np.diff(changes, prepend=0, append=moving.size)
     return np.repeat(lengths >= max(_HELD_SAMPLES, _HELD_SECONDS * sfreq), lengths)
@@ -142,60 +149,67 @@ def _absent_channels(holes: dict[int, Mask], n_rows: int, sfreq: float) -> set[i
     }
 
 
-def _runs(mask: Mask, breaks: Sequence[int], sfreq: float) -> tuple[Indexes, Indexes]:
-    """Starts and stops of the long enough runs of True that hold no break."""
+def _runs(mask: Mask, breaks: Sequence[int], sfreq: float) -> list[Span]:
+    """The long enough runs of True that hold no break."""
+    shortest = MIN_STRETCH_SECONDS * sfreq
+    if not breaks and np.count_nonzero(mask) == mask.size >= shortest:
+        return [(0, mask.size)]
     is_edge = np.ones(mask.size + 1, bool)
     is_edge[1:-1] = mask[1:] != mask[:-1]
     is_edge.put(np.array(breaks, np.intp), True, mode="clip")
     [edges] = is_edge.nonzero()
     starts, stops = edges[:-1], edges[1:]
-    keep = mask[starts] & (stops - starts >= MIN_STRETCH_SECONDS * sfreq)
-    return starts[keep], stops[keep]
+    keep = mask[starts] & (stops - starts >= shortest)
+    return list(zip(starts[keep].tolist(), stops[keep].tolist(), strict=True))
 
 
-def _covered(starts: Indexes, stops: Indexes, n_samples: int) -> Mask:
+def _covered(spans: Indexes, n_samples: int) -> Mask:
     steps = np.zeros(n_samples + 1, np.int8)
-    steps[starts] += 1
-    steps[stops] -= 1
+    steps[spans[:, 0]] += 1
+    steps[spans[:, 1]] -= 1
     return steps[:-1].cumsum(dtype=np.int8) > 0
 
 
-def _blocks(starts: Indexes, stops: Indexes, sfreq: float) -> tuple[Indexes, Indexes]:
+def _blocks(runs: list[Span], sfreq: float) -> list[Span]:
     """Each run cut into equal blocks of about a quarter second."""
-    counts = ((stops - starts) / (_BLOCK_SECONDS * sfreq)).astype(np.intp)
-    start, length, count = (np.repeat(a, counts) for a in (starts, stops - starts, counts))
-    index = np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)
-    return start + length * index // count, start + length * (index + 1) // count
+    blocks: list[Span] = []
+    for start, stop in runs:
+        count = int((stop - start) / (_BLOCK_SECONDS * sfreq))
+        blocks += pairwise([start + (stop - start) * k // count for k in range(count + 1)])
+    return blocks
 
 
 def _block_extremes(
-    recording: Recording, rows: Indexes, starts: Indexes, stops: Indexes
+    recording: Recording, rows: Indexes, blocks: list[Span]
 ) -> tuple[FloatArray, FloatArray]:
     """Lowest and highest value, (n_rows, n_blocks); zero for both in a block with a hole."""
-    edges = np.column_stack([starts, stops]).ravel()[:-1]
-    low, high = np.empty((2, rows.size, starts.size))
-    for group in row_groups(rows.size, stops[-1]):
-        samples = recording.samples[rows[group], : stops[-1]]
+    *edges, end = [edge for block in blocks for edge in block]
+    low, high = extremes = np.empty((2, rows.size, len(blocks)))
+    for group in row_groups(rows.size, end):
+        samples = recording.samples[rows[group], :end]
         low[group] = np.minimum.reduceat(samples, edges, axis=1)[:, ::2]
         high[group] = np.maximum.reduceat(samples, edges, axis=1)[:, ::2]
-    whole = (low > -_LARGEST_MICROVOLTS) & (high < _LARGEST_MICROVOLTS)
-    return np.where(whole, low, 0.0), np.where(whole, high, 0.0)
+    size = np.abs(extremes)
+    if not size.max() < _LARGEST_MICROVOLTS:
+        extremes[:, ~(size < _LARGEST_MICROVOLTS).all(axis=0)] = 0
+    return low, high
 
 
 def _dead_channels(low: FloatArray, high: FloatArray) -> dict[int, ChannelState]:
     lowest, highest = low.min(axis=1, keepdims=True), high.max(axis=1, keepdims=True)
-    still = low == high
-    nearest_zero = np.minimum(np.abs(low), np.abs(high))
-    # A railed Cyton channel still jitters, so it is known by its level.
-    on_rail = np.abs(nearest_zero / _CYTON_RAIL_MICROVOLTS - 1) < 1e-3
+    n_blocks, still = low.shape[1], low == high
     clipped = (low == lowest) | (high == highest)
-    n_blocks = low.shape[1]
-    flat = still.sum(axis=1) > _FAULTY_SHARE * n_blocks
     # Two blocks hold the extremes in any signal, and each may share them with its neighbour.
-    railed = (clipped.sum(axis=1) > 5 + 0.1 * n_blocks) | (on_rail.sum(axis=1) > n_blocks / 2)
-    faults = dict.fromkeys(np.flatnonzero(railed).tolist(), ChannelState.RAILED)
-    for row in np.flatnonzero(flat).tolist():
-        faults[row] = _constant_state(np.median(high[row, still[row]]))
+    railed = clipped.sum(axis=1) > 5 + 0.1 * n_blocks
+    if max(-lowest.min(), highest.max()) > _RAILED_LEVEL_MICROVOLTS:
+        # A railed Cyton channel still jitters, so it is known by its level.
+        nearest_zero = np.minimum(np.abs(low), np.abs(high))
+        on_rail = np.abs(nearest_zero / _CYTON_RAIL_MICROVOLTS - 1) < 1e-3
+        railed |= on_rail.sum(axis=1) > n_blocks / 2
+    faults = dict.fromkeys(railed.nonzero()[0].tolist(), ChannelState.RAILED)
+    for row, n_still in enumerate(still.sum(axis=1).tolist()):
+        if n_still > _FAULTY_SHARE * n_blocks:
+            faults[row] = _constant_state(np.median(high[row, still[row]]))
     return faults
 
 
@@ -209,7 +223,8 @@ def _artefacts(swing: FloatArray, dead: list[int]) -> tuple[Mask, list[int]]:
     Swings are measured from each channel's calm ones, so that hum and gain do not count.
     """
     n_alive, n_blocks = len(swing) - len(dead), swing.shape[1]
-    swing[dead] = 0
+    for row in dead:
+        swing[row] = 0
     if swing.max() < _JUMP_MICROVOLTS:
         return np.zeros(n_blocks, bool), []
     calm = np.partition(swing, n_blocks // 4, axis=1)[:, n_blocks // 4, None]

@@ -1,5 +1,6 @@
 """The summary of filtered signal on which channels, and the whole, are judged."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -65,21 +66,21 @@ class Spectrum:
     @cached_property
     def live(self) -> NDArray[np.bool_]:
         """The bands that an earlier filter has not emptied."""
-        level = np.log(self.power).mean(axis=0)
+        level = np.log(self.power).sum(axis=0) / len(self.power)
         # Blinks can lift the lowest band far above all the others.
-        return level > level[1:].max() + np.log(_LIVE_POWER_RATIO)
+        return level > level[1:].max() + math.log(_LIVE_POWER_RATIO)
 
     @cached_property
     def whitened(self) -> FloatArray:
         """The live coefficients with unit power in every channel and band."""
-        scaled = self.coefficients * np.repeat(self.power**-0.5, self.counts, axis=1)
+        scaled = self.coefficients * (1 / np.sqrt(self.power)).repeat(self.counts, axis=1)
         return scaled if self.live.all() else scaled.compress(self.live.repeat(self.counts), axis=1)
 
     @cached_property
     def correlation(self) -> FloatArray:
         """Between channels, zero on the diagonal. Bands count alike, so blinks do not dominate."""
         correlation = self.whitened @ self.whitened.T / self.whitened.shape[1]
-        np.fill_diagonal(correlation, 0)
+        correlation.flat[:: len(correlation) + 1] = 0
         return correlation
 
 
