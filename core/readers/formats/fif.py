@@ -15,7 +15,7 @@ from core.recording import Hints, Recording
 from core.signal.quality import listed
 
 _PIECE_BYTES = 2**23
-_EEG_KIND = 2
+_EEG_KIND, _MISC_KIND = 2, 502
 _UNITS = {0: "V", -3: "mV", -6: "uV", -9: "nV"}
 _JOIN = "EDGE boundary"
 # MNE's log level and Python's warning filters belong to the whole process.
@@ -38,11 +38,7 @@ def read(upload: Upload, hints: Hints) -> Recording:
     labels = (
         contents.long_names if len(contents.long_names) == contents.n_channels else raw.ch_names
     )
-    columns = [
-        Column(label, _UNITS.get(channel["unit_mul"], ""), channel["kind"] == _EEG_KIND)
-        for label, channel in zip(labels, raw.info["chs"], strict=True)
-    ]
-    draft = Draft("FIF", columns, hints)
+    draft = Draft("FIF", _columns(labels, raw.info["chs"]), hints)
     draft.settle(raw.info["sfreq"], contents.n_samples)
     _note_state(contents, labels, draft)
     samples, done = draft.empty(contents.n_samples), 0
@@ -59,6 +55,16 @@ def _open(piece: bytes) -> Any:
 
     with _QUIET, warnings.catch_warnings(action="ignore"):
         return mne.io.read_raw_fif(io.BytesIO(piece), preload=True, verbose="critical")
+
+
+def _columns(labels: list[str], channels: list[dict[str, Any]]) -> list[Column]:
+    # `mne.create_info` types every channel as misc, without a unit, unless it is told otherwise.
+    if all(channel["kind"] == _MISC_KIND for channel in channels):
+        return [Column(label) for label in labels]
+    return [
+        Column(label, _UNITS.get(channel["unit_mul"], ""), channel["kind"] == _EEG_KIND)
+        for label, channel in zip(labels, channels, strict=True)
+    ]
 
 
 def _note_state(contents: FifContents, labels: list[str], draft: Draft) -> None:

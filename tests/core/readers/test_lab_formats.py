@@ -168,6 +168,12 @@ class TestFif:
         assert recording.ignored_channels == ("MEG 0111", "Fp1")
         np.testing.assert_allclose(recording.samples, written.samples[[1, 3]], atol=1e-4)
 
+    def test_channels_that_were_given_no_type_are_chosen_by_name(self, noise):
+        written = noise(("Cz", "ECG", "O2"))
+        recording = read_recording(fif_parts(written, "misc"))
+        assert (recording.channels, recording.ignored_channels) == (("Cz", "O2"), ("ECG",))
+        np.testing.assert_allclose(recording.samples, written.samples[[0, 2]], atol=1e-4)
+
     @pytest.mark.parametrize("fmt", ["int", "double"])
     def test_other_sample_types(self, take, assert_same, fmt):
         def calibrate(raw):
