@@ -13,6 +13,7 @@ from core.readers.units import parse_unit, split_unit
 from core.signal.electrodes import canonical_name, channel_number, tidy
 
 _DELIMITERS = ("\t", ";", ",", "|", WHITESPACE)
+_FEW_NUMBERED = (["0"], ["", "0"], ["0", "1"])
 _SPARE_TEXT_COLUMNS = 3
 _LINES_JUDGED = 24
 _CHARACTERS_JUDGED = 2000
@@ -121,7 +122,7 @@ def outline(lines: list[Line]) -> Outline:
     rows = [line for line in numeric if line.number > start and _is_like(line, usual)]
     while header is None and len(rows) > 1 and 2 * len(rows[0].cells) < len(usual.cells):
         rows.pop(0)  # a date or a number as the title
-    if header is None and rows[0].counts_columns():
+    if header is None and (rows[0].counts_columns() or _numbers_few_columns(rows)):
         header = rows.pop(0)
     if not rows:
         raise _no_samples()
@@ -145,6 +146,12 @@ def _is_like(line: Line, usual: Line) -> bool:
     """Whether a line is a row of data, even with a spoilt cell, and not `Rate,250`."""
     enough = max(2, min(usual.n_numbers - 1, 0.8 * usual.n_numbers))
     return len(line.words) <= len(usual.words) or line.n_numbers >= enough
+
+
+def _numbers_few_columns(rows: list[Line]) -> bool:
+    """pandas' headings for one or two columns could be samples, unless those have decimals."""
+    below = [row.cells[-1] for row in rows[1:]]
+    return rows[0].cells in _FEW_NUMBERED and not any(c.lstrip("-").isdigit() for c in below)
 
 
 def _no_samples() -> UnreadableRecording:

@@ -138,6 +138,17 @@ def test_columns_without_sites_get_stable_names_and_advice(noise, assert_same, h
     assert "`channel_names`" in recording.warnings[0]
 
 
+@pytest.mark.parametrize("header", ["0", ",0", "0,1"])
+def test_numbered_headings_of_one_or_two_columns_are_no_sample(noise, assert_same, header):
+    written = noise(1 + ("1" in header))
+    index = [range(1000)] if header.startswith(",") else []
+    assert_same(read(table(header, *index, *written.samples), sfreq=250), written)
+
+
+def test_whole_numbers_that_start_like_headings_are_samples():
+    assert read(table("", [0, 7, -3] * 300), sfreq=250).samples.shape == (1, 900)
+
+
 def test_time_column_is_found_without_a_heading(take, seconds, assert_same):
     assert_same(read(table("", seconds, *take.samples), channel_names=take.channels), take)
 
