@@ -50,7 +50,7 @@ def evaluate(
     from core.evaluation.summary import summarise
     from core.signal.electrodes import layout_from
 
-    _check_numbers(probe_seconds, target_far)
+    _check_length(probe_seconds)
     choices = [Choice(method, features, parse_params(param or []))]
     choices += map(parse_choice, compare or [])
     for choice in choices:
@@ -84,7 +84,7 @@ def evaluate(
         _print_figures(summaries, test)
 
 
-def _check_numbers(probe_seconds: float, target_far: float | None) -> None:
+def _check_length(probe_seconds: float) -> None:
     from core.limits import MAX_SECONDS
     from core.signal.cleaning import MIN_PROBE_SECONDS
 
@@ -93,8 +93,6 @@ def _check_numbers(probe_seconds: float, target_far: float | None) -> None:
             f"--probe-seconds must be from {MIN_PROBE_SECONDS:g} to {MAX_SECONDS:g}, "
             "the lengths that the service accepts."
         )
-    if target_far is not None and not 0 < target_far < 1:
-        raise InvalidRequest("--target-far is a fraction between 0 and 1: 0.01 stands for 1%.")
 
 
 def _check_outputs(outputs: list[Path | None], inputs: list[Path]) -> None:

@@ -4,10 +4,18 @@ from typing import Annotated
 
 from typer import Context, Option
 
+from core.errors import InvalidRequest
 from core.readers.devices import DEVICES
 
 _HINTS = "If the file does not say"
 _HEADSET = "Record from a headset, in place of a file"
+
+
+def _fraction(rate: float | None) -> float | None:
+    if rate is not None and not 0 < rate < 1:
+        raise InvalidRequest("--target-far is a fraction between 0 and 1: 0.01 stands for 1%.")
+    return rate
+
 
 AsJson = Annotated[bool, Option("--json", help="Print JSON.")]
 Gallery = Annotated[
@@ -33,7 +41,11 @@ Params = Annotated[
 ]
 TargetFar = Annotated[
     float | None,
-    Option(metavar="RATE", help="Set the threshold for this FAR, such as 0.01, not at the EER."),
+    Option(
+        metavar="RATE",
+        help="Set the threshold for this FAR, such as 0.01, not at the EER.",
+        callback=_fraction,
+    ),
 ]
 
 Board = Annotated[

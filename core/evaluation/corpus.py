@@ -1,5 +1,6 @@
 """A protocol's recordings on one layout, read on demand and cleaned as the service cleans them."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -13,6 +14,7 @@ from core.signal.clean_signal import CleanSignal
 from core.training import Take
 
 CACHE_BYTES = 400 << 20
+_HINT = re.compile(r"(?<=[Gg]ive )`(?:device|sfreq|channel_names|unit)`")
 
 
 @dataclass(frozen=True)
@@ -113,4 +115,7 @@ def read_row(protocol: Protocol, row: Row) -> Recording:
     try:
         return read_path(row.path, row.hints)
     except EegAuthError as error:
-        raise type(error)(f"{protocol.label(row)}: {error.detail}", **error.extra) from error
+        detail = f"{protocol.label(row)}: {error.detail}"
+        if hint := _HINT.search(error.detail):
+            detail += f" Here, {hint[0]} is a column of the protocol."
+        raise type(error)(detail, **error.extra) from error

@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 
 from app.cli import stages
 from app.cli.evaluate import evaluate
-from core.errors import InvalidRequest
+from core.errors import InvalidRequest, UnreadableRecording
 from core.evaluation import metrics
 from tests.files import edf_bytes
 from tests.protocols import CHANNELS, simulated, simulated_rows, write_protocol
@@ -132,3 +132,10 @@ def test_a_bad_option_is_refused_with_the_cause(protocol, monkeypatch, option, v
     monkeypatch.chdir(protocol.parent)
     with pytest.raises(InvalidRequest, match=message):
         run(protocol, option, value)
+
+
+def test_a_missing_hint_is_asked_for_as_a_column(tmp_path):
+    np.save(tmp_path / "a.npy", np.ones((4, 1000)))
+    (tmp_path / "p.csv").write_text("path,person,role\na.npy,sim-0,enroll\na.npy,sim-0,probe\n")
+    with pytest.raises(UnreadableRecording, match="`sfreq` is a column of the protocol"):
+        run(tmp_path / "p.csv")

@@ -122,3 +122,8 @@ def test_the_audit_trail_is_cut_to_a_limit_or_written_whole(command, gallery, en
     assert latest["person"] == "sim-2"
     command("audit", gallery, "--action=enroll", "--csv", tmp_path / "audit.csv")
     assert len((tmp_path / "audit.csv").read_text().splitlines()) == 3
+
+
+@pytest.mark.parametrize("words", [["retrain"], ["galleries", "create", "in-per-cent"]])
+def test_a_target_in_per_cent_is_explained(command, words):
+    assert "0.01 stands for 1%" in command(*words, "--target-far=5").error
