@@ -59,6 +59,27 @@ def test_a_locked_person_is_explained_and_unlocked(console, api, trained):
     assert api.verify(5, gallery=trained)["accepted"]
 
 
+def test_a_template_is_reset_to_its_enrollment(console, api, trained):
+    def learned():
+        recordings = api.get("/v1/people/sim-4", gallery=trained)["recordings"]
+        return sum(recording["role"] == "adaptation" for recording in recordings)
+
+    api.ok("PATCH", f"/v1/admin/galleries/{trained}", json={"adapt_templates": True})
+    for _ in range(3):
+        api.verify(4, gallery=trained)
+    api.ok("PATCH", f"/v1/admin/galleries/{trained}", json={"adapt_templates": False})
+    assert learned() > 0
+    console.open("People", trained)
+    console.press("sim-4")
+    console.press("Reset template")
+    question = console.page.get_by_role("dialog", name="Reset the template?")
+    question.get_by_role("button", name="Reset template").click()
+    console.shows("The template is reset.")
+    expect(console.rows("Recordings")).to_have_count(1)
+    expect(console.button("Reset template")).to_have_count(0)
+    assert learned() == 0
+
+
 def test_the_threshold_slider_trades_false_accepts_for_false_rejects(console, trained):
     console.open("Models", trained)
     expect(console.chart("DET curve")).to_be_visible()
@@ -93,6 +114,21 @@ def test_a_model_is_retrained_rolled_back_and_deleted(console, api, trained):
     console.press("Delete model")
     expect(console.rows("Models")).to_have_count(1)
     assert api.model(first["id"])["active"]
+
+
+def test_a_failed_run_says_why(console, api, gallery):
+    console.open("People", gallery)
+    for number in range(6):
+        api.enroll(number, gallery=gallery)
+    # Long before the trainer's process has started.
+    api.ok("DELETE", "/v1/people/sim-0", params={"gallery": gallery})
+    console.go("Models")
+    expect(console.rows("Models")).to_contain_text("Failed")
+    [run] = api.models(gallery=gallery)
+    console.shows(run["error"])
+    console.press(f"Delete {run['id']}")
+    console.press("Delete model")
+    console.shows("No model yet")
 
 
 def test_a_gallery_is_created_given_a_policy_and_erased(console, api):

@@ -74,7 +74,8 @@ function recordingsTable(person, after) {
   });
 }
 
-function adminButtons({ person, gallery, failures }, after) {
+function adminButtons({ person, gallery, failures, recordings }, after) {
+  const hasAdapted = recordings.some(({ role }) => role === "adaptation");
   const route = path`v1/admin/people/${person}`;
   const unlock = async () => {
     await post(`${route}/unlock`, null, { gallery });
@@ -102,7 +103,7 @@ function adminButtons({ person, gallery, failures }, after) {
     "div.buttons",
     failures > 0 && button("Unlock", unlock, { kind: "primary" }),
     button("Export data", () => download(`${route}/export`, { gallery }, "person.zip")),
-    button("Reset template", revert),
+    hasAdapted && button("Reset template", revert),
     button("Erase person", erase, { kind: "danger" }),
   );
 }
