@@ -30,11 +30,13 @@ _FINE_EDGES = (1, 3, 5, 7, 9, 11, 13, 16, 20, 24, 30, 37, 45)
 _FINE_BANDS = ((1, 3), *zip(_FINE_EDGES, _FINE_EDGES[2:], strict=False))
 _MEDIUM_BANDS = ((1, 5), (4, 9), (8, 13), (12, 21), (20, 31), (30, 45))
 _BROAD_BANDS = ((1, 13), (13, 30), (30, 45))
-_SPECTRUM_WEIGHT = 0.4
+_SPECTRUM_WEIGHT = 0.3
 _MUSCLE_WEIGHT = 0.7
 _SQUASH = 0.8
 _RELIABILITY_POWER = 0.35
 _FREQUENCY_POWER = -0.09  # muscle makes high bands less stable than one sitting shows
+_ALPHA_HZ, _ALPHA_WIDTH_HZ = 10, 2.5
+_ALPHA_DIP = 0.25  # alpha follows a person's state more than any other rhythm
 _MID_HZ = 17
 _EMPTY_DB = 15.0  # a band this far under the middle of the spectrum has been filtered away
 
@@ -133,7 +135,7 @@ class Filterbank(FeatureSet):
         repeated = float(np.mean([len(person) > 1 for person in people]))
         # Only a second recording shows which features can be relied on.
         state["weights"] = _reliability(squashed, mirror) ** (_RELIABILITY_POWER * repeated)
-        state["weights"] *= plan.per_feature(plan.centres, plan.bins) ** _FREQUENCY_POWER
+        state["weights"] *= _steadiness(plan.per_feature(plan.centres, plan.bins))
         return state
 
     def transform(self, state: Arrays, extracted: FloatArray) -> FloatArray:
@@ -190,6 +192,12 @@ def _muscle_changes(plan: _Plan, state: Arrays, samples: FloatArray) -> FloatArr
 def _squash(white: FloatArray) -> FloatArray:
     """Limit each feature, so that one noisy electrode or band cannot decide."""
     return np.tanh(white * (_SQUASH * white.shape[1] ** 0.5 / _lengths(white)))
+
+
+def _steadiness(hertz: FloatArray) -> FloatArray:
+    """Weights for frequencies, by how well they hold when a person's state changes."""
+    alpha = np.exp(-0.5 * ((hertz - _ALPHA_HZ) / _ALPHA_WIDTH_HZ) ** 2)
+    return hertz**_FREQUENCY_POWER * (1 - _ALPHA_DIP * alpha)
 
 
 def _reliability(people: Sequence[FloatArray], mirror: NDArray[np.intp]) -> FloatArray:

@@ -20,10 +20,11 @@ MAX_COHORT = 64
 _GAMMA_PER_VARIANCE = 0.5
 _SAMPLE_FRAMES = 6
 # Each statistic of the cohort is steadied by so many imagined people of the usual kind.
-_TEMPLATE_PRIOR = 20
+_TEMPLATE_PRIOR = 200
 _PROBE_PRIOR = 3
 _NEWCOMER_PRIOR = 4
 _PROBE_SIDE_WEIGHT = 0.6
+_TIGHTNESS_POWER = 1.75  # how impostors' spread grows with a template's tightness
 
 
 @dataclass(frozen=True)
@@ -119,6 +120,7 @@ class _SymmetricScorer(_CohortScorer):
         super().__init__(method, background)
         people = list(background.cohort.values())
         self._usual = background.shared["impostors"]
+        self._usual_tightness = float(background.shared["tightness"])
         self._n_people = int(background.shared["n_people"])
         self._samples = [person["samples"] for person in people]
         self._means, self._spreads = np.reshape([p["impostors"] for p in people], (-1, 2)).T
@@ -128,12 +130,12 @@ class _SymmetricScorer(_CohortScorer):
         stack = SphereStack([template], self._gamma)
         rivals = np.flatnonzero(self._rivals([person])[0])
         scores = [stack.affinities(self._samples[i])[:, 0] for i in rivals]
-        mean, spread = _steadied(scores, self._usual)
+        tightness = _tightness(template, frames, self._gamma)
+        mean, spread = _impostor_statistics(scores, self._usual, tightness / self._usual_tightness)
         if person not in self._places:
             # A small background's centre is off by the same error for everyone outside it.
             # That makes strangers resemble a newcomer, which the cohort's frames cannot show.
-            own = stack.affinities(evenly(frames, MAX_FRAMES)).mean()
-            mean *= ((own + 1e-30) / (mean + 1e-30)) ** (1 / (self._n_people + _NEWCOMER_PRIOR))
+            mean *= (tightness / (mean + 1e-30)) ** (1 / (self._n_people + _NEWCOMER_PRIOR))
         return template | {"impostors": np.array([mean, spread])}
 
     def against(self, templates: Mapping[str, Template]) -> Comparison:
@@ -160,26 +162,49 @@ class _SymmetricScorer(_CohortScorer):
 def _with_statistics(background: Background, people: Mapping[str, FloatArray]) -> Background:
     """Add sample frames of each cohort member, and how the others' samples score against them."""
     cohort: dict[str, Arrays] = background.cohort
-    stack = SphereStack(list(cohort.values()), float(background.shared["gamma"]))
+    gamma = float(background.shared["gamma"])
+    stack = SphereStack(list(cohort.values()), gamma)
     samples = [evenly(people[name], _SAMPLE_FRAMES).astype(np.float32) for name in cohort]
     scores = [stack.affinities(frames) for frames in samples]
     rivals = [[s[:, i] for j, s in enumerate(scores) if j != i] for i in range(len(cohort))]
     pooled = np.concatenate([np.concatenate(against) for against in rivals])
     usual = np.array([pooled.mean(), max(pooled.std(), 1e-9)])
+    tightness = np.array([_tightness(cohort[name], people[name], gamma) for name in cohort])
+    statistics = [
+        _impostor_statistics(against, usual, relative)
+        for against, relative in zip(rivals, tightness / tightness.mean(), strict=True)
+    ]
+    shared = {
+        "impostors": usual,
+        "tightness": np.array(tightness.mean()),
+        "n_people": np.array(len(people), np.int64),
+    }
     return replace(
         background,
-        shared=background.shared
-        | {"impostors": usual, "n_people": np.array(len(people), np.int64)},
+        shared=background.shared | shared,
         cohort={
-            name: cohort[name] | {"samples": frames, "impostors": _steadied(against, usual)}
-            for name, frames, against in zip(cohort, samples, rivals, strict=True)
+            name: cohort[name] | {"samples": frames, "impostors": impostors}
+            for name, frames, impostors in zip(cohort, samples, statistics, strict=True)
         },
     )
 
 
-def _steadied(scores: list[FloatArray], usual: FloatArray) -> FloatArray:
-    """Mean and spread of several people's scores, drawn towards the usual when they are few."""
+def _tightness(spheres: Arrays, frames: FloatArray, gamma: float) -> float:
+    """How close a person's frames lie to their own spheres, from 0 to 1."""
+    affinities = SphereStack([spheres], gamma).affinities(evenly(frames, MAX_FRAMES))
+    return float(affinities.mean()) + 1e-30
+
+
+def _impostor_statistics(
+    scores: list[FloatArray], usual: FloatArray, relative_tightness: float
+) -> FloatArray:
+    """Mean and spread of impostors' scores against a template, from several people's scores.
+
+    Everyone's scores vary more against a tight template than a diffuse one. That predicts the
+    spread better than a few dozen people measure it, so their scores only correct the prediction.
+    """
+    expected = usual[1] * relative_tightness**_TIGHTNESS_POWER
     if not scores:
-        return usual
+        return np.array([usual[0], expected])
     pooled, trust = np.concatenate(scores), len(scores) / (len(scores) + _TEMPLATE_PRIOR)
-    return np.array([pooled.mean(), np.sqrt(trust * pooled.var() + (1 - trust) * usual[1] ** 2)])
+    return np.array([pooled.mean(), np.sqrt(trust * pooled.var() + (1 - trust) * expected**2)])

@@ -87,6 +87,12 @@ def test_bands_that_the_device_filters_away_are_left_out():
     assert by_band[:9].all() and not by_band[-1]
 
 
+def test_alpha_weighs_less_than_the_frequencies_on_either_side():
+    by_hertz = fitted([simulated(i) for i in range(3)])["weights"][120::4]
+    theta, alpha, beta = by_hertz[np.array([4, 10, 17]) - 1]
+    assert alpha < 0.85 * min(theta, beta)
+
+
 def test_channels_mirror_across_the_midline_when_their_partner_is_there():
     channels = ["Fp1", "Cz", "T10", "Fp2", "O1", "T9", "F3-C3", "F4-C4", "EEG1", "EEG2"]
     assert mirror_order(channels) == [3, 1, 5, 0, 4, 2, 7, 6, 8, 9]

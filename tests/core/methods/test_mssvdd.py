@@ -76,3 +76,15 @@ def test_strangers_do_not_gain_from_sharing_a_small_backgrounds_error_with_a_new
         return np.mean([compare(frames) for frames in people[26:]])
 
     assert strangers_mean(range(6, 26)) < strangers_mean(range(6)) + 0.5
+
+
+def test_a_person_whose_frames_vary_more_is_not_marked_down_for_it():
+    method = Mssvdd(spheres=1)
+    scorer = method.scorer(method.fit({str(i): own for i, own in enumerate(crowd(9, 300))}))
+    random = np.random.default_rng(1)
+
+    def genuine_score(scatter):
+        frames = unit(random.normal(size=300) + random.normal(0, scatter, (40, 300)))
+        return scorer.against({"new": scorer.enroll("new", frames[:20])})(frames[20:])[0]
+
+    assert genuine_score(1.0) > 0.7 * genuine_score(0.5)
