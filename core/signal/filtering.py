@@ -186,7 +186,7 @@ def _near(spectrum: np.ndarray, step: float, hz: float, half_width: float) -> np
 
 
 def _power(band: np.ndarray, axis: int) -> FloatArray:
-    return np.vecdot(band, band, axis=axis, dtype=np.complex128).real
+    return (np.abs(band) ** 2).sum(axis=axis, dtype=np.float64)
 
 
 def _alias(hz: float, sfreq: float) -> float:
