@@ -39,6 +39,20 @@ def protocol_warnings(protocol: Protocol) -> list[str]:
             f"The background includes {_listed(seen)}, who also enroll or probe. "
             "Expect more errors for people whom the model has not seen."
         )
+    known = protocol.people("enroll") & protocol.people(protocol.training_role)
+    if protocol.people("probe") <= known:
+        warnings.append(
+            "No one who probes is a stranger to the model, so real strangers may be accepted "
+            "and named far more often than here. Add probe rows of people who have no other rows."
+        )
+    return warnings
+
+
+def reading_warnings(files_by_warning: Mapping[str, Iterable[str]]) -> list[str]:
+    """What the readers doubted, such as a unit or a rate."""
+    warnings = [f"Reading {_listed(files)}: {text}" for text, files in files_by_warning.items()]
+    if (more := len(warnings) - _NAMES_SHOWN) > 0:
+        warnings[_NAMES_SHOWN:] = [f"`eegauth inspect` shows {more} more warnings from reading."]
     return warnings
 
 

@@ -35,6 +35,7 @@ class Corpus:
     def __init__(self, protocol: Protocol, channels: Sequence[str]) -> None:
         self.protocol = protocol
         self.channels = tuple(channels)
+        self.files_by_warning: dict[str, set[str]] = {}
         self._prepare = Pipeline(self.channels).prepare
         self._cache: dict[tuple[Row, float | None], dict[str, Cleaned]] = {}
         self._room = CACHE_BYTES
@@ -57,9 +58,12 @@ class Corpus:
         if (row, seconds) in self._cache:
             return self._cache[row, seconds]
         label = self.protocol.label(row)
+        recording = read_row(self.protocol, row)
+        for warning in recording.warnings:
+            self.files_by_warning.setdefault(warning, set()).add(label)
         cleaned = {
             label + suffix: self._clean(part, label + suffix, row)
-            for suffix, part in cut(read_row(self.protocol, row)).items()
+            for suffix, part in cut(recording).items()
         }
         signals = [signal for signal in cleaned.values() if isinstance(signal, CleanSignal)]
         size = sum(segment.nbytes for signal in signals for segment in signal.segments)

@@ -11,7 +11,7 @@ from joblib import Parallel, delayed
 from core.arrays import Arrays, FloatArray
 from core.errors import InvalidRequest
 from core.evaluation.calibration import Calibration
-from core.evaluation.caveats import protocol_warnings, sample_warnings
+from core.evaluation.caveats import protocol_warnings, reading_warnings, sample_warnings
 from core.evaluation.corpus import Corpus, People, Refusal, read_row
 from core.evaluation.leakage import SignalIndex
 from core.evaluation.protocol import Protocol, Row
@@ -97,8 +97,10 @@ class Experiment:
 
         scores = Scores(np.array(names), np.array(people), np.array([*templates]), np.array(matrix))
         _require_both_kinds(scores, refused, probe_seconds)
-        warnings = protocol_warnings(self.protocol) + sample_warnings(
-            self.protocol, scores, refused, self.enrolled.seconds, empty
+        warnings = (
+            *protocol_warnings(self.protocol),
+            *reading_warnings(self.corpus.files_by_warning),
+            *sample_warnings(self.protocol, scores, refused, self.enrolled.seconds, empty),
         )
         return Evaluation(
             self.protocol,
@@ -107,7 +109,7 @@ class Experiment:
             probe_seconds,
             scores,
             tuple(refused),
-            tuple(warnings),
+            warnings,
         )
 
     def _probe_batches(

@@ -6,6 +6,7 @@ from joblib import parallel_config
 
 from core.errors import InvalidRequest, UnreadableRecording
 from core.evaluation import corpus
+from core.evaluation.caveats import protocol_warnings
 from core.evaluation.experiment import Experiment
 from core.evaluation.protocol import load_protocol
 from core.evaluation.summary import summarise
@@ -115,6 +116,25 @@ def test_without_background_rows_the_enrolled_people_train_the_model(tmp_path):
     evaluation = prepared(tmp_path, simulated_rows(background=0, enrolled=6)).run(PIPELINE)
     assert evaluation.calibration.validation["n_people"] == 6
     assert any("trained on the enrolled people" in warning for warning in evaluation.warnings)
+
+
+@pytest.mark.parametrize(
+    ("background", "stranger", "warned"), [(0, False, True), (0, True, False), (6, False, False)]
+)
+def test_a_protocol_with_no_stranger_to_the_model_says_so(tmp_path, background, stranger, warned):
+    rows = simulated_rows(background)
+    if stranger:
+        rows["stranger.edf"] = [simulated(50, 5), "sim-50", "b", "probe"]
+    warnings = protocol_warnings(load_protocol(write_protocol(tmp_path, rows)))
+    assert any("stranger to the model" in warning for warning in warnings) == warned
+
+
+def test_what_the_readers_doubt_is_passed_on_with_the_file(tmp_path, model):
+    protocol = load_protocol(write_protocol(tmp_path, simulated_rows()))
+    file = tmp_path / "1-probe.edf"
+    file.write_bytes(file.read_bytes()[:-100])
+    [doubt] = read_path(file).warnings
+    assert f"Reading 1-probe.edf: {doubt}" in Experiment(protocol).measure(model, 5).warnings
 
 
 @pytest.mark.parametrize("source", ["0-enroll.edf", "1-enroll.edf", "103.edf"])
