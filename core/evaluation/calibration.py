@@ -149,6 +149,7 @@ def _warnings(validation: dict[str, Any], spans: Sequence[Span]) -> Iterator[str
     if len(spans) < ENOUGH_PEOPLE:
         yield (
             f"Few people: the threshold and its error rates rest on {len(spans)}, and are rough. "
+            "Real strangers may be accepted or named far more often. "
             f"Retrain when there are {ENOUGH_PEOPLE} or more."
         )
     if one_session := sum(span != "sessions" for span in spans):
