@@ -104,20 +104,12 @@ class Filterbank(FeatureSet):
         """(frame, rows, channel): each band's covariance, then the spectrum; NaN if bad."""
         used = spread(len(signal.channels), MAX_CHANNELS)
         plan = _Plan.of(len(used))
-        bad = np.array([signal.channels[i] in signal.bad_channels for i in used])
-        bad &= not bad.all()
-        batches = []
-        for spectra in frame_spectra([segment[used] for segment in signal.segments]):
-            spectra[:, bad] = 0
-            covariances = band_covariances(spectra, plan.bands)
-            diagonal = np.einsum("fbii->fbi", covariances)
-            diagonal += plan.loading * diagonal[..., ~bad].mean(axis=2, keepdims=True) + TINY
-            covariances[:, :, bad] = np.nan
-            rows = covariances.reshape(len(spectra), -1, len(used))
-            batches.append(np.hstack([rows, log_spectrum(spectra, plan.spectrum)]))
-        extracted = np.concatenate(batches, dtype=np.float32)
-        extracted[..., bad] = np.nan
-        return extracted
+        bad = [row for row, i in enumerate(used) if signal.channels[i] in signal.bad_channels]
+        segments = signal.segments
+        if len(used) < len(signal.channels):
+            segments = tuple(segment[used] for segment in segments)
+        bad = bad if len(bad) < len(used) else []
+        return np.concatenate([_measure(plan, spectra, bad) for spectra in frame_spectra(segments)])
 
     def fit(self, people: Sequence[Sequence[FloatArray]], channels: Sequence[str]) -> Arrays:
         channels = [channels[i] for i in spread(len(channels), MAX_CHANNELS)]
@@ -144,8 +136,24 @@ class Filterbank(FeatureSet):
         if np.isnan(extracted[:, 0]).any():
             # What was filled in says nothing about anyone, so it must match no one.
             white[np.isnan(plan.flatten(*plan.split(extracted)))] = 0
-        frames = (_squash(white) * state["weights"])[:, state["gains"] > 0]
+        frames = (_squash(white) * state["weights"]).compress(state["gains"] > 0, axis=1)
         return frames * (_lengths(white) / _lengths(frames))
+
+
+def _measure(plan: _Plan, spectra: FloatArray, bad: list[int]) -> FloatArray:
+    n_frames, n = len(spectra), plan.n_channels
+    for channel in bad:
+        spectra[..., channel] = 0
+    covariances = band_covariances(spectra, plan.bands)
+    diagonal = covariances.reshape(n_frames, -1, n * n)[..., :: n + 1]
+    diagonal += plan.loading / (n - len(bad)) * diagonal.sum(axis=2, keepdims=True) + TINY
+    for channel in bad:
+        covariances[:, :, channel] = np.nan
+    parts = covariances.reshape(n_frames, -1, n), log_spectrum(spectra, plan.spectrum)
+    extracted = np.concatenate(parts, axis=1, dtype=np.float32)
+    for channel in bad:
+        extracted[..., channel] = np.nan
+    return extracted
 
 
 def _fit_reference(plan: _Plan, samples: FloatArray) -> Arrays:
@@ -176,8 +184,8 @@ def _vectors(plan: _Plan, state: Arrays, extracted: FloatArray) -> FloatArray:
     spectra = spectra - state["spectrum"][:, None]
     if (missing := np.isnan(spectra)).any():
         spectra = np.where(missing, np.nanmean(spectra, axis=2, keepdims=True), spectra)
-    parts = tangent.tangent_vectors(covariances, state["inverse_root"]), spectra
-    return np.hstack([part.reshape(len(extracted), -1) for part in parts]) * state["gains"]
+    vectors = tangent.tangent_vectors(covariances, state["inverse_root"])
+    return np.concatenate([vectors, spectra.reshape(len(vectors), -1)], axis=1) * state["gains"]
 
 
 def _muscle_changes(plan: _Plan, state: Arrays, samples: FloatArray) -> FloatArray:
@@ -209,4 +217,4 @@ def _reliability(people: Sequence[FloatArray], mirror: NDArray[np.intp]) -> Floa
 
 
 def _lengths(vectors: FloatArray) -> FloatArray:
-    return np.linalg.norm(vectors, axis=1, keepdims=True) + TINY
+    return np.sqrt(np.vecdot(vectors, vectors))[:, None] + TINY

@@ -20,10 +20,10 @@ def matrix_function(
     if n < _SINGLE_PRECISION_FROM:
         values, vectors = np.linalg.eigh(matrices)
     else:
-        solved = [lapack.ssyevd(matrix) for matrix in matrices.reshape(-1, n, n)]
-        values = np.reshape([parts[0] for parts in solved], matrices.shape[:-1])
-        vectors = np.reshape([parts[1] for parts in solved], matrices.shape)
-    return (vectors * function(values)[..., None, :]) @ vectors.swapaxes(-1, -2)
+        values, vectors = np.empty(matrices.shape[:-1], np.float32), matrices.astype(np.float32).mT
+        for i in np.ndindex(matrices.shape[:-2]):
+            values[i], vectors[i], _ = lapack.ssyevd(vectors[i], lower=True, overwrite_a=True)
+    return (vectors * function(values)[..., None, :]) @ vectors.mT
 
 
 def matrix_log(matrices: FloatArray) -> FloatArray:
@@ -32,9 +32,10 @@ def matrix_log(matrices: FloatArray) -> FloatArray:
 
 def tangent_vectors(covariances: FloatArray, inverse_root: FloatArray) -> FloatArray:
     """(frame, band, channel, channel) to (frame, values), at the point of `inverse_root`."""
-    rows, columns, weights = upper_triangle(covariances.shape[-1])
+    n = covariances.shape[-1]
+    rows, columns, weights = upper_triangle(n)
     logs = matrix_log(inverse_root @ covariances @ inverse_root)
-    return (logs[..., rows, columns] * weights).reshape(len(covariances), -1)
+    return (logs.reshape(-1, n * n).take(rows * n + columns, 1) * weights).reshape(len(logs), -1)
 
 
 @cache
@@ -49,7 +50,7 @@ def fill_missing(covariances: FloatArray, typical: FloatArray) -> FloatArray:
 
     Without that share the matrix would be singular, and its logarithm would show little else.
     """
-    missing = np.isnan(np.einsum("fii->fi", covariances[:, 0]))
+    missing = np.isnan(covariances[:, 0].diagonal(axis1=1, axis2=2))
     if not missing.any():
         return covariances
     filled = covariances.copy()

@@ -140,7 +140,7 @@ class _SymmetricScorer(_CohortScorer):
 
     def against(self, templates: Mapping[str, Template]) -> Comparison:
         claimed = SphereStack(list(templates.values()), self._gamma)
-        means, spreads = np.transpose([template["impostors"] for template in templates.values()])
+        means, spreads = np.array([template["impostors"] for template in templates.values()]).T
         rivals = self._rivals(list(templates)).T.astype(np.float64)
         counts = rivals.sum(axis=0)
 

@@ -1,6 +1,7 @@
 """A person's spheres as stored arrays, and the distances of frames to many people's spheres."""
 
 from collections.abc import Sequence
+from itertools import accumulate
 
 import numpy as np
 
@@ -38,9 +39,9 @@ class SphereStack:
             np.concatenate([person[key] for person in people])
             for key in ("vectors", "weights", "sizes", "centre_norm2", "shares")
         )
-        self._norms2 = np.einsum("ij,ij->i", self._vectors, self._vectors)
-        self._sphere_starts = np.cumsum(sizes) - sizes
-        self._person_starts = np.cumsum([0] + [len(person["sizes"]) for person in people[:-1]])
+        self._norms2 = np.vecdot(self._vectors, self._vectors)
+        self._sphere_starts = sizes.cumsum() - sizes
+        self._person_starts = np.array([0, *accumulate(len(each["sizes"]) for each in people[:-1])])
 
     def distances(self, frames: FloatArray) -> FloatArray:
         """To each person's nearest centre in the kernel's space, (n_frames, n_people)."""
@@ -54,12 +55,14 @@ class SphereStack:
 
     def shared_blanks(self, frames: FloatArray) -> FloatArray:
         """Per person, the share of features that are zero in their spheres and in these frames."""
+        if frames.all():
+            return np.zeros(len(self._person_starts))
         blank = self._vectors[:, ~frames.any(axis=0)] == 0
         per_person = np.logical_and.reduceat(blank, self._sphere_starts[self._person_starts])
         return per_person.sum(axis=1) / frames.shape[1]
 
     def _inner_products(self, frames: FloatArray) -> FloatArray:
         frames = frames.astype(np.float32, copy=False)
-        norms2 = np.einsum("ij,ij->i", frames, frames)[:, None] + self._norms2
+        norms2 = np.vecdot(frames, frames)[:, None] + self._norms2
         kernel = np.exp(-self._gamma * np.maximum(norms2 - 2 * (frames @ self._vectors.T), 0))
         return np.add.reduceat(kernel * self._weights, self._sphere_starts, axis=1)
