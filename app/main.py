@@ -54,6 +54,8 @@ def create_app(context: Context, dispatcher: Dispatcher) -> FastAPI:
         docs_url=None,
         redoc_url=None,
         redirect_slashes=False,
+        # Its spans would carry paths, and so people's names, to any tracer that is installed.
+        telemetry={"tracing": False, "metrics": False, "logs": False},
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.context = context

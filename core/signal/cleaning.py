@@ -3,7 +3,7 @@
 import math
 import statistics
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -57,6 +57,9 @@ def clean(
             missing=missing,
         )
     signal, quality = _examine(recording, names, min_seconds)
+    if recording.warnings:
+        # Whoever enrolls or verifies sees nothing else of how the file was read.
+        quality = replace(quality, warnings=quality.warnings + recording.warnings)
     if signal is None:
         refusal = TooShort if _shortfall(recording.seconds, min_seconds) else PoorQuality
         raise refusal(" ".join(quality.warnings), quality=quality.to_json())

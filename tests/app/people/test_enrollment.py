@@ -153,3 +153,8 @@ def test_people_are_paged_and_searched(service):
     assert rest["next"] is None
     assert [p["person"] for p in service.get("/v1/people", search="M-3")["items"]] == ["sim-3"]
     assert service.get("/v1/people", search="%")["items"] == []
+
+
+def test_the_answer_says_when_a_file_was_cut_short(empty):
+    answer = empty.enroll(0, enrollment(0)[:-3000])
+    assert any("cut short" in warning for warning in answer["quality"]["warnings"])

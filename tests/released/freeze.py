@@ -1,0 +1,53 @@
+"""Adds a folder of simulated data in today's storage format: `python -m tests.released.freeze N`.
+
+Run it once per storage version. An existing folder is what users hold, so it is never rewritten.
+"""
+
+import json
+import sys
+import tempfile
+from pathlib import Path
+
+from app.db.backup import write_backup
+from core.features import FEATURE_SETS
+from core.simulation import simulate
+from tests.app.conftest import in_process, settings_for
+from tests.files import edf_bytes
+
+CHANNELS = ("C3", "C4", "O1", "O2")
+
+
+def _edf(number, seconds, take):
+    return edf_bytes(simulate(number, seconds, take, channels=CHANNELS))
+
+
+def freeze(folder):
+    folder.mkdir()
+    probes = {"spent": _edf(0, 5, 1), "genuine": _edf(0, 5, 2), "impostor": _edf(1, 5, 2)}
+    with tempfile.TemporaryDirectory() as home, in_process(settings_for(Path(home))) as service:
+        gallery = {"name": "simulated", "enroll_seconds": 10, "lockout": False}
+        service.ok("POST", "/v1/admin/galleries", json=gallery | {"adapt_templates": True})
+        lab = service.with_key("admin", gallery="simulated")
+        for number in range(6):
+            lab.enroll(number, _edf(number, 15, 0))
+        lab.answer("admin/background", _edf(6, 15, 0), person="sim-6")
+        service.train_queued()
+        default = lab.models()[0]["id"]
+        assert lab.verify(0, probes["spent"])["accepted"]
+        assert service.count("recordings WHERE role = 'adaptation'") == 1
+        for features in FEATURE_SETS:
+            service.retrain(gallery="simulated", method="gmm-map", features=features)
+
+        scores = {}
+        for model in lab.models():
+            lab.ok("POST", f"/v1/admin/models/{model['id']}/activate")
+            scores[model["id"]] = lab.verify(0, probes["spent"])["score"]
+        assert model["id"] == default
+        write_backup(service.ctx.db, folder / "backup.zip")
+    for name, content in probes.items():
+        (folder / f"{name}.edf").write_bytes(content)
+    (folder / "expected.json").write_text(json.dumps({"scores": scores}, indent=2) + "\n")
+
+
+if __name__ == "__main__":
+    freeze(Path(__file__).with_name(f"simulated-v{sys.argv[1]}"))
