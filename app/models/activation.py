@@ -1,5 +1,6 @@
 """Makes a model the active one, while enrollment, erasure and verification go on."""
 
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -13,11 +14,12 @@ from app.matching import templates
 from app.matching.tables import StoredTemplate
 from app.models.store import get_kept_model, load_model
 from app.models.tables import Status, StoredModel
-from app.people.queries import is_enrolled
+from app.people.queries import is_enrolled, remaining_seconds
 from app.people.tables import Person
 from core.model import Model
 
-_BATCH = 16
+_DROPPED_AT_ONCE = 4
+_PAUSE_SECONDS = 0.01
 # Few enough to build while the gallery is locked.
 _STRAGGLERS = 4
 _MAX_PASSES = 5
@@ -33,9 +35,9 @@ def switching(
     for _ in range(_MAX_PASSES):
         with ctx.db.read() as session:
             missing = _without_template(session, get_gallery(session, row.gallery), row.id)
-        for start in range(0, len(missing), _BATCH):
-            _build(ctx, row, model, missing[start : start + _BATCH])
-            progress(min(1.0, (start + _BATCH) / len(missing)))
+        for done, person_id in enumerate(missing, 1):
+            _build(ctx, row, model, person_id)
+            progress(done / len(missing))
         if len(missing) <= _STRAGGLERS:
             break
 
@@ -43,9 +45,10 @@ def switching(
         gallery = get_gallery(session, row.gallery, lock=True)
         get_kept_model(session, row.id)
         yield session
-        missing = _without_template(session, gallery, row.id)
-        for person, drafted in _drafts(ctx, session, row, model, missing):
-            templates.store(session, ctx.vault, gallery, person, drafted)
+        for person_id in _without_template(session, gallery, row.id):
+            if drafted := _draft(ctx, session, row, model, person_id):
+                person = session.get_one(Person, person_id)
+                templates.store(session, ctx.vault, gallery, person, drafted)
         previous = gallery.active_model
         gallery.active_model = row.id
         gallery.method, gallery.features, gallery.params = row.method, row.features, row.params
@@ -61,32 +64,34 @@ def _without_template(session: Session, gallery: Gallery, model_id: str) -> list
     return list(session.scalars(people))
 
 
-def _drafts(
-    ctx: Context, session: Session, row: StoredModel, model: Model, person_ids: list[str]
-) -> Iterator[tuple[Person, templates.Draft]]:
-    for person in session.scalars(select(Person).where(Person.id.in_(person_ids))).all():
-        if drafted := templates.draft_from_stored(session, ctx.vault, row.id, model, person):
-            yield person, drafted
+def _draft(
+    ctx: Context, session: Session, row: StoredModel, model: Model, person_id: str
+) -> templates.Draft | None:
+    person = session.get(Person, person_id)
+    return person and templates.draft_from_stored(session, ctx.vault, row.id, model, person)
 
 
-def _build(ctx: Context, row: StoredModel, model: Model, person_ids: list[str]) -> None:
+def _build(ctx: Context, row: StoredModel, model: Model, person_id: str) -> None:
+    """One person a transaction, since on SQLite every login waits for it."""
     with ctx.db.read() as session:
-        drafts = list(_drafts(ctx, session, row, model, person_ids))
-    with ctx.db.write() as session:
+        drafted = _draft(ctx, session, row, model, person_id)
+    if drafted is None:
+        return
+    # The switch waits for the disk, for all of these at once.
+    with ctx.db.write(synced=False) as session:
         gallery = get_gallery(session, row.gallery, lock=True)
         get_kept_model(session, row.id)
-        wanted = select(Person.id).where(Person.id.in_(person_ids), is_enrolled(gallery))
-        still_enrolled = set(session.scalars(wanted))
-        for person, drafted in drafts:
-            unchanged = templates.made_of(session, person) == drafted.recording_ids
-            if person.id in still_enrolled and unchanged:
-                templates.store(session, ctx.vault, gallery, person, drafted)
+        person = session.get(Person, person_id)
+        if person is None or remaining_seconds(gallery, person.enrollment_seconds):
+            return
+        if templates.made_of(session, person) == drafted.recording_ids:
+            templates.store(session, ctx.vault, gallery, person, drafted)
 
 
 def _drop_idle_templates(ctx: Context, gallery_name: str, spare: str | None) -> None:
     """The previous model keeps its templates, for requests under way and a quick roll-back."""
     while True:
-        with ctx.db.write() as session:
+        with ctx.db.write(synced=False) as session:
             gallery = get_gallery(session, gallery_name, lock=True)
             idle = select(StoredModel.id).where(
                 StoredModel.gallery == gallery_name,
@@ -94,11 +99,14 @@ def _drop_idle_templates(ctx: Context, gallery_name: str, spare: str | None) -> 
                 StoredModel.id.not_in([gallery.active_model or "", spare or ""]),
             )
             of_idle = StoredTemplate.model_id.in_(idle)
-            # In small transactions, so that no login waits for a large gallery's templates.
-            some = session.scalars(select(StoredTemplate.person_id).where(of_idle).limit(50)).all()
+            some = session.scalars(
+                select(StoredTemplate.person_id).where(of_idle).limit(_DROPPED_AT_ONCE)
+            ).all()
             if not some:
                 return
             session.execute(
                 delete(StoredTemplate).where(of_idle, StoredTemplate.person_id.in_(some)),
                 execution_options={"synchronize_session": False},
             )
+        # A few at a time and with pauses, so that logins get their turn.
+        time.sleep(_PAUSE_SECONDS)

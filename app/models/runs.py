@@ -119,7 +119,7 @@ def claim_next(db: Database) -> Claim | None:
 
 
 def beat(db: Database, claim: Claim) -> None:
-    with db.write() as session:
+    with db.write(synced=False) as session:
         session.execute(claim.update().values(heartbeat_at=time.time()))
 
 

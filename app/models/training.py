@@ -109,5 +109,5 @@ class _Progress:
     def _write(self, progress: float) -> None:
         if round(progress, 2) > self._written:
             self._written = round(progress, 2)
-            with self._ctx.db.write() as session:
+            with self._ctx.db.write(synced=False) as session:
                 self._claim.held(session).progress = self._written

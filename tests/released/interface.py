@@ -1,4 +1,4 @@
-"""The names that outside programs rely on. `python -m tests.released.interface` records new ones."""
+"""The names that outside programs rely on. `python -m tests.released.interface` adds new ones."""
 
 from dataclasses import fields, is_dataclass
 from pathlib import Path

@@ -101,15 +101,17 @@ def test_enrolling_and_erasing_during_a_retrain_hold(service, monkeypatch, step)
 
 
 def test_a_recording_added_while_its_template_is_being_rebuilt_is_not_lost(service, monkeypatch):
-    drafts = activation._drafts
+    draft = activation._draft
+    [(person_id,)] = service.sql("SELECT id FROM people WHERE name = 'sim-0'")
 
     def overtaken(*arguments):
-        monkeypatch.setattr(activation, "_drafts", drafts)
-        stale = list(drafts(*arguments))
-        service.enroll(0, enrollment(30, 120))
+        stale = draft(*arguments)
+        if arguments[-1] == person_id:
+            monkeypatch.setattr(activation, "_draft", draft)
+            service.enroll(0, enrollment(30, 120))
         return stale
 
-    monkeypatch.setattr(activation, "_drafts", overtaken)
+    monkeypatch.setattr(activation, "_draft", overtaken)
     service.retrain()
     assert service.verify(0, fresh_probe(30))["accepted"]
 
