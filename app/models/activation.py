@@ -68,7 +68,9 @@ def _draft(
     ctx: Context, session: Session, row: StoredModel, model: Model, person_id: str
 ) -> templates.Draft | None:
     person = session.get(Person, person_id)
-    return person and templates.draft_from_stored(session, ctx.vault, row.id, model, person)
+    if person is None:
+        return None
+    return templates.draft_from_stored(session, ctx.vault, row.id, model, person)
 
 
 def _build(ctx: Context, row: StoredModel, model: Model, person_id: str) -> None:

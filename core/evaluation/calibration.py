@@ -61,7 +61,8 @@ class Calibration:
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> "Calibration":
-        return cls(**stored | {name: tuple(stored[name]) for name in ("warnings", "tail")})
+        tuples: dict[str, Any] = {name: tuple(stored[name]) for name in ("warnings", "tail")}
+        return cls(**stored | tuples)
 
 
 def calibrate(trials: Trials, spans: Sequence[Span], target_far: float | None) -> Calibration:
