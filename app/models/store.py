@@ -53,9 +53,10 @@ def open_cohort_entry(cipher: Cipher, entry: CohortEntry) -> Arrays:
 def load_model(session: Session, vault: Vault, model_id: str | None) -> Model:
     row = get_kept_model(session, model_id)
     entries = select(Person, CohortEntry).join(CohortEntry).where(CohortEntry.model_id == row.id)
+    # In one order, so that every replica and database rounds a score alike.
     cohort = {
         person.name: open_cohort_entry(vault.cipher(person), entry)
-        for person, entry in session.execute(entries)
+        for person, entry in session.execute(entries.order_by(Person.id))
     }
     sealed = session.scalar(select(ModelArrays.arrays).where(ModelArrays.model_id == row.id))
     if sealed is None:
