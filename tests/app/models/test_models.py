@@ -1,7 +1,6 @@
 import pytest
 
 from app.models import activation, runs, training
-from core.features import FEATURE_SETS
 from tests.service import at_once, enrollment, fresh_probe, refusal
 
 
@@ -11,17 +10,6 @@ def test_a_model_carries_its_validation_and_plain_warnings(service):
     low, high = model["validation"]["eer_interval"]
     assert 0 <= low <= model["validation"]["eer"] <= high <= 1
     assert any("people" in warning for warning in model["warnings"])
-
-
-@pytest.mark.parametrize("features", FEATURE_SETS)
-def test_every_feature_set_serves_with_both_methods_and_no_new_enrollment(service, features):
-    for method in ("gmm-map", "mssvdd"):
-        model = service.retrain(method=method, features=features)
-        assert (model["method"], model["features"], model["active"]) == (method, features, True)
-        genuine = [service.verify(number, fresh_probe(number, 10)) for number in range(4)]
-        impostors = [service.verify(number, fresh_probe(number + 4, 10)) for number in range(4)]
-        assert genuine[0]["model"] == model["id"]
-        assert sum(a["score"] for a in genuine) > sum(a["score"] for a in impostors)
 
 
 def test_a_retrain_keeps_the_gallerys_method_and_parameters_until_they_are_changed(service):

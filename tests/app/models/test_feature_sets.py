@@ -1,14 +1,13 @@
 import pytest
 
+from core.features import FEATURE_SETS
 from tests.service import fresh_probe
 
 
 @pytest.mark.parametrize("settings", ["sqlite"], indirect=True)
 @pytest.mark.parametrize("method", ["mssvdd", "gmm-map"])
-@pytest.mark.parametrize("features", ["psd", "psd-ar", "speech", "brainprint"])
-def test_a_gallery_changes_to_a_published_feature_set_with_no_new_enrollment(
-    service, method, features
-):
+@pytest.mark.parametrize("features", FEATURE_SETS)
+def test_a_gallery_changes_method_and_features_with_no_new_enrollment(service, method, features):
     model = service.retrain(method=method, features=features)
     assert (model["method"], model["features"], model["active"]) == (method, features, True)
     answers = [service.identify(fresh_probe(number, 10)) for number in range(8)]
