@@ -15,6 +15,11 @@ settings.load_profile("seeded")
 UNPACK = Path(__file__).parents[2] / "shared" / "data" / "unpack"
 
 
+def pytest_collection_modifyitems(items):
+    """The longest test starts first, or the other workers would stand idle at the end."""
+    items.sort(key=lambda item: item.path.name != "test_real_eeg.py")
+
+
 @pytest.fixture(scope="session")
 def real_data(tmp_path_factory):
     """The folder of real recordings and their protocols; skips the test without it."""
