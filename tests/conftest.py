@@ -1,3 +1,4 @@
+import gc
 import os
 import subprocess
 from pathlib import Path
@@ -9,6 +10,8 @@ os.environ.setdefault("OMP_NUM_THREADS", "1")
 import pytest
 from hypothesis import settings
 
+from tests.takes import start_takes_of
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
@@ -18,6 +21,15 @@ UNPACK = Path(__file__).parents[2] / "shared" / "data" / "unpack"
 def pytest_collection_modifyitems(items):
     """The longest test starts first, or the other workers would stand idle at the end."""
     items.sort(key=lambda item: item.path.name != "test_real_eeg.py")
+
+
+def pytest_collection_finish():
+    # Otherwise each full collection walks every imported module.
+    gc.freeze()
+
+
+def pytest_runtest_setup(item):
+    start_takes_of(item.nodeid)
 
 
 @pytest.fixture(scope="session")

@@ -2,18 +2,17 @@
 
 import secrets
 from functools import cache
-from itertools import count
 
 from app.client import Client
 from core.simulation import simulate
 from tests.files import edf_bytes
-
-_takes = count(1)
+from tests.service import enrollment
+from tests.takes import next_take
 
 
 def fresh(person, seconds=5, **how):
     """Signal that no test has used, so that it is never a replay."""
-    return simulate(person, seconds, next(_takes), **how)
+    return simulate(person, seconds, next_take(), **how)
 
 
 def fresh_file(path, person, seconds=5):
@@ -33,6 +32,6 @@ def trained_gallery(server):
     name = new_gallery(server)
     with Client(server.url, server.key, gallery=name) as client:
         for person in range(6):
-            client.enroll(f"sim-{person}", edf_bytes(fresh(person, 40)))
+            client.enroll(f"sim-{person}", enrollment(person))
         client.wait_for_model(client.list_models()[0].id, timeout=300)
     return name

@@ -1,6 +1,5 @@
 """The API as tests call it, with simulated people named sim-0, sim-1, ..."""
 
-import itertools
 import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache
@@ -9,11 +8,10 @@ import httpx
 
 from core.simulation import simulate
 from tests.files import edf_bytes
+from tests.takes import next_take
 
 ADMIN_KEY = "admin-key-for-tests"
 MASTER_KEY = "master-key-for-tests"
-
-_fresh_takes = itertools.count(100)
 
 
 def http_client(url):
@@ -31,7 +29,7 @@ def enrollment(number, seconds=40, take=0):
 
 
 def fresh_probe(number, seconds=5):
-    return edf_bytes(simulate(number, seconds, next(_fresh_takes)))
+    return edf_bytes(simulate(number, seconds, next_take()))
 
 
 def at_once(calls):

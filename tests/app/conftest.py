@@ -1,5 +1,6 @@
 import os
 import secrets
+import shutil
 import socket
 import threading
 from contextlib import ExitStack, contextmanager, nullcontext
@@ -143,6 +144,12 @@ def trained_backup(tmp_path_factory):
 @pytest.fixture
 def trained_database(settings, trained_backup):
     """The test's database, holding sim-0 to sim-7 and their first model."""
+    if not settings.database_url:
+        # The home that the backup was made in: the same rows, and much quicker.
+        shutil.copytree(
+            trained_backup.parent, settings.home, ignore=shutil.ignore_patterns("*.zip")
+        )
+        return
     with open_database(settings) as database:
         restore_backup(database, settings, trained_backup)
 

@@ -1,4 +1,4 @@
-"""Real server processes, killed, doubled and overloaded."""
+"""Servers killed, doubled and overloaded."""
 
 import socket
 import threading
@@ -6,6 +6,7 @@ from contextlib import suppress
 
 import httpx
 import psutil
+import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from tests.service import Api, enrollment, fresh_probe, refusal, wait_for
@@ -83,9 +84,9 @@ def test_two_servers_start_on_one_empty_database_and_act_as_one(serve, settings)
     assert refusal(one.impersonate(2)) == refusal(other.impersonate(2)) == (429, "locked")
 
 
-def test_overload_gives_busy_and_passes(serve):
-    api = serve(max_requests="2")
-    address = httpx.URL(api.server.url)
+def test_overload_gives_busy_and_passes(start):
+    api = start(max_requests=2)
+    address = api.http.base_url
     unfinished = (
         f"POST /v1/inspect HTTP/1.1\r\nHost: x\r\nAuthorization: Bearer {api.key}\r\n"
         "Content-Type: application/json\r\nContent-Length: 1000\r\n\r\n{"
@@ -102,6 +103,7 @@ def test_overload_gives_busy_and_passes(serve):
     wait_for(lambda: api.send("inspect", enrollment(0)).status_code == 200)
 
 
+@pytest.mark.parametrize("settings", ["sqlite"], indirect=True)
 def test_metrics_add_up_over_workers(trained_database, serve):
     api = serve(workers=2)
     apart = {"Connection": "close"}

@@ -1,12 +1,15 @@
+"""Each published feature set once; tests/core/test_contract.py has every pair."""
+
 import pytest
 
-from core.features import FEATURE_SETS
 from tests.service import fresh_probe
 
 
 @pytest.mark.parametrize("settings", ["sqlite"], indirect=True)
-@pytest.mark.parametrize("method", ["mssvdd", "gmm-map"])
-@pytest.mark.parametrize("features", FEATURE_SETS)
+@pytest.mark.parametrize(
+    ("method", "features"),
+    [("gmm-map", "psd"), ("mssvdd", "psd-ar"), ("gmm-map", "speech"), ("mssvdd", "brainprint")],
+)
 def test_a_gallery_changes_method_and_features_with_no_new_enrollment(service, method, features):
     model = service.retrain(method=method, features=features)
     assert (model["method"], model["features"], model["active"]) == (method, features, True)

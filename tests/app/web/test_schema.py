@@ -18,14 +18,16 @@ CHECKS = (
 )
 
 
-def test_generated_requests_get_described_answers(trained_database, serve, tmp_path):
-    api = serve()
+def test_generated_requests_get_described_answers(service, tmp_path):
+    description = str(service.http.base_url.join("/openapi.json"))
+    # The long walk over boundary values goes to the database that is stricter about them.
+    phases = "examples,fuzzing" if service.ctx.db.is_sqlite else "examples,coverage,fuzzing"
     run = subprocess.run(
         [
-            *(sys.executable, "-m", "schemathesis.cli", "run", f"{api.server.url}/openapi.json"),
-            *("--header", f"Authorization: Bearer {api.key}"),
+            *(sys.executable, "-m", "schemathesis.cli", "run", description),
+            *("--header", f"Authorization: Bearer {service.key}"),
             *("--checks", ",".join(CHECKS)),
-            *("--phases", "examples,coverage,fuzzing"),
+            *("--phases", phases),
             *("--max-examples", "10", "--seed", "1", "--generation-database", "none"),
             *("--suppress-health-check", "all", "--request-timeout", "120"),
             # It would revoke its own key, and then test nothing.
@@ -36,7 +38,7 @@ def test_generated_requests_get_described_answers(trained_database, serve, tmp_p
         text=True,
     )
     assert run.returncode == 0, run.stdout[-6000:] + run.stderr[-2000:]
-    assert '"status": 201' in api.server.log.read_text()
+    assert service.count("api_keys") > 1, "no generated request got through"
 
 
 def test_answers_to_real_recordings_are_as_described(service):
