@@ -1,6 +1,7 @@
 import gc
 import os
 import subprocess
+from collections import Counter
 from pathlib import Path
 
 # Before NumPy loads: tests run side by side, and BLAS threads would fight them.
@@ -30,6 +31,13 @@ def pytest_collection_finish():
 
 def pytest_runtest_setup(item):
     start_takes_of(item.nodeid)
+
+
+def pytest_terminal_summary(terminalreporter):
+    """One line for each reason to skip, where `-rs` would print one for each test."""
+    skipped = terminalreporter.stats.get("skipped", [])
+    for reason, count in Counter(report.longrepr[2] for report in skipped).items():
+        terminalreporter.write_line(f"{reason} ({count} tests)", yellow=True)
 
 
 @pytest.fixture(scope="session")
