@@ -25,7 +25,7 @@ def pytest_collection_modifyitems(items):
 
 
 def pytest_collection_finish():
-    # Otherwise each full collection walks every imported module.
+    # Otherwise each full garbage collection walks every imported module.
     gc.freeze()
 
 

@@ -6,7 +6,6 @@ from contextlib import suppress
 
 import httpx
 import psutil
-import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from tests.service import Api, enrollment, fresh_probe, refusal, wait_for
@@ -103,7 +102,6 @@ def test_overload_gives_busy_and_passes(start):
     wait_for(lambda: api.send("inspect", enrollment(0)).status_code == 200)
 
 
-@pytest.mark.parametrize("settings", ["sqlite"], indirect=True)
 def test_metrics_add_up_over_workers(trained_database, serve):
     api = serve(workers=2)
     apart = {"Connection": "close"}

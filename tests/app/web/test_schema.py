@@ -20,14 +20,12 @@ CHECKS = (
 
 def test_generated_requests_get_described_answers(service, tmp_path):
     description = str(service.http.base_url.join("/openapi.json"))
-    # The long walk over boundary values goes to the database that is stricter about them.
-    phases = "examples,fuzzing" if service.ctx.db.is_sqlite else "examples,coverage,fuzzing"
     run = subprocess.run(
         [
             *(sys.executable, "-m", "schemathesis.cli", "run", description),
             *("--header", f"Authorization: Bearer {service.key}"),
             *("--checks", ",".join(CHECKS)),
-            *("--phases", phases),
+            *("--phases", "examples,coverage,fuzzing"),
             *("--max-examples", "10", "--seed", "1", "--generation-database", "none"),
             *("--suppress-health-check", "all", "--request-timeout", "120"),
             # It would revoke its own key, and then test nothing.
