@@ -1,5 +1,6 @@
 FROM python:3.12-slim AS build
 COPY pyproject.toml README.md /src/
+COPY eegauth /src/eegauth
 COPY app /src/app
 COPY core /src/core
 COPY migrations /src/migrations

@@ -1,1 +1,1 @@
-"""The service, its command line, its console and its client."""
+"""The service, in four layers: entrances, use cases, records and platform."""

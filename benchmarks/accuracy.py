@@ -14,7 +14,7 @@ from pathlib import Path
 from benchmarks import baselines
 from benchmarks.accuracy_plan import Cell, Setting, cells
 from benchmarks.accuracy_tables import fill_in
-from core.evaluation import metrics
+from core.common import metrics
 from core.evaluation.choice import parse_choice
 from core.evaluation.experiment import Experiment
 from core.evaluation.protocol import load_protocol

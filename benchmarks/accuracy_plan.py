@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from core.pipeline import DEFAULT_METHOD
+from core.recognition.pipeline import DEFAULT_METHOD
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,9 @@ from dataclasses import replace
 import numpy as np
 
 from benchmarks.robustness import Bench, benches, cleaned, print_table, share
-from core.adaptation import MAX_PROBES, adapted_template, excerpt, should_adapt
-from core.arrays import FloatArray
-from core.model import Model
+from core.common.arrays import FloatArray
+from core.recognition.adaptation import MAX_PROBES, adapted_template, excerpt, should_adapt
+from core.recognition.model import Model
 from core.signal.clean_signal import CleanSignal
 from core.signal.cleaning import clean
 

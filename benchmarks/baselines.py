@@ -16,7 +16,7 @@ from scipy.special import log_softmax
 from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import make_pipeline
 
-from core.arrays import FloatArray
+from core.common.arrays import FloatArray
 from core.evaluation.experiment import Experiment
 from core.evaluation.scores import Scores
 from core.signal.clean_signal import SFREQ, CleanSignal

@@ -14,15 +14,15 @@ from pathlib import Path
 import numpy as np
 from scipy.signal import butter, sosfilt
 
-from core.arrays import FloatArray
-from core.evaluation.metrics import eer, frr_at_far
+from core.common.arrays import FloatArray
+from core.common.metrics import eer, frr_at_far
 from core.evaluation.protocol import load_protocol
-from core.matcher import Matcher
-from core.pipeline import Pipeline
-from core.readers import read_path
-from core.sampling import between
+from core.readers.reading import read_path
+from core.recognition.matcher import Matcher
+from core.recognition.pipeline import Pipeline
 from core.signal.clean_signal import SFREQ, CleanSignal
 from core.signal.cleaning import clean
+from core.signal.sampling import between
 
 People = dict[str, list[CleanSignal]]
 

@@ -11,8 +11,8 @@ from numpy.random import Generator
 
 from benchmarks.robustness import Bench, benches, cleaned, print_table, share
 from core.methods.base import Template
-from core.recording import Recording
 from core.signal.bad_channels import max_bad_channels
+from core.signal.recording import Recording
 
 DRAWS_OF_SHARED_CHANNELS = 4
 LOOSE_ELECTRODE_MICROVOLTS = 1.6

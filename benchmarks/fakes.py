@@ -7,8 +7,8 @@ import numpy as np
 from numpy.random import Generator
 from scipy import fft, linalg, signal
 
-from core.arrays import FloatArray
-from core.recording import Recording
+from core.common.arrays import FloatArray
+from core.signal.recording import Recording
 
 Fake = Callable[[Recording, Generator], FloatArray]
 """Samples of the same shape as a real recording's."""

@@ -9,9 +9,9 @@ from dataclasses import replace
 import numpy as np
 
 from benchmarks.robustness import Bench, benches, cleaned, milliseconds, print_table, share
-from core.recording import Recording
 from core.signal.cleaning import clean
-from core.simulation import simulate
+from core.signal.recording import Recording
+from core.signal.simulation import simulate
 
 LOST_PACKET_SECONDS = 12 / 256
 

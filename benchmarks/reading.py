@@ -14,8 +14,8 @@ from functools import partial
 import edfio
 import numpy as np
 
-from core.readers import read_recording
-from core.recording import Recording
+from core.readers.reading import read_recording
+from core.signal.recording import Recording
 from core.signal.sites import SITES
 from tests.lab_files import WRITERS
 

@@ -12,11 +12,11 @@ from numpy.random import Generator
 from scipy.signal import resample_poly
 
 from benchmarks.robustness import Bench, benches, cleaned, milliseconds, print_table, share
-from core.arrays import FloatArray
-from core.recording import Recording
+from core.common.arrays import FloatArray
 from core.signal.bad_channels import max_bad_channels
 from core.signal.clean_signal import CleanSignal
 from core.signal.cleaning import clean
+from core.signal.recording import Recording
 from core.signal.replay import HISTORY_SECONDS, overlaps, sketch
 
 COPIES_OF_EACH_KIND = 360

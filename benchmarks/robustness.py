@@ -11,17 +11,18 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.accuracy_plan import SETTINGS, Setting
-from core.errors import PoorQuality, TooShort
+from core.common.errors import PoorQuality, TooShort
 from core.evaluation.corpus import read_row
 from core.evaluation.probes import cut_probes
 from core.evaluation.protocol import load_protocol
 from core.methods.base import Template
-from core.model import Model
-from core.pipeline import Pipeline
-from core.recording import Recording
+from core.recognition.model import Model
+from core.recognition.pipeline import Pipeline
+from core.recognition.training import train
+from core.recognition.validation import Take
 from core.signal.clean_signal import CleanSignal
 from core.signal.cleaning import clean
-from core.training import Take, train
+from core.signal.recording import Recording
 
 Recordings = dict[str, list[Recording]]
 

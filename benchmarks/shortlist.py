@@ -3,7 +3,7 @@
 import numpy as np
 
 from benchmarks.robustness import Bench, benches, cleaned, print_table, share
-from core.model import SHORTLIST
+from core.recognition.model import SHORTLIST
 
 
 def measure(bench: Bench) -> dict[str, str]:

@@ -10,9 +10,9 @@ from pathlib import Path
 
 import numpy as np
 
+from core.common.metrics import eer
 from core.evaluation.choice import parse_choice
 from core.evaluation.experiment import Experiment
-from core.evaluation.metrics import eer
 from core.evaluation.protocol import load_protocol
 from core.evaluation.scores import Scores
 from core.signal.clean_signal import CleanSignal

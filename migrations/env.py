@@ -1,4 +1,4 @@
-"""Alembic's entry point. `app.db.schema` hands it an open transaction."""
+"""Alembic's entry point. `app.platform.db.schema` hands it an open transaction."""
 
 from alembic import context
 

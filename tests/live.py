@@ -3,8 +3,8 @@
 import secrets
 from functools import cache
 
-from app.client import Client
-from core.simulation import simulate
+from core.signal.simulation import simulate
+from eegauth import Client
 from tests.files import edf_bytes
 from tests.service import enrollment
 from tests.takes import next_take

@@ -2,7 +2,7 @@
 
 import csv
 
-from core.simulation import simulate
+from core.signal.simulation import simulate
 from tests.files import edf_bytes
 
 CHANNELS = ("C3", "C4", "O1", "O2")

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import httpx
 
-from core.simulation import simulate
+from core.signal.simulation import simulate
 from tests.files import edf_bytes
 from tests.takes import next_take
 

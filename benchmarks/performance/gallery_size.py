@@ -8,13 +8,13 @@ from statistics import median
 import numpy as np
 from sqlalchemy import select
 
-from app.db.base import new_id
-from app.db.engine import open_database
-from app.galleries.queries import get_gallery
-from app.matching import templates
-from app.people.tables import Person
-from app.settings import Settings
-from app.startup import set_up
+from app.platform.db.base import new_id
+from app.platform.db.engine import open_database
+from app.platform.settings import Settings
+from app.records.galleries.queries import get_gallery
+from app.records.people.tables import Person
+from app.records.templates import store as templates
+from app.usecases.maintenance.startup import set_up
 from benchmarks.performance.harness import (
     KEYS,
     Bench,

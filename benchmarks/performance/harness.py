@@ -16,8 +16,8 @@ from typing import Any
 import httpx
 import psutil
 
-from app.launch import LocalServer
-from core.simulation import simulate
+from app.entrances.cli.launch import LocalServer
+from core.signal.simulation import simulate
 from tests.files import edf_bytes
 
 HEADSET = ("AF3", "F7", "F3", "FC5", "T7", "P7", "O1", "O2", "P8", "T8", "FC6", "F4", "F8", "AF4")

@@ -9,7 +9,7 @@ from benchmarks.performance.harness import Ratio, ms, seconds_of
 
 
 def measure(_: Path) -> Iterator[Ratio]:
-    command = _best_of_five("-m", "app.cli", "--help")
+    command = _best_of_five("-m", "eegauth", "--help")
     stack = _best_of_five("-c", "import mne.io, scipy.signal, sklearn.svm")
     what = "`eegauth --help` ÷ importing the scientific stack"
     yield Ratio(what, command / stack, "< 1", f"{ms(command)} ÷ {ms(stack)}")

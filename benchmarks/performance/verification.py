@@ -22,7 +22,7 @@ from benchmarks.performance.harness import (
 )
 from core.evaluation.probes import cut_probes
 from core.evaluation.protocol import load_protocol
-from core.readers import read_path
+from core.readers.reading import read_path
 from tests.files import edf_bytes
 
 

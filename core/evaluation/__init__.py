@@ -1,1 +1,1 @@
-"""Protocols, metrics, calibration and reports."""
+"""Protocols, experiments and reports. The server runs none of this."""

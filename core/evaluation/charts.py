@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from scipy.special import ndtri
 
-from core.arrays import FloatArray
-from core.evaluation import metrics
+from core.common import metrics
+from core.common.arrays import FloatArray
 from core.evaluation.scores import Scores
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.

@@ -1,13 +1,11 @@
 """A method, a feature set and their parameters in one word: `gmm-map:psd:gaussians=32`."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
-from core.errors import InvalidRequest
-
-if TYPE_CHECKING:
-    from core.pipeline import Pipeline
+from core.common.parameters import parse_params
+from core.evaluation.comparison import ComparedPipeline
+from core.recognition.pipeline import Pipeline
 
 
 @dataclass(frozen=True)
@@ -17,10 +15,8 @@ class Choice:
     """Empty for the method's own default."""
     params: dict[str, str]
 
-    def on(self, channels: Sequence[str]) -> "Pipeline":
-        from core.pipeline import Pipeline  # here, so that client commands parse without NumPy
-
-        return Pipeline(tuple(channels), self.method, self.features, self.params)
+    def on(self, channels: Sequence[str]) -> Pipeline:
+        return ComparedPipeline(tuple(channels), self.method, self.features, self.params)
 
 
 def parse_choice(text: str) -> Choice:
@@ -30,17 +26,7 @@ def parse_choice(text: str) -> Choice:
     return Choice(method.strip(), features.strip(), parse_params(filter(None, params.split(","))))
 
 
-def parse_params(assignments: Iterable[str]) -> dict[str, str]:
-    params = {}
-    for assignment in assignments:
-        name, equals, value = assignment.partition("=")
-        if not equals:
-            raise InvalidRequest(f"Write the parameter {assignment!r} as NAME=VALUE.")
-        params[name.strip()] = value
-    return params
-
-
-def name_of(pipeline: "Pipeline") -> str:
+def name_of(pipeline: Pipeline) -> str:
     """The text that `parse_choice` turns into this pipeline."""
     params = ",".join(f"{name}={value}" for name, value in pipeline.params.items())
     return ":".join(filter(None, [pipeline.method, pipeline.features, params]))

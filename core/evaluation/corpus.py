@@ -4,14 +4,14 @@ import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from core.errors import EegAuthError, InvalidRequest, MissingChannels, PoorQuality, TooShort
+from core.common.errors import EegAuthError, InvalidRequest, MissingChannels, PoorQuality, TooShort
 from core.evaluation.probes import cut_probes
 from core.evaluation.protocol import Protocol, Row
-from core.pipeline import Pipeline
-from core.readers import read_path
-from core.recording import Recording
+from core.readers.reading import read_path
+from core.recognition.pipeline import Pipeline
+from core.recognition.validation import Take
 from core.signal.clean_signal import CleanSignal
-from core.training import Take
+from core.signal.recording import Recording
 
 CACHE_BYTES = 400 << 20
 _HINT = re.compile(r"(?<=[Gg]ive )`(?:device|sfreq|channel_names|unit)`")

@@ -8,19 +8,19 @@ from functools import partial
 import numpy as np
 from joblib import Parallel, delayed
 
-from core.arrays import Arrays, FloatArray
-from core.errors import InvalidRequest
-from core.evaluation.calibration import Calibration
+from core.common.arrays import Arrays, FloatArray
+from core.common.errors import InvalidRequest
 from core.evaluation.caveats import protocol_warnings, reading_warnings, sample_warnings
 from core.evaluation.corpus import Corpus, People, Refusal, read_row
 from core.evaluation.leakage import SignalIndex
 from core.evaluation.protocol import Protocol, Row
 from core.evaluation.scores import Scores
-from core.model import Model
-from core.pipeline import Pipeline
-from core.recording import Recording
+from core.recognition.calibration import Calibration
+from core.recognition.model import Model
+from core.recognition.pipeline import Pipeline
+from core.recognition.training import train
 from core.signal.clean_signal import CleanSignal
-from core.training import train
+from core.signal.recording import Recording
 
 Progress = Callable[[str, float], None]
 """Told the stage and the share of it that is done."""

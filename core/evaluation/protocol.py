@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from itertools import groupby
 from pathlib import Path
 
-from core.errors import InvalidRequest
+from core.common.errors import InvalidRequest
 from core.evaluation.bids import find_recordings
 from core.evaluation.protocol_table import read_table
-from core.recording import Hints
+from core.signal.recording import Hints
 
 ROLES = ("background", "enroll", "probe")
 

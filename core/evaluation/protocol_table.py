@@ -6,8 +6,8 @@ import re
 import unicodedata
 from pathlib import Path
 
-from core.errors import InvalidRequest
-from core.readers.text import open_text
+from core.common.errors import InvalidRequest
+from core.readers.common.text import open_text
 
 _REQUIRED = {"path", "person", "role"}
 _COLUMNS = _REQUIRED | {"session", "device", "sfreq", "channel_names", "unit"}

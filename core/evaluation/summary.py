@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from core.evaluation import metrics
-from core.evaluation.bootstrap import error_intervals, rate_interval
+from core.common import metrics
 from core.evaluation.caveats import people_sharing_a_session
 from core.evaluation.choice import name_of
 from core.evaluation.experiment import Evaluation
 from core.evaluation.scores import Scores
+from core.recognition.bootstrap import error_intervals, rate_interval
 
 Summary = dict[str, Any]
 

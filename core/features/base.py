@@ -7,7 +7,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from core.arrays import Arrays, FloatArray
+from core.common.arrays import Arrays, FloatArray
 from core.signal.clean_signal import CleanSignal
 
 

@@ -5,9 +5,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import ClassVar
 
-from core.arrays import Arrays, FloatArray
+from core.common.arrays import Arrays, FloatArray
+from core.common.parameters import Value
 from core.features.base import FeatureSet
-from core.parameters import Value
 
 Template = Arrays
 Comparison = Callable[[FloatArray], FloatArray]

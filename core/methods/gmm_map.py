@@ -13,10 +13,10 @@ from scipy.special import logsumexp, softmax
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.mixture import GaussianMixture
 
-from core.arrays import FloatArray
+from core.common.arrays import FloatArray
+from core.common.parameters import Value, one_of, ranged
 from core.methods.base import Background, Comparison, Method, Scorer, Template
-from core.parameters import Value, one_of, ranged
-from core.sampling import evenly
+from core.signal.sampling import evenly
 
 MAX_WORLD_VALUES = 4_000_000
 MAX_WORLD_FRAMES = 12_000

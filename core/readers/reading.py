@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from core import limits
-from core.errors import EegAuthError, UnreadableRecording
-from core.readers.companions import with_companions
+from core.common.errors import EegAuthError, UnreadableRecording
+from core.readers.common.companions import with_companions
+from core.readers.common.hints import checked
+from core.readers.common.upload import unpack
 from core.readers.formats import MULTI_FILE, READERS, recognise
 from core.readers.formats.json_samples import read_samples
-from core.readers.hints import checked
-from core.readers.upload import unpack
-from core.recording import Hints, Recording
+from core.signal import limits
+from core.signal.recording import Hints, Recording
 
 _NO_HINTS = Hints()
 

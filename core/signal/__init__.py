@@ -1,1 +1,1 @@
-"""Electrode names, cleaning, quality, the Laplacian and the replay sketch."""
+"""Recordings and what is done to them before features: cleaning, quality, replay sketches."""

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from core.arrays import FloatArray
+from core.common.arrays import FloatArray
 from core.signal.electrodes import position
 from core.signal.quality import ChannelState
 from core.signal.spectrum import BAND_CENTRES, Spectrum, is_white

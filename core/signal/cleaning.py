@@ -7,19 +7,14 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from core.arrays import FloatArray
-from core.errors import MissingChannels, PoorQuality, TooShort
-from core.recording import Recording
+from core.common.arrays import FloatArray
+from core.common.errors import MissingChannels, PoorQuality, TooShort
 from core.signal.bad_channels import bridges, max_bad_channels, poor_contacts, stand_in_weights
 from core.signal.clean_signal import SFREQ, CleanSignal
 from core.signal.filtering import MAINS_HZ, filter_stretch
-from core.signal.plausibility import (
-    FAINT_MICROVOLTS,
-    STRONG_MICROVOLTS,
-    amplitude_problem,
-    not_eeg,
-)
+from core.signal.plausibility import FAINT_MICROVOLTS, STRONG_MICROVOLTS, amplitude_problem, not_eeg
 from core.signal.quality import ChannelState, Quality, channel_advice, listed
+from core.signal.recording import Recording
 from core.signal.screening import MIN_STRETCH_SECONDS, Indexes, Screening, screen, total_length
 from core.signal.spectrum import Spectrum
 

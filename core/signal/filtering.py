@@ -14,7 +14,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import fft
 
-from core.arrays import FloatArray
+from core.common.arrays import FloatArray
 from core.signal.clean_signal import SFREQ
 from core.signal.screening import Indexes, row_groups
 

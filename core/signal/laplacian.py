@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.polynomial.legendre import legval
 
-from core.arrays import FloatArray
+from core.common.arrays import FloatArray
 from core.signal.electrodes import position
 
 MIN_SITES = 8

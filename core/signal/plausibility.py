@@ -11,16 +11,10 @@ from functools import lru_cache
 import numpy as np
 from scipy import fft, ndimage
 
-from core.arrays import FloatArray
+from core.common.arrays import FloatArray
 from core.signal.clean_signal import SFREQ
 from core.signal.electrodes import position
-from core.signal.spectrum import (
-    BAND_EDGES,
-    Spectrum,
-    band_means,
-    chance_limit,
-    is_white,
-)
+from core.signal.spectrum import BAND_EDGES, Spectrum, band_means, chance_limit, is_white
 
 FAINT_MICROVOLTS = 1.0
 STRONG_MICROVOLTS = 200.0

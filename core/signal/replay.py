@@ -17,8 +17,8 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from core.arrays import FloatArray
-from core.errors import InvalidRequest
+from core.common.arrays import FloatArray
+from core.common.errors import InvalidRequest
 from core.signal.clean_signal import SFREQ, CleanSignal
 from core.signal.sign_code import LANES, SAMPLES_PER_BIT, SignCode, lanes_of, sign_code
 

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft, ndimage
 
-from core.arrays import FloatArray
+from core.common.arrays import FloatArray
 from core.signal.clean_signal import SFREQ, CleanSignal
 
 LANES = 4

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft, special
 
-from core.arrays import FloatArray
+from core.common.arrays import FloatArray
 from core.signal.clean_signal import SFREQ
 
 BAND_EDGES = np.arange(2.0, 45.0, 2.0)

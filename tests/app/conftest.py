@@ -9,14 +9,14 @@ import pytest
 import uvicorn
 from sqlalchemy import create_engine, make_url, text
 
-from app.db.backup import restore_backup, write_backup
-from app.db.engine import Database, open_database
-from app.launch import LocalServer
-from app.main import create_app
-from app.models.runs import claim_next
-from app.models.training import carry_out
-from app.settings import Settings
-from app.startup import set_up
+from app.entrances.cli.launch import LocalServer
+from app.entrances.web.application import create_app
+from app.platform.db.engine import Database, open_database
+from app.platform.settings import Settings
+from app.usecases.maintenance.backup import restore_backup, write_backup
+from app.usecases.maintenance.startup import set_up
+from app.usecases.training.retrain import carry_out
+from app.usecases.training.runs import claim_next
 from tests.service import ADMIN_KEY, MASTER_KEY, Api, http_client
 
 

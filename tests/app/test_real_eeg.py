@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from app.launch import LocalServer
+from app.entrances.cli.launch import LocalServer
 from core.evaluation.probes import cut_probes
 from core.evaluation.protocol import load_protocol
-from core.readers import read_path
+from core.readers.reading import read_path
 from tests.files import edf_bytes
 from tests.service import ADMIN_KEY, Api, http_client
 

@@ -8,9 +8,9 @@ import sys
 import tempfile
 from pathlib import Path
 
-from app.db.backup import write_backup
-from core.features import FEATURE_SETS
-from core.simulation import simulate
+from app.usecases.maintenance.backup import write_backup
+from core.recognition.catalogue import FEATURE_SETS
+from core.signal.simulation import simulate
 from tests.app.conftest import in_process, settings_for
 from tests.files import edf_bytes
 

@@ -5,12 +5,12 @@ from pathlib import Path
 
 import typer
 
-from app import client
-from app.cli.main import cli
-from app.main import create_app
-from app.settings import Settings
-from core.features import FEATURE_SETS
-from core.methods import METHODS
+import eegauth as client
+from app.entrances.cli.main import cli
+from app.entrances.web.application import create_app
+from app.platform.settings import Settings
+from core.evaluation.comparison import ALL_METHODS
+from core.recognition.catalogue import FEATURE_SETS
 
 RELEASED = Path(__file__).with_name("interface.txt")
 
@@ -52,7 +52,7 @@ def _python():
 
 
 def _parameters():
-    for name, configurable in (METHODS | FEATURE_SETS).items():
+    for name, configurable in (ALL_METHODS | FEATURE_SETS).items():
         yield f"choice {name}"
         yield from (f"parameter {name} {each.name}" for each in fields(configurable))
 

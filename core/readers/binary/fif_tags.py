@@ -8,8 +8,8 @@ import struct
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from core import limits
-from core.errors import TooLarge, UnreadableRecording
+from core.common.errors import TooLarge, UnreadableRecording
+from core.signal import limits
 
 FILE_ID = struct.pack(">iii", 100, 31, 20)
 

@@ -5,6 +5,7 @@ module, with the file on standard input and the fields on standard output.
 """
 
 import io
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -12,9 +13,9 @@ from typing import Any
 
 import numpy as np
 
-from core import limits
-from core.arrays import Arrays, pack, unpack
-from core.errors import TooLarge
+from core.common.arrays import Arrays, pack, unpack
+from core.common.errors import TooLarge
+from core.signal import limits
 
 _TOO_LARGE = 3
 _BASE_SECONDS = 20
@@ -27,11 +28,11 @@ _MAX_TEXT = 1024
 
 def eeglab_fields(data: bytes) -> Arrays:
     child = subprocess.run(
-        [sys.executable, "-m", __name__],
+        [sys.executable, "-P", "-m", __name__],
         input=data,
         capture_output=True,
         timeout=_BASE_SECONDS + len(data) / _BYTES_PER_SECOND,
-        cwd=Path(__file__).parents[3],
+        env=os.environ | {"PYTHONPATH": str(Path(__file__).parents[3])},
     )
     if child.returncode == _TOO_LARGE:
         raise TooLarge(child.stdout.decode())

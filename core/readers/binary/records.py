@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from core.arrays import FloatArray
-from core.errors import UnreadableRecording
-from core.readers.notes import Notes
+from core.common.arrays import FloatArray
+from core.common.errors import UnreadableRecording
+from core.readers.common.notes import Notes
 
 INT24 = "int24"
 _BLOCK_SAMPLES = 2**16  # stays in the processor's cache

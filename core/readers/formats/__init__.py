@@ -6,7 +6,8 @@ A reader is a module with `recognises(data) -> bool`, which looks at a file's fi
 
 from types import ModuleType
 
-from core.errors import UnreadableRecording
+from core.common.errors import UnreadableRecording
+from core.readers.common.upload import Part, Upload
 from core.readers.formats import (
     brainvision,
     delimited,
@@ -18,7 +19,6 @@ from core.readers.formats import (
     numpy_files,
     xdf,
 )
-from core.readers.upload import Part, Upload
 
 READERS: dict[str, ModuleType] = {
     "EDF or BDF": edf,

@@ -8,16 +8,16 @@ from itertools import islice
 
 import numpy as np
 
-from core import limits
-from core.arrays import FloatArray
-from core.errors import UnreadableRecording
+from core.common.arrays import FloatArray
+from core.common.errors import UnreadableRecording
 from core.readers.binary.multiplexed import demultiplex
-from core.readers.channels import Column
-from core.readers.draft import Draft, Gaps, epoch_starts
+from core.readers.common.channels import Column
+from core.readers.common.draft import Draft, Gaps, epoch_starts
+from core.readers.common.text import count_lines, open_text, opening
+from core.readers.common.upload import Upload
 from core.readers.tables.cells import WHITESPACE, Dialect
-from core.readers.text import count_lines, open_text, opening
-from core.readers.upload import Upload
-from core.recording import Hints, Recording
+from core.signal import limits
+from core.signal.recording import Hints, Recording
 
 DATA_SUFFIXES = (".eeg", ".dat", ".seg")
 

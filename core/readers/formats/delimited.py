@@ -3,18 +3,18 @@
 import re
 from collections.abc import Iterator
 
-from core import limits
-from core.arrays import FloatArray
-from core.errors import UnreadableRecording
+from core.common.arrays import FloatArray
+from core.common.errors import UnreadableRecording
+from core.readers.common.text import count_lines, open_text, opening
+from core.readers.common.upload import Upload
 from core.readers.tables.cells import AMBIGUOUS_COMMAS, Dialect
 from core.readers.tables.conversion import read_table
 from core.readers.tables.sniffing import Line, Outline, outline, sniff_dialect
 from core.readers.tables.table import HEAD_ROWS, ArrayTable, Table
 from core.readers.tables.text_table import TextTable
-from core.readers.text import count_lines, open_text, opening
-from core.readers.upload import Upload
-from core.recording import Hints, Recording
+from core.signal import limits
 from core.signal.electrodes import tidy
+from core.signal.recording import Hints, Recording
 
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 _JSON_LIST = re.compile(r'"samples"\s*:\s*\[')

@@ -11,16 +11,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core import limits
-from core.arrays import FloatArray
-from core.errors import UnreadableRecording
+from core.common.arrays import FloatArray
+from core.common.errors import UnreadableRecording
 from core.readers.binary.records import INT24, Records
-from core.readers.channels import Column
-from core.readers.draft import Draft, Gaps
-from core.readers.status import status_columns
-from core.readers.text import decode_field
-from core.readers.upload import Upload
-from core.recording import Hints, Recording
+from core.readers.common.channels import Column
+from core.readers.common.draft import Draft, Gaps
+from core.readers.common.status import status_columns
+from core.readers.common.text import decode_field
+from core.readers.common.upload import Upload
+from core.signal import limits
+from core.signal.recording import Hints, Recording
 
 _BLOCK = 256
 # Where each field starts within the 256 bytes of a signal, and its width.

@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from core import limits
-from core.arrays import Arrays
-from core.errors import UnreadableRecording
+from core.common.arrays import Arrays
+from core.common.errors import UnreadableRecording
 from core.readers.binary import mat5, mat73
 from core.readers.binary.multiplexed import demultiplex
-from core.readers.channels import Column, is_other_signal
-from core.readers.draft import Draft, epoch_starts
-from core.readers.upload import Upload
-from core.recording import Hints, Recording
+from core.readers.common.channels import Column, is_other_signal
+from core.readers.common.draft import Draft, epoch_starts
+from core.readers.common.upload import Upload
+from core.signal import limits
+from core.signal.recording import Hints, Recording
 
 DATA_SUFFIXES = (".fdt", ".dat")
 

@@ -5,14 +5,14 @@ import threading
 import warnings
 from typing import Any
 
-from core.errors import UnreadableRecording
+from core.common.errors import UnreadableRecording
 from core.readers.binary import fif_tags
 from core.readers.binary.fif_tags import FifContents
-from core.readers.channels import Column
-from core.readers.draft import Draft, Gaps
-from core.readers.upload import Upload
-from core.recording import Hints, Recording
+from core.readers.common.channels import Column
+from core.readers.common.draft import Draft, Gaps
+from core.readers.common.upload import Upload
 from core.signal.quality import listed
+from core.signal.recording import Hints, Recording
 
 _PIECE_BYTES = 2**23
 _EEG_KIND, _MISC_KIND = 2, 502

@@ -11,14 +11,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from core import limits
-from core.errors import UnreadableRecording
+from core.common.errors import UnreadableRecording
 from core.readers.binary.records import INT24, Records
-from core.readers.channels import Column
-from core.readers.draft import Draft
-from core.readers.text import decode_field
-from core.readers.upload import Upload
-from core.recording import Hints, Recording
+from core.readers.common.channels import Column
+from core.readers.common.draft import Draft
+from core.readers.common.text import decode_field
+from core.readers.common.upload import Upload
+from core.signal import limits
+from core.signal.recording import Hints, Recording
 
 _BLOCK = 256
 _VERSION = re.compile(rb"GDF (\d\.\d\d)")

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import orjson
 
-from core import limits
-from core.arrays import FloatArray
-from core.errors import InvalidRequest, UnreadableRecording
-from core.readers.channels import Column
-from core.readers.draft import Draft
-from core.readers.text import open_text, opening
-from core.readers.upload import Upload
-from core.recording import Hints, Recording
+from core.common.arrays import FloatArray
+from core.common.errors import InvalidRequest, UnreadableRecording
+from core.readers.common.channels import Column
+from core.readers.common.draft import Draft
+from core.readers.common.text import open_text, opening
+from core.readers.common.upload import Upload
+from core.signal import limits
+from core.signal.recording import Hints, Recording
 
 _SHAPE = "`samples` must be a list of channels, each a list of numbers (null where missing)."
 _NUMBER_TYPES = {int, float, type(None)}

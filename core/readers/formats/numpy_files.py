@@ -8,13 +8,13 @@ import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
-from core import limits
-from core.errors import UnreadableRecording
+from core.common.errors import UnreadableRecording
+from core.readers.common.upload import Upload
 from core.readers.formats.json_samples import description
 from core.readers.tables.conversion import read_table
 from core.readers.tables.table import ArrayTable
-from core.readers.upload import Upload
-from core.recording import Hints, Recording
+from core.signal import limits
+from core.signal.recording import Hints, Recording
 
 _KEYS = {
     "samples": ("samples", "data", "eeg", "signal", "signals", "x"),

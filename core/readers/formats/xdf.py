@@ -13,16 +13,16 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from core import limits
-from core.arrays import FloatArray
-from core.errors import TooLarge, UnreadableRecording
+from core.common.arrays import FloatArray
+from core.common.errors import TooLarge, UnreadableRecording
 from core.readers.binary.multiplexed import demultiplex
-from core.readers.channels import Column, is_other_signal
-from core.readers.draft import Draft
-from core.readers.timeline import Timeline
-from core.readers.upload import Upload
-from core.recording import Hints, Recording
+from core.readers.common.channels import Column, is_other_signal
+from core.readers.common.draft import Draft
+from core.readers.common.timeline import Timeline
+from core.readers.common.upload import Upload
+from core.signal import limits
 from core.signal.electrodes import canonical_name
+from core.signal.recording import Hints, Recording
 
 _MAGIC = b"XDF:"
 _HEADER, _SAMPLES, _FOOTER = 2, 3, 6

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core import limits
-from core.arrays import FloatArray
-from core.errors import UnreadableRecording
+from core.common.arrays import FloatArray
+from core.common.errors import UnreadableRecording
+from core.signal import limits
 
 WHITESPACE = " "
 COMMA_SPACE = ", "

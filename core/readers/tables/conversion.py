@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from core.arrays import FloatArray
-from core.readers.draft import Draft
-from core.readers.status import StatusColumns
+from core.common.arrays import FloatArray
+from core.readers.common.draft import Draft
+from core.readers.common.status import StatusColumns
+from core.readers.common.timeline import Timeline
 from core.readers.tables import headsets
 from core.readers.tables.roles import roles_of
 from core.readers.tables.table import Table
-from core.readers.timeline import Timeline
-from core.recording import Hints, Recording
+from core.signal.recording import Hints, Recording
 
 _DAY, _HOUR = 86_400, 3600
 _TRANSIENT_MICROVOLTS = 1000

@@ -6,14 +6,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from core.arrays import FloatArray
-from core.errors import InvalidRequest, UnreadableRecording
-from core.readers.devices import DEVICES, Device
-from core.readers.gaps import counter_losses
+from core.common.arrays import FloatArray
+from core.common.errors import InvalidRequest, UnreadableRecording
+from core.readers.common.devices import DEVICES, Device
+from core.readers.common.gaps import counter_losses
+from core.readers.common.timeline import epoch_tick
 from core.readers.tables.table import Table
-from core.readers.timeline import epoch_tick
-from core.recording import Hints
 from core.signal.electrodes import canonical_name
+from core.signal.recording import Hints
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.readers.channels import Column
+from core.readers.common.channels import Column
+from core.readers.common.timeline import epoch_tick
+from core.readers.common.units import parse_unit, split_unit
 from core.readers.tables.headsets import Layout, is_ramp
 from core.readers.tables.table import Table
-from core.readers.timeline import epoch_tick
-from core.readers.units import parse_unit, split_unit
 from core.signal.electrodes import canonical_name, channel_number
 
 _TIME = re.compile(r"time|^(?:t|s|ms|secs?|seconds?|millis\w*|latency)(?![a-z\d])|^t_", re.I)

@@ -7,9 +7,9 @@ from itertools import groupby, islice
 
 import numpy as np
 
-from core import limits
-from core.arrays import FloatArray
-from core.errors import UnreadableRecording
+from core.common.arrays import FloatArray
+from core.common.errors import UnreadableRecording
+from core.readers.common.text import count_lines, open_text
 from core.readers.tables.cells import (
     AMBIGUOUS_COMMAS,
     COMMA_SPACE,
@@ -20,7 +20,7 @@ from core.readers.tables.cells import (
 )
 from core.readers.tables.sniffing import Line, Outline
 from core.readers.tables.table import HEAD_ROWS, Table
-from core.readers.text import count_lines, open_text
+from core.signal import limits
 
 _MAX_LINE = 2**16
 _BLOCK = 2**18

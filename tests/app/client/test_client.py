@@ -4,8 +4,8 @@ import zipfile
 
 import pytest
 
-from app import client as package
-from app.client import Client, ClientError
+import eegauth as package
+from eegauth import Client, ClientError
 from tests.files import edf_bytes
 from tests.live import fresh, new_gallery, trained_gallery
 

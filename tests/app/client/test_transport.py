@@ -7,7 +7,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from app.client import Client, ClientError, transport
+from eegauth import Client, ClientError, transport
 
 HANG_UP = None
 QUALITY = {

@@ -5,12 +5,12 @@ import numpy as np
 import pybv
 import pytest
 
-from app.client import ClientError
-from app.client.uploads import MAX_UPLOAD_BYTES, fields_of, files_of
-from core import limits
-from core.readers import read_recording
-from core.recording import Hints
-from core.simulation import simulate
+from core.readers.reading import read_recording
+from core.signal import limits
+from core.signal.recording import Hints
+from core.signal.simulation import simulate
+from eegauth import ClientError
+from eegauth.uploads import MAX_UPLOAD_BYTES, fields_of, files_of
 from tests.files import edf_bytes
 
 SOURCE = simulate(1, 4)

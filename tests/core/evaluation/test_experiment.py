@@ -4,16 +4,17 @@ import numpy as np
 import pytest
 from joblib import parallel_config
 
-from core.errors import InvalidRequest, UnreadableRecording
+from core.common.errors import InvalidRequest, UnreadableRecording
 from core.evaluation import corpus
 from core.evaluation.caveats import protocol_warnings
 from core.evaluation.experiment import Experiment
 from core.evaluation.protocol import load_protocol
 from core.evaluation.summary import summarise
-from core.pipeline import Pipeline
-from core.readers import read_path
-from core.simulation import simulate
-from core.training import Take, train
+from core.readers.reading import read_path
+from core.recognition.pipeline import Pipeline
+from core.recognition.training import train
+from core.recognition.validation import Take
+from core.signal.simulation import simulate
 from tests.protocols import CHANNELS, simulated, simulated_rows, write_protocol
 
 PIPELINE = Pipeline(CHANNELS)

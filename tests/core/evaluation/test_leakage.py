@@ -6,7 +6,7 @@ from scipy.signal import resample_poly
 
 from core.evaluation.leakage import SignalIndex
 from core.evaluation.protocol import load_protocol
-from core.readers import read_path
+from core.readers.reading import read_path
 from tests.protocols import CHANNELS, simulated
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 
 from core.evaluation.probes import cut_probes
-from core.recording import Recording
+from core.signal.recording import Recording
 
 
 def test_probes_are_consecutive_and_the_rest_is_dropped():

@@ -1,9 +1,9 @@
 import pytest
 
-from core.errors import InvalidRequest
+from core.common.errors import InvalidRequest
 from core.evaluation.bids import find_recordings
 from core.evaluation.protocol import load_protocol
-from core.recording import Hints
+from core.signal.recording import Hints
 
 CLEAN = "path,person,session,role\nraw/a.edf,Zoë,01,enroll\nraw/b.edf,Zoë,02,probe\n"
 HINTED = "path,person,session,role,device,sfreq,channel_names,unit\nraw/a.edf,p,1,enroll\n"

@@ -6,7 +6,7 @@ from benchmarks.accuracy_plan import EMOTIV_SITES
 from core.evaluation.experiment import Experiment
 from core.evaluation.protocol import load_protocol
 from core.evaluation.summary import summarise
-from core.pipeline import Pipeline
+from core.recognition.pipeline import Pipeline
 
 
 @pytest.mark.parametrize(

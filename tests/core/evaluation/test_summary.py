@@ -8,7 +8,7 @@ from core.evaluation.experiment import Evaluation
 from core.evaluation.protocol import Protocol, Row
 from core.evaluation.scores import Scores
 from core.evaluation.summary import summarise
-from core.pipeline import Pipeline
+from core.recognition.pipeline import Pipeline
 
 CALIBRATION = SimpleNamespace(
     threshold=2.0,

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from core.recording import Recording
+from core.signal.recording import Recording
 
 
 @pytest.fixture(scope="session")

@@ -4,9 +4,9 @@ import json
 import numpy as np
 import pytest
 
-from core.errors import InvalidRequest, UnreadableRecording
-from core.readers import from_samples, read_recording
-from core.recording import Hints
+from core.common.errors import InvalidRequest, UnreadableRecording
+from core.readers.reading import from_samples, read_recording
+from core.signal.recording import Hints
 from tests.files import edf_bytes, json_body
 from tests.lab_files import npz_parts
 

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from core.errors import UnreadableRecording
-from core.inspection import inspect
-from core.readers import read_path
-from core.recording import Hints
+from core.common.errors import UnreadableRecording
+from core.readers.reading import read_path
 from core.signal.electrodes import canonical_name
+from core.signal.inspection import inspect
+from core.signal.recording import Hints
 
 FOLDERS = ["edf", "edfplus", "bdf", "gdf", "brainvision", "eeglab", "fif", "xdf"]
 FOLDERS += ["openbci", "brainflow", "muse", "unicorn", "emotiv"]

@@ -5,9 +5,9 @@ import edfio
 import numpy as np
 import pytest
 
-from core.errors import UnreadableRecording
-from core.readers import read_recording
-from core.recording import Hints
+from core.common.errors import UnreadableRecording
+from core.readers.reading import read_recording
+from core.signal.recording import Hints
 from tests.files import bdf_bytes, edf_bytes
 from tests.lab_files import gdf_parts
 

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from core.errors import InvalidRequest, UnreadableRecording
-from core.readers import read_recording
-from core.readers.devices import DEVICES
-from core.recording import Hints
+from core.common.errors import InvalidRequest, UnreadableRecording
+from core.readers.common.devices import DEVICES
+from core.readers.reading import read_recording
+from core.signal.recording import Hints
 
 EPOCH = 1.7e9
 MUSE = ("TP9", "AF7", "AF8", "TP10")

@@ -8,8 +8,8 @@ import h5py
 import numpy as np
 import pytest
 
-from core.errors import TooLarge, UnreadableRecording
-from core.readers import read_recording
+from core.common.errors import TooLarge, UnreadableRecording
+from core.readers.reading import read_recording
 from tests.lab_files import brainvision_parts, eeglab_parts, fif_parts, xdf_parts, xdf_stream
 
 

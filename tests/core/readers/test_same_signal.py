@@ -6,11 +6,12 @@ from dataclasses import replace
 import pytest
 from scipy.signal import resample_poly
 
-from core.pipeline import Pipeline
-from core.readers import read_path, read_recording
-from core.readers.devices import DEVICES
-from core.simulation import simulate
-from core.training import Take, train
+from core.readers.common.devices import DEVICES
+from core.readers.reading import read_path, read_recording
+from core.recognition.pipeline import Pipeline
+from core.recognition.training import train
+from core.recognition.validation import Take
+from core.signal.simulation import simulate
 from tests.lab_files import WRITERS
 
 GENUINE, IMPOSTOR = 20, 21

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from core.errors import UnreadableRecording
-from core.readers import read_recording
-from core.recording import Hints
+from core.common.errors import UnreadableRecording
+from core.readers.reading import read_recording
+from core.signal.recording import Hints
 
 
 def read(text, **hints):

@@ -18,11 +18,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from core import limits
-from core.errors import InvalidRequest, TooLarge, UnreadableRecording
-from core.readers import read_path, read_recording
-from core.readers.companions import with_companions
-from core.recording import Hints
+from core.common.errors import InvalidRequest, TooLarge, UnreadableRecording
+from core.readers.common.companions import with_companions
+from core.readers.reading import read_path, read_recording
+from core.signal import limits
+from core.signal.recording import Hints
 from tests.files import csv_bytes, edf_bytes
 from tests.lab_files import WRITERS, eeglab_parts, xdf_parts
 
@@ -121,8 +121,10 @@ class TestLocalFiles:
     def test_heavy_libraries_load_only_when_needed(self, uploads, tmp_path):
         (tmp_path / "take.edf").write_bytes(uploads["edf"][0][1])
         program = (
-            "import sys, core.readers.companions, core.limits; assert 'numpy' not in sys.modules;"
-            "core.readers.read_path(sys.argv[1]); assert not {'mne', 'scipy'} & set(sys.modules)"
+            "import sys, core.readers.common.companions, core.signal.limits;"
+            "assert 'numpy' not in sys.modules;"
+            "from core.readers.reading import read_path;"
+            "read_path(sys.argv[1]); assert not {'mne', 'scipy'} & set(sys.modules)"
         )
         subprocess.run([sys.executable, "-c", program, tmp_path / "take.edf"], check=True)
 

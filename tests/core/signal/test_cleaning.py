@@ -6,13 +6,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from core.errors import MissingChannels, PoorQuality, TooShort
+from core.common.errors import MissingChannels, PoorQuality, TooShort
 from core.evaluation.probes import cut_probes
 from core.evaluation.protocol import load_protocol
-from core.readers import read_path
-from core.recording import Recording
+from core.readers.reading import read_path
 from core.signal.cleaning import assess, clean
-from core.simulation import CHANNELS, simulate
+from core.signal.recording import Recording
+from core.signal.simulation import CHANNELS, simulate
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -3,7 +3,7 @@ import pytest
 from scipy import fft
 
 from core.signal.filtering import filter_stretch
-from core.simulation import simulate
+from core.signal.simulation import simulate
 
 
 def in_band(samples):

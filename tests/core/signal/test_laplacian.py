@@ -2,7 +2,7 @@ import mne
 import numpy as np
 import pytest
 
-from core.features.brainprint import SITES as CAP
+from core.features.published.brainprint import SITES as CAP
 from core.signal.electrodes import position
 from core.signal.laplacian import MIN_SITES, laplacian_matrix
 

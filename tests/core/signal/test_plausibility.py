@@ -3,7 +3,7 @@ import pytest
 
 from benchmarks.fakes import GENERATED, generated
 from core.signal.cleaning import assess
-from core.simulation import simulate
+from core.signal.simulation import simulate
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -3,13 +3,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from core.errors import InvalidRequest
+from core.common.errors import InvalidRequest
 from core.evaluation.probes import cut_probes
-from core.readers import read_path
+from core.readers.reading import read_path
 from core.signal.clean_signal import CleanSignal
 from core.signal.cleaning import clean
 from core.signal.replay import Probe, overlaps, sketch
-from core.simulation import CHANNELS, simulate
+from core.signal.simulation import CHANNELS, simulate
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -1,1 +1,0 @@
-"""Connections, transactions, migrations and backups."""

@@ -1,0 +1,69 @@
+"""Runs `eegauth serve` as a child process on loopback: for the demo, tests and benchmarks."""
+
+import os
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Self
+
+import httpx
+
+from app.platform.errors import CannotStart
+
+_START_SECONDS = 120
+
+
+def free_port() -> int:
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return int(listener.getsockname()[1])
+
+
+class LocalServer:
+    """It sees only the EEGAUTH_* settings given here, so it cannot touch anyone's real data."""
+
+    def __init__(
+        self, home: Path, settings: Mapping[str, str], port: int | None = None, workers: int = 1
+    ) -> None:
+        port = port or free_port()
+        self.url = f"http://127.0.0.1:{port}"
+        home.mkdir(parents=True, exist_ok=True)
+        self.log = home / f"server-{port}.log"
+        environment = {k: v for k, v in os.environ.items() if not k.upper().startswith("EEGAUTH_")}
+        environment |= {
+            f"EEGAUTH_{k.upper()}": v for k, v in {"home": str(home), **settings}.items()
+        }
+        command = [sys.executable, "-P", "-m", "eegauth", "serve", f"--port={port}"]
+        with self.log.open("ab") as log:
+            self.process = subprocess.Popen(
+                [*command, f"--workers={workers}"], env=environment, stdout=log, stderr=log
+            )
+
+    def wait_until_ready(self) -> None:
+        deadline = time.monotonic() + _START_SECONDS
+        with httpx.Client(trust_env=False) as http:
+            while self.process.poll() is None and time.monotonic() < deadline:
+                with suppress(httpx.TransportError):
+                    if http.get(f"{self.url}/readyz").is_success:
+                        return
+                time.sleep(0.1)
+        last_line = self.log.read_text().strip().rpartition("\n")[2]
+        raise CannotStart(f"The server did not start: {last_line}")
+
+    def stop(self) -> None:
+        self.process.terminate()
+        self.process.wait()
+
+    def __enter__(self) -> Self:
+        try:
+            self.wait_until_ready()
+        except BaseException:
+            self.stop()
+            raise
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.stop()

@@ -1,0 +1,135 @@
+"""`eegauth retrain` and `eegauth models`."""
+
+from typing import Annotated
+
+import typer
+
+from app.entrances.cli import options
+from app.entrances.cli.output import (
+    confirm,
+    percent,
+    print_facts,
+    print_json,
+    print_table,
+    say,
+    warn,
+)
+from app.entrances.cli.stages import stage_progress
+from core.common.parameters import parse_params
+from eegauth import Client, Model
+
+cli = typer.Typer()
+
+ModelId = Annotated[str, typer.Argument(metavar="ID", help="From `eegauth models`.")]
+
+_RATES = {"eer": "Equal error rate", "far": "False accepts", "frr": "False rejects"}
+_AS_IT_IS = "as the gallery has it"
+
+
+def retrain(
+    method: Annotated[
+        str | None, typer.Option(help="mssvdd or gmm-map.", show_default=_AS_IT_IS)
+    ] = None,
+    features: Annotated[
+        str | None, typer.Option(help="The feature set.", show_default=_AS_IT_IS)
+    ] = None,
+    params: options.Params = None,
+    target_far: options.TargetFar = None,
+    wait: Annotated[bool, typer.Option(help="Wait for the model, and show it.")] = True,
+    gallery: options.Gallery = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Train a new model on everyone, and switch to it. Logins go on meanwhile."""
+    parsed = parse_params(params) if params else None
+    with Client(gallery=gallery) as client:
+        run = client.retrain(method=method, features=features, params=parsed, target_far=target_far)
+        _report(wait_for(client, run.id) if wait else run, as_json)
+
+
+@cli.callback(invoke_without_command=True)
+@cli.command("list")
+def list_models(
+    ctx: typer.Context, gallery: options.Gallery = None, as_json: options.AsJson = False
+) -> None:
+    """List a gallery's models and training runs, newest first."""
+    if options.hands_over(ctx):
+        return
+    with Client(gallery=gallery) as client:
+        models = client.list_models()
+    if as_json:
+        print_json([model.json for model in models])
+    elif not models:
+        say("No model yet. The first trains by itself: `eegauth galleries` shows what it needs.")
+    else:
+        print_table(("Id", "Status", "Method", "EER", "People", "Created"), map(_row, models))
+
+
+@cli.command()
+def show(id: ModelId, gallery: options.Gallery = None, as_json: options.AsJson = False) -> None:
+    """Show a model's validation figures and warnings."""
+    with Client(gallery=gallery) as client:
+        _report(client.get_model(id), as_json)
+
+
+@cli.command()
+def activate(id: ModelId, gallery: options.Gallery = None, as_json: options.AsJson = False) -> None:
+    """Roll back or forward to a model, with everyone enrolled since."""
+    with Client(gallery=gallery) as client:
+        _report(client.activate_model(id), as_json)
+
+
+@cli.command()
+def delete(id: ModelId, gallery: options.Gallery = None, yes: options.Yes = False) -> None:
+    """Delete a model that is not active, or withdraw a training run."""
+    with Client(gallery=gallery) as client:
+        confirm(f"Delete model {id}?", yes)
+        client.delete_model(id)
+    say(f"Deleted model {id}.")
+
+
+def wait_for(client: Client, id: str) -> Model:
+    with stage_progress() as progress:
+        return client.wait_for_model(
+            id, progress=lambda model: progress(model.status.capitalize(), model.progress)
+        )
+
+
+def _row(model: Model) -> tuple[object, ...]:
+    figures = model.validation
+    eer, people = (percent(figures["eer"]), figures["n_people"]) if figures else (None, None)
+    return model.id, _status(model), model.method, eer, people, model.created_at
+
+
+def _status(model: Model) -> str:
+    if model.status == "training":
+        return f"training, {model.progress:.0%}"
+    return "active" if model.active else model.status
+
+
+def _report(model: Model, as_json: bool) -> None:
+    if as_json:
+        print_json(model.json)
+        return
+    params = "".join(f", {name}={value}" for name, value in model.params.items())
+    facts: dict[str, object] = {
+        "Model": model.id,
+        "Status": f"{_status(model)}: {model.error}" if model.error else _status(model),
+        "Method": f"{model.method} on {model.features}{params}",
+    }
+    print_facts(facts | _validation(model))
+    warn(model.warnings)
+
+
+def _validation(model: Model) -> dict[str, str]:
+    if not (figures := model.validation):
+        return {}
+    point = f"for a FAR of {percent(model.target_far)}" if model.target_far else "at the EER"
+    facts = {
+        "Threshold": f"{model.threshold:.2f}, {point}",
+        "Validated on": f"{figures['n_people']} people; {figures['n_genuine']:,} genuine and "
+        f"{figures['n_impostor']:,} impostor trials",
+    }
+    for name, label in _RATES.items():
+        low, high = map(percent, figures[f"{name}_interval"])
+        facts[label] = f"{percent(figures[name])} (95% interval {low} to {high})"
+    return facts

@@ -1,0 +1,163 @@
+"""The database, and the kinds of transaction that the service uses."""
+
+import sqlite3
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from sqlalchemy import URL, Connection, create_engine, event, exc, make_url
+from sqlalchemy.engine import ExceptionContext
+from sqlalchemy.orm import Session
+
+from app.platform.errors import CannotStart
+from app.platform.settings import Settings
+
+UNREACHABLE = (sqlite3.OperationalError, exc.OperationalError, exc.InterfaceError, exc.TimeoutError)
+"""What is raised when the database is down, locked or out of connections."""
+
+_BAD_URL = "EEGAUTH_DATABASE_URL must be postgresql://USER@HOST/DATABASE or sqlite:///PATH."
+_LOCK_WAIT_SECONDS = 30
+_SCHEMA_LOCK = int.from_bytes(b"eegauth")
+# Without these, a host that vanishes holds a request for minutes.
+_POSTGRES_TIMEOUTS = {"connect_timeout": "5", "tcp_user_timeout": "15000", "keepalives_idle": "10"}
+
+
+class Database:
+    def __init__(self, settings: Settings) -> None:
+        url = _url(settings)
+        self.is_sqlite = url.get_backend_name() == "sqlite"
+        self.engine = create_engine(
+            url,
+            pool_size=8,
+            max_overflow=16,
+            pool_timeout=10,
+            pool_pre_ping=not self.is_sqlite,
+            hide_parameters=True,
+        )
+        # SQLite makes waiting writers poll; queueing this process's writers here is far quicker.
+        self._sqlite_writer = threading.Lock()
+        if self.is_sqlite:
+            event.listen(self.engine, "connect", _configure_sqlite)
+            event.listen(self.engine, "handle_error", _reopen_after_failure)
+
+    @contextmanager
+    def read(self) -> Iterator[Session]:
+        """Each statement sees what is committed by then. Rows stay readable after the block."""
+        with self.engine.connect() as connection, Session(connection, autoflush=False) as session:
+            yield session
+
+    @contextmanager
+    def write(self, *, synced: bool = True) -> Iterator[Session]:
+        """One transaction. Lock a gallery's row before its people's, to rule out deadlocks.
+
+        Unless `synced`, SQLite does not wait for the disk, which it does under its one write lock.
+        The commit then outlives a crash of the process, but perhaps not a power cut.
+        """
+        with self._transaction(synced) as connection, Session(connection) as session:
+            yield session
+            session.flush()
+
+    @contextmanager
+    def exclusive(self) -> Iterator[Connection]:
+        """One transaction that no other set-up, migration or restore runs beside."""
+        with self._transaction() as connection:
+            if not self.is_sqlite:
+                connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_SCHEMA_LOCK})")
+            yield connection
+
+    @contextmanager
+    def snapshot(self) -> Iterator[Connection]:
+        """Every table as it stood at one moment, while the service goes on."""
+        with self.engine.connect() as connection:
+            if self.is_sqlite:
+                connection.exec_driver_sql("BEGIN")
+            else:
+                connection.execution_options(isolation_level="REPEATABLE READ")
+            yield connection
+
+    def scrub(self) -> None:
+        """Drop the copies of deleted rows that SQLite's write-ahead log still holds."""
+        if self.is_sqlite:
+            with self.engine.connect() as connection:
+                # Writers wait while this does, so give way to a long reader such as a backup.
+                connection.exec_driver_sql("PRAGMA busy_timeout=200")
+                connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)")
+                connection.exec_driver_sql(f"PRAGMA busy_timeout={_LOCK_WAIT_SECONDS * 1000}")
+
+    def close(self) -> None:
+        self.engine.dispose()
+
+    @contextmanager
+    def _transaction(self, synced: bool = True) -> Iterator[Connection]:
+        if not self.is_sqlite:
+            with self.engine.begin() as connection:
+                yield connection
+            return
+        if not self._sqlite_writer.acquire(timeout=_LOCK_WAIT_SECONDS):
+            raise exc.TimeoutError("another write is taking too long")
+        try:
+            with self.engine.begin() as connection:
+                driver = connection.connection.cursor()
+                driver.execute(f"PRAGMA synchronous={'FULL' if synced else 'NORMAL'}")
+                # SQLite has no row locks: taking its one write lock up front stands in for them.
+                driver.execute("BEGIN IMMEDIATE")
+                yield connection
+        finally:
+            self._sqlite_writer.release()
+
+
+@contextmanager
+def open_database(settings: Settings) -> Iterator[Database]:
+    """For commands: a database that cannot be used ends them with one clear line."""
+    try:
+        database = Database(settings)
+    except (exc.ArgumentError, ValueError):
+        raise CannotStart(_BAD_URL) from None
+    try:
+        yield database
+    except (exc.DBAPIError, sqlite3.Error) as error:
+        cause = str(getattr(error, "orig", error)).strip().partition("\n")[0]
+        # The query may hold a password.
+        place = database.engine.url.set(query={})
+        raise CannotStart(f"Cannot use the database {place}: {cause}") from error
+    finally:
+        database.close()
+
+
+def _url(settings: Settings) -> URL:
+    if settings.database_url is None:
+        path = settings.ensure_home() / "eegauth.db"
+        if not path.exists():
+            path.touch(mode=0o600)
+        return URL.create("sqlite", database=str(path))
+    url = make_url(settings.database_url)
+    if url.get_backend_name() in ("postgres", "postgresql"):
+        return url.set(drivername="postgresql+psycopg", query={**_POSTGRES_TIMEOUTS, **url.query})
+    if url.get_backend_name() == "sqlite" and url.database not in (None, "", ":memory:"):
+        return url.set(drivername="sqlite")
+    raise CannotStart(_BAD_URL)
+
+
+def _configure_sqlite(connection: sqlite3.Connection, _: Any) -> None:
+    connection.isolation_level = None
+    connection.execute(f"PRAGMA busy_timeout={_LOCK_WAIT_SECONDS * 1000}")
+    for pragma in ("foreign_keys=ON", "secure_delete=ON"):
+        connection.execute(f"PRAGMA {pragma}")
+    # Switching to WAL ignores the busy timeout, and two servers may open a new file at once.
+    deadline = time.monotonic() + _LOCK_WAIT_SECONDS
+    while True:
+        try:
+            connection.execute("PRAGMA journal_mode=WAL")
+            return
+        except sqlite3.OperationalError as error:
+            if "locked" not in str(error) or time.monotonic() > deadline:
+                raise
+            time.sleep(0.05)
+
+
+def _reopen_after_failure(context: ExceptionContext) -> None:
+    """The file may have been moved away and back, and pooled connections would not notice."""
+    if isinstance(context.original_exception, sqlite3.OperationalError):
+        context.is_disconnect = True

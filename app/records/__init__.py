@@ -1,0 +1,1 @@
+"""What is stored, subject by subject: tables and their queries."""

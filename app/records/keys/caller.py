@@ -1,0 +1,39 @@
+"""Who is asking, and what they may touch."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from app.platform.errors import Forbidden
+
+DEFAULT_GALLERY = "default"
+
+
+class Scope(StrEnum):
+    VERIFY = "verify"
+    IDENTIFY = "identify"
+    ENROLL = "enroll"
+    ADMIN = "admin"
+
+
+@dataclass(frozen=True)
+class Caller:
+    key_id: str
+    name: str
+    scopes: tuple[str, ...]
+    gallery: str | None
+
+    def may(self, scope: Scope) -> bool:
+        return scope in self.scopes or Scope.ADMIN in self.scopes
+
+    def reaches(self, gallery: str | None) -> bool:
+        return self.gallery in (None, gallery)
+
+    def narrow(self, gallery: str | None) -> str | None:
+        """The gallery that a request is limited to, if any: the one asked for, or the key's."""
+        if gallery is not None and not self.reaches(gallery):
+            raise Forbidden(f"This key is tied to the gallery '{self.gallery}'.")
+        return gallery or self.gallery
+
+    def choose(self, gallery: str | None) -> str:
+        """The one gallery that a request works on."""
+        return self.narrow(gallery) or DEFAULT_GALLERY

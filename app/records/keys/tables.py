@@ -1,0 +1,21 @@
+import time
+
+from sqlalchemy import ForeignKey
+from sqlalchemy.orm import Mapped, mapped_column
+
+from app.platform.db.base import Table, new_id
+
+
+class ApiKey(Table):
+    __tablename__ = "api_keys"
+
+    id: Mapped[str] = mapped_column(primary_key=True, default=new_id)
+    name: Mapped[str]
+    digest: Mapped[str] = mapped_column(unique=True)
+    scopes: Mapped[list[str]]
+    gallery: Mapped[str | None] = mapped_column(ForeignKey("galleries.name", ondelete="CASCADE"))
+    rate_limit: Mapped[int | None]
+    window_start: Mapped[float] = mapped_column(default=0.0)
+    window_requests: Mapped[int] = mapped_column(default=0)
+    created_at: Mapped[float] = mapped_column(default=time.time)
+    revoked_at: Mapped[float | None]

@@ -1,0 +1,90 @@
+"""Trained models, into and out of the database, and the active ones in memory."""
+
+import threading
+from collections.abc import Mapping
+
+from sqlalchemy import func, select
+from sqlalchemy.orm import Session
+
+from app.platform.errors import Busy
+from app.platform.vault.cipher import Cipher
+from app.platform.vault.vault import Vault
+from app.records.galleries.tables import Gallery
+from app.records.models.tables import CohortEntry, ModelArrays, StoredModel
+from app.records.people.tables import Person
+from core.common.arrays import Arrays, pack, unpack
+from core.recognition.model import Model
+
+_GONE = "The model was deleted while this request used it. Try again."
+
+
+def get_kept_model(session: Session, model_id: str | None) -> StoredModel:
+    """A model that the caller has just seen to exist."""
+    row = session.get(StoredModel, model_id)
+    if row is None:
+        raise Busy(_GONE)
+    return row
+
+
+def sealed_arrays(vault: Vault, row: StoredModel, model: Model) -> ModelArrays:
+    sealed = vault.cipher(row).seal(pack(model.shared_arrays()), ("model_arrays", row.id))
+    return ModelArrays(model_id=row.id, arrays=sealed)
+
+
+def sealed_cohort(
+    vault: Vault, model_id: str, cohort: Mapping[str, Arrays], people: list[Person]
+) -> list[CohortEntry]:
+    return [
+        CohortEntry(
+            model_id=model_id,
+            person_id=person.id,
+            arrays=vault.cipher(person).seal(pack(cohort[person.name]), ("cohort", model_id)),
+        )
+        for person in people
+        if person.name in cohort
+    ]
+
+
+def open_cohort_entry(cipher: Cipher, entry: CohortEntry) -> Arrays:
+    return unpack(cipher.open(entry.arrays, ("cohort", entry.model_id)))
+
+
+def load_model(session: Session, vault: Vault, model_id: str | None) -> Model:
+    row = get_kept_model(session, model_id)
+    entries = select(Person, CohortEntry).join(CohortEntry).where(CohortEntry.model_id == row.id)
+    # In one order, so that every replica and database rounds a score alike.
+    cohort = {
+        person.name: open_cohort_entry(vault.cipher(person), entry)
+        for person, entry in session.execute(entries.order_by(Person.id))
+    }
+    sealed = session.scalar(select(ModelArrays.arrays).where(ModelArrays.model_id == row.id))
+    if sealed is None:
+        raise Busy(_GONE)
+    return Model.restore(unpack(vault.cipher(row).open(sealed, ("model_arrays", row.id))), cohort)
+
+
+def cohort_left(session: Session, row: StoredModel) -> int:
+    return session.scalar(select(func.count()).where(CohortEntry.model_id == row.id)) or 0
+
+
+class ModelCache:
+    """Each gallery's active model, loaded again after a switch or an erasure."""
+
+    def __init__(self, vault: Vault) -> None:
+        self.vault = vault
+        self._of_gallery: dict[str, tuple[tuple[str | None, str], Model]] = {}
+        self._loading = threading.Lock()
+
+    def active(self, session: Session, gallery: Gallery) -> Model:
+        version = (gallery.active_model, gallery.erasure_stamp)
+        cached = self._of_gallery.get(gallery.name)
+        if cached is None or cached[0] != version:
+            with self._loading:
+                cached = self._of_gallery.get(gallery.name)
+                if cached is None or cached[0] != version:
+                    cached = version, load_model(session, self.vault, gallery.active_model)
+                    self._of_gallery[gallery.name] = cached
+        return cached[1]
+
+    def forget(self, gallery_name: str) -> None:
+        self._of_gallery.pop(gallery_name, None)

@@ -1,0 +1,74 @@
+import time
+from enum import StrEnum
+from typing import Any
+
+from sqlalchemy import ForeignKey
+from sqlalchemy.orm import Mapped, mapped_column
+
+from app.platform.db.base import Table
+
+
+class Status(StrEnum):
+    QUEUED = "queued"
+    TRAINING = "training"
+    READY = "ready"
+    FAILED = "failed"
+
+
+PENDING = (Status.QUEUED, Status.TRAINING)
+
+
+class StoredModel(Table):
+    """A training run, and the model that came of it."""
+
+    __tablename__ = "models"
+
+    id: Mapped[str] = mapped_column(primary_key=True)
+    gallery: Mapped[str] = mapped_column(ForeignKey("galleries.name", ondelete="CASCADE"))
+    status: Mapped[str] = mapped_column(index=True)
+    progress: Mapped[float] = mapped_column(default=0.0)
+    method: Mapped[str]
+    features: Mapped[str]
+    params: Mapped[dict[str, Any]]
+    target_far: Mapped[float | None]
+    threshold: Mapped[float | None]
+    validation: Mapped[dict[str, Any] | None]
+    warnings: Mapped[list[str]] = mapped_column(default=list)
+    error: Mapped[str | None]
+    population: Mapped[int] = mapped_column(default=0)
+    cohort_size: Mapped[int] = mapped_column(default=0)
+    attempt: Mapped[int] = mapped_column(default=0)
+    heartbeat_at: Mapped[float | None]
+    created_at: Mapped[float] = mapped_column(default=time.time)
+    started_at: Mapped[float | None]
+    finished_at: Mapped[float | None]
+    wrapped_key: Mapped[bytes]
+
+    @property
+    def key_row(self) -> tuple[str, ...]:
+        return ("models", self.id, self.gallery)
+
+
+class ModelArrays(Table):
+    """What a model knows of everyone together. Apart from its row, which is updated often."""
+
+    __tablename__ = "model_arrays"
+
+    model_id: Mapped[str] = mapped_column(
+        ForeignKey("models.id", ondelete="CASCADE"), primary_key=True
+    )
+    arrays: Mapped[bytes]
+
+
+class CohortEntry(Table):
+    """What a model knows of one person, under that person's key."""
+
+    __tablename__ = "cohort_entries"
+
+    model_id: Mapped[str] = mapped_column(
+        ForeignKey("models.id", ondelete="CASCADE"), primary_key=True
+    )
+    person_id: Mapped[str] = mapped_column(
+        ForeignKey("people.id", ondelete="CASCADE"), primary_key=True, index=True
+    )
+    arrays: Mapped[bytes]

@@ -1,0 +1,1 @@
+"""Sketches of earlier signal, by which a replay is known."""

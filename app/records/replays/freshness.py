@@ -1,0 +1,42 @@
+"""The replay check of one probe against one person."""
+
+from sqlalchemy.orm import Session
+
+from app.platform.vault.cipher import Cipher
+from app.records.people.tables import Person
+from app.records.replays import history
+from core.signal.clean_signal import CleanSignal
+from core.signal.replay import Probe
+
+
+class Freshness:
+    """Does the work before the person's row is locked, and again only if they changed meanwhile."""
+
+    def __init__(
+        self, session: Session, cipher: Cipher, person: Person, probe: CleanSignal
+    ) -> None:
+        self._cipher = cipher
+        self._probe = Probe(probe)
+        self._seconds = probe.seconds
+        self._sketch = self._probe.sketch()
+        self._check(session, person)
+
+    def is_replay(self, session: Session, locked: Person) -> bool:
+        if _state(locked) != self._checked_state:
+            self._check(session, locked)
+        return self._overlaps
+
+    def spend(self, session: Session, locked: Person) -> None:
+        """Record that the probe was accepted, so that it never is again."""
+        locked.accepts += 1
+        history.add(session, self._cipher, locked, self._sketch, self._seconds)
+        history.drop_expired(session, self._history)
+
+    def _check(self, session: Session, person: Person) -> None:
+        self._checked_state = _state(person)
+        self._history = history.load(session, self._cipher, person)
+        self._overlaps = self._probe.overlaps(self._history.sketches)
+
+
+def _state(person: Person) -> tuple[int, float]:
+    return person.accepts, person.enrollment_seconds

@@ -1,0 +1,73 @@
+"""The sketches by which a person's earlier signal is known again."""
+
+import time
+from dataclasses import dataclass
+
+from sqlalchemy import bindparam, delete, select
+from sqlalchemy.orm import Session
+
+from app.platform.db.base import new_id
+from app.platform.db.prepared import Prepared, prepared_insert
+from app.platform.vault.cipher import Cipher
+from app.records.people.tables import Person
+from app.records.replays.tables import Sketch
+from core.signal.replay import HISTORY_SECONDS
+
+_NEWEST_FIRST = Prepared(
+    select(Sketch.id, Sketch.recording_id, Sketch.seconds, Sketch.sketch)
+    .where(Sketch.person_id == bindparam("person_id"))
+    .order_by(Sketch.created_at.desc())
+)
+_ADD = prepared_insert(Sketch)
+
+
+@dataclass(frozen=True)
+class History:
+    of_recordings: list[bytes]
+    of_probes: list[bytes]
+    expired: list[str]
+    """Ids of probe sketches past the bound."""
+
+    @property
+    def sketches(self) -> list[bytes]:
+        return self.of_recordings + self.of_probes
+
+
+def load(session: Session, cipher: Cipher, person: Person) -> History:
+    history = History([], [], [])
+    probe_seconds = 0.0
+    rows = _NEWEST_FIRST.run(session, person_id=person.id)
+    for sketch_id, recording_id, seconds, sealed in rows:
+        if recording_id is not None:
+            history.of_recordings.append(cipher.open(sealed, ("sketches", sketch_id)))
+        elif probe_seconds < HISTORY_SECONDS:
+            history.of_probes.append(cipher.open(sealed, ("sketches", sketch_id)))
+            probe_seconds += seconds
+        else:
+            history.expired.append(sketch_id)
+    return history
+
+
+def add(
+    session: Session,
+    cipher: Cipher,
+    person: Person,
+    sketch: bytes,
+    seconds: float,
+    recording_id: str | None = None,
+) -> None:
+    sketch_id = new_id()
+    _ADD.run(
+        session,
+        id=sketch_id,
+        person_id=person.id,
+        recording_id=recording_id,
+        seconds=seconds,
+        created_at=time.time(),
+        sketch=cipher.seal(sketch, ("sketches", sketch_id)),
+    )
+
+
+def drop_expired(session: Session, history: History) -> None:
+    if history.expired:
+        session.connection().execute(delete(Sketch).where(Sketch.id.in_(history.expired)))

@@ -1,0 +1,15 @@
+"""Every table, for the code that needs them all."""
+
+from app.platform.db.base import Table
+from app.platform.vault import tables as vault
+from app.records.audit import tables as audit
+from app.records.galleries import tables as galleries
+from app.records.keys import tables as keys
+from app.records.models import tables as models
+from app.records.people import tables as people
+from app.records.replays import tables as replays
+from app.records.retries import idempotency as retries
+from app.records.templates import tables as templates
+
+SUBJECTS = (audit, galleries, keys, models, people, replays, retries, templates, vault)
+METADATA = Table.metadata

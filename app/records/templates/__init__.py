@@ -1,0 +1,1 @@
+"""Each person's template, and the index over them."""

@@ -1,0 +1,1 @@
+"""What the service does. Work that spans subjects lives here, above their records."""

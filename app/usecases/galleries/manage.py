@@ -1,0 +1,88 @@
+from sqlalchemy import delete, select
+from sqlalchemy.exc import IntegrityError
+from sqlalchemy.orm import Session
+
+from app.platform.db.engine import Database
+from app.platform.errors import Conflict, Forbidden
+from app.records.audit import trail as audit
+from app.records.galleries.queries import get_gallery
+from app.records.galleries.tables import Gallery
+from app.records.keys.caller import DEFAULT_GALLERY, Caller
+from app.records.models.recipe import served_pipeline
+from app.records.people.queries import count_people, people_needed
+from app.records.people.tables import Person
+from app.usecases.context import Context
+from app.usecases.galleries.schemas import GalleryFields, GalleryPolicy, GalleryRequest, GalleryView
+from core.common.errors import InvalidRequest
+from core.signal.electrodes import canonical_name, layout_from
+
+
+def create(db: Database, caller: Caller, request: GalleryRequest) -> GalleryView:
+    _require_untied(caller)
+    if request.channels:
+        request.channels = _layout(request.channels)
+    served_pipeline(request.channels, request.method, request.features, request.params)
+    try:
+        with db.write() as session:
+            session.add(gallery := Gallery(**request.model_dump()))
+            session.flush()
+            audit.record(session, caller, "create_gallery", gallery=gallery.name)
+            return _view(session, gallery)
+    except IntegrityError:
+        raise Conflict(f"The gallery '{request.name}' exists already.") from None
+
+
+def list_galleries(db: Database, only: str | None) -> list[GalleryView]:
+    with db.read() as session:
+        everyone = select(Gallery).order_by(Gallery.created_at)
+        galleries = [get_gallery(session, only)] if only else session.scalars(everyone).all()
+        return [_view(session, gallery) for gallery in galleries]
+
+
+def change(db: Database, caller: Caller, name: str, policy: GalleryPolicy) -> GalleryView:
+    with db.write() as session:
+        gallery = get_gallery(session, caller.choose(name), lock=True)
+        for field, value in policy.model_dump(exclude_unset=True).items():
+            setattr(gallery, field, value)
+        changes = policy.model_dump_json(exclude_unset=True)
+        audit.record(session, caller, "change_gallery", gallery=name, target=changes)
+        return _view(session, gallery)
+
+
+def erase(ctx: Context, caller: Caller, name: str) -> None:
+    _require_untied(caller)
+    with ctx.db.write() as session:
+        get_gallery(session, name, lock=True)
+        session.execute(delete(Gallery).where(Gallery.name == name))
+        if name == DEFAULT_GALLERY:
+            ensure_default(session)
+        audit.record(session, caller, "erase_gallery", gallery=name)
+    ctx.models.forget(name)
+    ctx.indexes.forget(name)
+    ctx.db.scrub()
+
+
+def ensure_default(session: Session) -> None:
+    if session.get(Gallery, DEFAULT_GALLERY) is None:
+        session.add(Gallery(**GalleryRequest(name=DEFAULT_GALLERY).model_dump()))
+
+
+def _layout(labels: list[str]) -> list[str]:
+    sites = [canonical_name(label) or label.strip() for label in labels]
+    if "" in sites or len(set(sites)) < len(sites):
+        raise InvalidRequest("channels: name each channel, and each only once.")
+    return list(layout_from(labels))
+
+
+def _require_untied(caller: Caller) -> None:
+    if caller.gallery is not None:
+        raise Forbidden("Creating or erasing a gallery takes an admin key that is tied to none.")
+
+
+def _view(session: Session, gallery: Gallery) -> GalleryView:
+    return GalleryView(
+        **GalleryFields.model_validate(gallery).model_dump(),
+        people=count_people(session, gallery, Person.enrollment_seconds > 0),
+        background_people=count_people(session, gallery, Person.background_seconds > 0),
+        people_needed=people_needed(session, gallery),
+    )

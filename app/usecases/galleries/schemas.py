@@ -1,0 +1,66 @@
+from datetime import datetime
+from typing import Annotated
+
+from pydantic import Field
+
+from app.platform.fields import FromRow, GalleryName, Params, Rate, Request, Text
+from core.recognition.catalogue import METHODS
+from core.recognition.pipeline import DEFAULT_METHOD
+from core.signal.cleaning import ENROLL_SECONDS, MIN_PROBE_SECONDS
+from core.signal.limits import MAX_CHANNELS
+
+
+class GalleryPolicy(Request):
+    """What can be changed at any time. In a PATCH, a field left out keeps its value."""
+
+    target_far: Rate | None = Field(
+        default=None, description="Where retraining puts the threshold; null for the EER."
+    )
+    probe_seconds: float = Field(
+        default=MIN_PROBE_SECONDS,
+        ge=MIN_PROBE_SECONDS,
+        le=60,
+        description="Usable seconds that a probe needs.",
+    )
+    hide_scores: bool = Field(
+        default=False, description="Withhold scores and candidates from keys without `admin`."
+    )
+    lockout: bool = Field(default=True, description="Delay, then stop, attempts that keep failing.")
+    adapt_templates: bool = Field(
+        default=False, description="Fold confidently verified probes into templates."
+    )
+
+
+class GalleryRequest(GalleryPolicy):
+    name: GalleryName
+    channels: Annotated[list[Text], Field(min_length=1, max_length=MAX_CHANNELS)] | None = Field(
+        default=None, description="Left out, they are those of the first good recording."
+    )
+    method: Text = DEFAULT_METHOD
+    features: Text = METHODS[DEFAULT_METHOD].default_features
+    params: Params = Field(default_factory=dict)
+    enroll_seconds: float = Field(
+        default=ENROLL_SECONDS, ge=10, le=1800, description="Usable seconds that enroll a person."
+    )
+
+
+class GalleryFields(FromRow):
+    name: str
+    channels: list[str] | None
+    method: str
+    features: str
+    params: Params
+    target_far: float | None
+    enroll_seconds: float
+    probe_seconds: float
+    hide_scores: bool
+    lockout: bool
+    adapt_templates: bool
+    active_model: str | None
+    created_at: datetime
+
+
+class GalleryView(GalleryFields):
+    people: int = Field(description="People with enrollment recordings.")
+    background_people: int = Field(description="People with background recordings.")
+    people_needed: int = Field(description="How many more it takes to train a model.")

@@ -1,0 +1,128 @@
+import hashlib
+import secrets
+import time
+
+from pydantic import SecretStr
+from sqlalchemy import bindparam, select
+from sqlalchemy.orm import Session
+
+from app.platform.db.base import new_id
+from app.platform.db.engine import Database
+from app.platform.db.prepared import Prepared
+from app.platform.errors import CannotStart, Conflict, RateLimited, Unauthenticated, UnknownKey
+from app.records.audit import trail as audit
+from app.records.galleries.queries import get_gallery
+from app.records.keys.caller import Caller, Scope
+from app.records.keys.tables import ApiKey
+from app.usecases.keys.schemas import KeyRequest, KeyView, NewKey
+
+_WINDOW_SECONDS = 60
+_LIVE_KEY = Prepared(
+    select(ApiKey.id, ApiKey.name, ApiKey.scopes, ApiKey.gallery, ApiKey.rate_limit).where(
+        ApiKey.digest == bindparam("digest"), ApiKey.revoked_at.is_(None)
+    )
+)
+
+
+def authenticate(db: Database, secret: str) -> Caller:
+    """Asks the database every time, so that a revocation holds on every server at once."""
+    with db.read() as session:
+        found = _LIVE_KEY.run(session, digest=_digest(secret))
+    if not found:
+        raise Unauthenticated("This API key is unknown or revoked. Ask an admin for a new one.")
+    [(key_id, name, scopes, gallery, rate_limit)] = found
+    if rate_limit is not None:
+        _count_request(db, key_id, rate_limit)
+    return Caller(key_id, name, tuple(scopes), gallery)
+
+
+def create(db: Database, caller: Caller, request: KeyRequest) -> NewKey:
+    secret = _new_secret()
+    key = ApiKey(
+        name=request.name,
+        digest=_digest(secret),
+        scopes=list(dict.fromkeys(request.scopes)),
+        gallery=caller.narrow(request.gallery),
+        rate_limit=request.rate_limit,
+    )
+    with db.write() as session:
+        if key.gallery:
+            get_gallery(session, key.gallery, lock=True)
+        session.add(key)
+        session.flush()
+        audit.record(session, caller, "create_key", gallery=key.gallery, target=key.id)
+        return NewKey(**KeyView.model_validate(key).model_dump(), key=secret)
+
+
+def list_keys(db: Database, gallery: str | None) -> list[KeyView]:
+    query = select(ApiKey).order_by(ApiKey.created_at)
+    with db.read() as session:
+        keys = session.scalars(query.where(ApiKey.gallery == gallery) if gallery else query)
+        return [KeyView.model_validate(key) for key in keys]
+
+
+def show(db: Database, caller: Caller, key_id: str) -> KeyView:
+    with db.read() as session:
+        return KeyView.model_validate(_get(session, caller, key_id))
+
+
+def revoke(db: Database, caller: Caller, key_id: str) -> None:
+    with db.write() as session:
+        untied = select(ApiKey).where(ApiKey.gallery.is_(None), ApiKey.revoked_at.is_(None))
+        admins = [
+            key.id
+            for key in session.scalars(untied.order_by(ApiKey.id).with_for_update())
+            if Scope.ADMIN in key.scopes
+        ]
+        key = _get(session, caller, key_id)
+        if admins == [key.id]:
+            raise Conflict("This is the last admin key. Create another before revoking it.")
+        if key.revoked_at is None:
+            key.revoked_at = time.time()
+            audit.record(session, caller, "revoke_key", gallery=key.gallery, target=key.id)
+
+
+def ensure_admin_key(session: Session, configured: SecretStr | None) -> str | None:
+    """Add the configured key unless it is known. With no key at all, generate one and return it."""
+    if configured is None and session.scalar(select(ApiKey.id).limit(1)):
+        return None
+    secret = configured.get_secret_value() if configured else _new_secret()
+    if not (secret.isascii() and secret.isprintable()):
+        raise CannotStart("EEGAUTH_ADMIN_KEY must be printable ASCII, to fit an HTTP header.")
+    if not session.scalar(select(ApiKey.id).where(ApiKey.digest == _digest(secret))):
+        key = ApiKey(id=new_id(), name="admin", digest=_digest(secret), scopes=[Scope.ADMIN])
+        session.add(key)
+        audit.record(session, None, "create_key", gallery=None, target=key.id)
+    return None if configured else secret
+
+
+def _get(session: Session, caller: Caller, key_id: str) -> ApiKey:
+    key = session.get(ApiKey, key_id)
+    if key is None or not caller.reaches(key.gallery):
+        raise UnknownKey("No key has this id. GET /v1/admin/keys lists them.")
+    return key
+
+
+def _count_request(db: Database, key_id: str, limit: int) -> None:
+    with db.write(synced=False) as session:
+        key = session.get(ApiKey, key_id, with_for_update=True)
+        if key is None:
+            raise Unauthenticated("This API key was deleted with its gallery.")
+        now = time.time()
+        if now - key.window_start >= _WINDOW_SECONDS:
+            key.window_start, key.window_requests = now, 0
+        if key.window_requests >= limit:
+            raise RateLimited(
+                f"This key may make {limit} requests a minute. Wait, or use another key.",
+                retry_after=key.window_start + _WINDOW_SECONDS - now,
+            )
+        key.window_requests += 1
+
+
+def _new_secret() -> str:
+    return "eeg_" + secrets.token_urlsafe(32)
+
+
+def _digest(secret: str) -> str:
+    # A fast hash is enough for 256 random bits, and it runs on every request.
+    return hashlib.sha256(secret.encode()).hexdigest()

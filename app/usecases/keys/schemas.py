@@ -1,0 +1,36 @@
+from datetime import datetime
+
+from pydantic import BaseModel, Field
+
+from app.platform.fields import FromRow, GalleryName, Request, Text
+from app.records.keys.caller import Scope
+
+
+class KeyRequest(Request):
+    name: Text
+    scopes: list[Scope] = Field(min_length=1, max_length=16, description="`admin` includes all.")
+    gallery: GalleryName | None = Field(default=None, description="The only gallery it reaches.")
+    rate_limit: int | None = Field(
+        default=None, ge=1, le=1_000_000, description="Requests a minute, over all servers."
+    )
+
+
+class KeyView(FromRow):
+    id: str
+    name: str
+    scopes: list[Scope]
+    gallery: str | None
+    rate_limit: int | None
+    created_at: datetime
+    revoked_at: datetime | None
+
+
+class NewKey(KeyView):
+    key: str = Field(description="The secret. It is stored hashed, and never shown again.")
+
+
+class OwnKey(BaseModel):
+    id: str
+    name: str
+    scopes: list[Scope]
+    gallery: str | None

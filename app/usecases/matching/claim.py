@@ -1,0 +1,84 @@
+"""Who someone says they are, with all that it takes to check."""
+
+from dataclasses import dataclass
+
+from sqlalchemy import and_, bindparam, select
+from sqlalchemy.orm import Session
+
+from app.platform.db.prepared import Prepared, entity
+from app.platform.errors import NotEnrolled
+from app.platform.vault.cipher import Cipher
+from app.records.galleries.queries import get_gallery
+from app.records.galleries.tables import Gallery
+from app.records.people import lockout
+from app.records.people.queries import remaining_seconds, unknown_person
+from app.records.people.tables import Person
+from app.records.templates import store as templates
+from app.records.templates.tables import StoredTemplate
+from app.usecases.context import Context
+from app.usecases.matching.decisions import lock_person
+from app.usecases.training.runs import no_model
+from core.common.arrays import FloatArray
+from core.recognition.model import Model
+
+# One statement, so that the template belongs to the model even while a retrain switches over.
+_CLAIM = Prepared(
+    select(Gallery, Person, StoredTemplate)
+    .join_from(Gallery, Person)
+    .outerjoin(
+        StoredTemplate,
+        and_(
+            StoredTemplate.person_id == Person.id, StoredTemplate.model_id == Gallery.active_model
+        ),
+    )
+    .where(Gallery.name == bindparam("gallery"), Person.name == bindparam("name"))
+)
+
+
+@dataclass(frozen=True)
+class Claim:
+    gallery: Gallery
+    person: Person
+    stored: StoredTemplate
+    model: Model
+    cipher: Cipher
+
+    def score(self, frames: FloatArray, *, adapted: bool = True) -> float:
+        adapted &= self.gallery.adapt_templates
+        template = templates.opened(self.cipher, self.stored, adapted=adapted)
+        return float(self.model.against({self.person.name: template})(frames)[0])
+
+    def lock(self, session: Session) -> Person:
+        """The person's row as it is now, held until the commit."""
+        locked = lock_person(session, self.person)
+        if locked is None:
+            raise unknown_person(self.gallery.name, self.person.name)
+        return locked
+
+
+def find_claim(ctx: Context, session: Session, gallery_name: str, name: str) -> Claim:
+    """Refuses a person who cannot be verified now."""
+    gallery, person, stored = _rows(session, gallery_name, name)
+    lockout.require_unlocked(gallery, person)
+    model = ctx.models.active(session, gallery)
+    return Claim(gallery, person, stored, model, ctx.vault.cipher(person))
+
+
+def _rows(session: Session, gallery_name: str, name: str) -> tuple[Gallery, Person, StoredTemplate]:
+    found = _CLAIM.run(session, gallery=gallery_name, name=name)
+    if not found:
+        get_gallery(session, gallery_name)
+        raise unknown_person(gallery_name, name)
+    values = iter(found[0])
+    gallery, person = entity(Gallery, values), entity(Person, values)
+    stored = entity(StoredTemplate, values)
+    if not person.enrollment_seconds:
+        raise unknown_person(gallery_name, name)
+    if remaining := remaining_seconds(gallery, person.enrollment_seconds):
+        raise NotEnrolled(
+            f"'{name}' needs {remaining:.1f} more usable seconds. Enroll another recording.",
+            remaining_seconds=remaining,
+        )
+    if stored.model_id is None:
+        raise no_model(session, gallery)
+    return gallery, person, stored

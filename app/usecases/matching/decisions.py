@@ -1,0 +1,57 @@
+"""What verification and identification share."""
+
+from sqlalchemy import bindparam, select, update
+from sqlalchemy.orm import Session
+
+from app.platform import metrics
+from app.platform.db.prepared import Prepared, entity
+from app.records.audit import trail as audit
+from app.records.galleries.tables import Gallery
+from app.records.keys.caller import Caller, Scope
+from app.records.people.tables import Person
+from app.records.replays.freshness import Freshness
+from app.usecases.matching.schemas import Decision, Reason
+from app.usecases.submission import Form, Submission
+
+_THE_PERSON = Person.id == bindparam("person_id")
+_LOCK = Prepared(select(Person).where(_THE_PERSON).with_for_update(key_share=True))
+_COUNTS = ("accepts", "failures", "delayed_until")
+_SAVE = Prepared(update(Person).where(_THE_PERSON).values({n: bindparam(n) for n in _COUNTS}))
+
+
+def lock_person(session: Session, person: Person) -> Person | None:
+    """Their row as it is now, held until the commit; None if they were erased meanwhile."""
+    found = _LOCK.run(session, person_id=person.id)
+    return entity(Person, iter(found[0])) if found else None
+
+
+def save_counts(session: Session, locked: Person) -> None:
+    _SAVE.run(session, person_id=locked.id, **{name: getattr(locked, name) for name in _COUNTS})
+
+
+def decide(session: Session, locked: Person, freshness: Freshness, matches: bool) -> Reason:
+    if freshness.is_replay(session, locked):
+        return Reason.REPLAY
+    if not matches:
+        return Reason.NO_MATCH
+    freshness.spend(session, locked)
+    return Reason.MATCH
+
+
+def shows_scores(gallery: Gallery, caller: Caller) -> bool:
+    return not gallery.hide_scores or caller.may(Scope.ADMIN)
+
+
+def put_on_record(
+    session: Session, submission: Submission[Form], person: Person | None, decision: Decision
+) -> None:
+    audit.record(
+        session,
+        submission.caller,
+        submission.action,
+        gallery=submission.gallery,
+        person=person.name if person else None,
+        outcome=decision.reason,
+        model=decision.model,
+    )
+    metrics.DECISIONS.labels(submission.action, decision.reason).inc()

@@ -1,0 +1,56 @@
+"""Whose recording is this, if anyone's?"""
+
+from app.records.galleries.queries import get_gallery
+from app.records.replays.freshness import Freshness
+from app.records.retries.idempotency import DECISION_SECONDS
+from app.usecases.context import Context
+from app.usecases.matching.decisions import (
+    decide,
+    lock_person,
+    put_on_record,
+    save_counts,
+    shows_scores,
+)
+from app.usecases.matching.ranking import rank
+from app.usecases.matching.schemas import Candidate, Identification, IdentifyForm, Reason
+from app.usecases.quality import QualityView
+from app.usecases.submission import Submission
+from app.usecases.training.runs import no_model
+
+
+def identify(ctx: Context, submission: Submission[IdentifyForm]) -> Identification:
+    retry = submission.retry(ctx.vault, Identification)
+    with ctx.db.read() as session:
+        if earlier := retry.recall(session):
+            return earlier
+        gallery = get_gallery(session, submission.gallery)
+        if gallery.active_model is None:
+            raise no_model(session, gallery)
+        model = ctx.models.active(session, gallery)
+
+        probe, quality = model.pipeline.prepare(submission.read(), gallery.probe_seconds)
+        ranking = rank(ctx, session, gallery, model, model.frames(probe), submission.form.top)
+        best, score = ranking.candidates[0] if ranking.candidates else (None, 0.0)
+        freshness = best and Freshness(session, ctx.vault.cipher(best), best, probe)
+
+    with ctx.db.write(synced=False) as session:
+        locked = best and lock_person(session, best)
+        if earlier := retry.recall(session):
+            return earlier
+        reason = Reason.NO_MATCH
+        if locked and freshness:
+            reason = decide(session, locked, freshness, score >= ranking.threshold)
+            save_counts(session, locked)
+        listed = ranking.candidates if shows_scores(gallery, submission.caller) else []
+        answer = Identification(
+            person=locked.name if locked and reason is Reason.MATCH else None,
+            reason=reason,
+            candidates=[Candidate(person=person.name, score=score) for person, score in listed],
+            threshold=ranking.threshold,
+            model=gallery.active_model,
+            quality=QualityView(**quality.to_json()),
+        )
+        if locked:
+            retry.keep(session, locked, answer, DECISION_SECONDS, names_others=True)
+        put_on_record(session, submission, None if reason is Reason.NO_MATCH else locked, answer)
+    return answer

@@ -1,0 +1,99 @@
+"""Is this recording of the person it claims to be?"""
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+from sqlalchemy.orm import Session
+
+from app.platform.db.engine import UNREACHABLE
+from app.records.keys.caller import Caller
+from app.records.people import lockout
+from app.records.people.tables import Person
+from app.records.replays.freshness import Freshness
+from app.records.retries.idempotency import DECISION_SECONDS
+from app.usecases.context import Context
+from app.usecases.matching.claim import Claim, find_claim
+from app.usecases.matching.decisions import (
+    decide,
+    put_on_record,
+    save_counts,
+    shows_scores,
+)
+from app.usecases.matching.fold_in import fold_in
+from app.usecases.matching.schemas import Reason, Verification, VerifyForm
+from app.usecases.quality import QualityView
+from app.usecases.submission import Submission
+from core.common.arrays import FloatArray
+from core.common.errors import EegAuthError
+from core.recognition.adaptation import should_adapt
+from core.signal.clean_signal import CleanSignal
+from core.signal.quality import Quality
+from core.signal.recording import Recording
+
+
+def verify(ctx: Context, submission: Submission[VerifyForm]) -> Verification:
+    retry = submission.retry(ctx.vault, Verification)
+    with ctx.db.read() as session:
+        if earlier := retry.recall(session):
+            return earlier
+        claim = find_claim(ctx, session, submission.gallery, submission.form.person)
+        attempt = _score(session, claim, submission.read())
+
+    with ctx.db.write(synced=False) as session:
+        locked = claim.lock(session)
+        if earlier := retry.recall(session):
+            return earlier
+        reason = _settle(session, claim, locked, attempt)
+        answer = _answer(submission.caller, claim, attempt, reason)
+        retry.keep(session, claim.person, answer, DECISION_SECONDS)
+        put_on_record(session, submission, claim.person, answer)
+
+    if answer.accepted and claim.gallery.adapt_templates:
+        _adapt(ctx, submission.caller, claim, attempt)
+    return answer
+
+
+@dataclass(frozen=True)
+class _Attempt:
+    recording: Recording
+    probe: CleanSignal
+    quality: Quality
+    frames: FloatArray
+    score: float
+    freshness: Freshness
+
+
+def _score(session: Session, claim: Claim, recording: Recording) -> _Attempt:
+    probe, quality = claim.model.pipeline.prepare(recording, claim.gallery.probe_seconds)
+    frames = claim.model.frames(probe)
+    freshness = Freshness(session, claim.cipher, claim.person, probe)
+    return _Attempt(recording, probe, quality, frames, claim.score(frames), freshness)
+
+
+def _settle(session: Session, claim: Claim, locked: Person, attempt: _Attempt) -> Reason:
+    lockout.require_unlocked(claim.gallery, locked)
+    matches = attempt.score >= claim.model.calibration.threshold
+    reason = decide(session, locked, attempt.freshness, matches)
+    lockout.count_attempt(claim.gallery, locked, accepted=reason is Reason.MATCH)
+    save_counts(session, locked)
+    return reason
+
+
+def _answer(caller: Caller, claim: Claim, attempt: _Attempt, reason: Reason) -> Verification:
+    return Verification(
+        person=claim.person.name,
+        accepted=reason is Reason.MATCH,
+        reason=reason,
+        score=attempt.score if shows_scores(claim.gallery, caller) else None,
+        threshold=claim.model.calibration.threshold,
+        model=claim.stored.model_id,
+        quality=QualityView(**attempt.quality.to_json()),
+    )
+
+
+def _adapt(ctx: Context, caller: Caller, claim: Claim, attempt: _Attempt) -> None:
+    anchor_score = claim.score(attempt.frames, adapted=False)
+    if should_adapt(claim.model, anchor_score, attempt.score):
+        # The probe is spent by now, so a failure here must not cost the person their login.
+        with suppress(EegAuthError, *UNREACHABLE):
+            fold_in(ctx, caller, claim, attempt.probe, attempt.recording)

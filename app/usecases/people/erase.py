@@ -1,0 +1,103 @@
+"""Removing a person, one recording, or what adaptation added."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from sqlalchemy import delete, select
+from sqlalchemy.orm import Session
+
+from app.platform.db.base import new_id
+from app.platform.errors import UnknownRecording
+from app.records.audit import trail as audit
+from app.records.galleries.queries import get_gallery
+from app.records.galleries.tables import Gallery
+from app.records.keys.caller import Caller
+from app.records.models.tables import CohortEntry, StoredModel
+from app.records.people.queries import get_person
+from app.records.people.signals import recount
+from app.records.people.tables import Person, Role, StoredRecording
+from app.records.retries.idempotency import forget_mentions
+from app.records.templates import store as templates
+from app.usecases.context import Context
+from app.usecases.training.runs import queue_if_needed
+
+
+def erase_person(ctx: Context, caller: Caller, gallery_name: str, name: str) -> None:
+    """Their key, signal, templates, sketches and spheres go with their row."""
+    with _erasing(ctx, gallery_name) as (session, _):
+        person = get_person(session, gallery_name, name)
+        forget_mentions(session, person)
+        session.delete(person)
+        audit.record(session, caller, "erase", gallery=gallery_name, person=name)
+
+
+def delete_recording(ctx: Context, caller: Caller, recording_id: str) -> None:
+    with ctx.db.read() as session:
+        gallery_name = _find_recording(session, caller, recording_id)[1].gallery
+    with _erasing(ctx, gallery_name) as (session, gallery):
+        recording, person = _find_recording(session, caller, recording_id)
+        forget_mentions(session, person)
+        session.delete(recording)
+        if recording.role != Role.ADAPTATION:
+            _forget_what_grew_from(session, person, recording)
+        recount(session, person)
+        if person.enrollment_seconds or person.background_seconds:
+            templates.renew(ctx.models, session, gallery, person)
+        else:
+            session.delete(person)
+        audit.record(
+            session,
+            caller,
+            "delete_recording",
+            gallery=gallery_name,
+            person=person.name,
+            target=recording_id,
+        )
+
+
+def revert_adaptation(ctx: Context, caller: Caller, gallery_name: str, name: str) -> None:
+    with _erasing(ctx, gallery_name) as (session, gallery):
+        person = get_person(session, gallery_name, name)
+        _drop_adaptation(session, person)
+        templates.renew(ctx.models, session, gallery, person)
+        audit.record(session, caller, "revert_adaptation", gallery=gallery_name, person=name)
+
+
+@contextmanager
+def _erasing(ctx: Context, gallery_name: str) -> Iterator[tuple[Session, Gallery]]:
+    with ctx.db.write() as session:
+        gallery = get_gallery(session, gallery_name, lock=True)
+        gallery.erasure_stamp = new_id()
+        yield session, gallery
+        queued = queue_if_needed(ctx, session, gallery)
+    if queued:
+        ctx.run_queued.set()
+    ctx.db.scrub()
+
+
+def _find_recording(
+    session: Session, caller: Caller, recording_id: str
+) -> tuple[StoredRecording, Person]:
+    query = select(StoredRecording, Person).join(Person).where(StoredRecording.id == recording_id)
+    for recording, person in session.execute(query):
+        if caller.reaches(person.gallery):
+            return recording, person
+    raise UnknownRecording("No recording has this id. GET /v1/people/{person} lists theirs.")
+
+
+def _forget_what_grew_from(session: Session, person: Person, recording: StoredRecording) -> None:
+    """Spheres are made of the signal's own frames, and adapted probes were admitted by it."""
+    since = select(StoredModel.id).where(
+        StoredModel.finished_at.is_(None) | (StoredModel.finished_at >= recording.created_at)
+    )
+    session.execute(
+        delete(CohortEntry).where(
+            CohortEntry.person_id == person.id, CohortEntry.model_id.in_(since)
+        )
+    )
+    if recording.role == Role.ENROLLMENT:
+        _drop_adaptation(session, person)
+
+
+def _drop_adaptation(session: Session, person: Person) -> None:
+    session.execute(delete(StoredRecording).filter_by(person_id=person.id, role=Role.ADAPTATION))

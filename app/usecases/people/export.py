@@ -1,0 +1,78 @@
+"""Everything stored about one person, decrypted, as a zip of JSON and NumPy files."""
+
+import io
+import json
+import zipfile
+from collections.abc import Iterator
+
+import numpy as np
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from app.platform.vault.cipher import Cipher
+from app.records.audit import trail as audit
+from app.records.audit.schemas import AuditView
+from app.records.audit.tables import AuditEntry
+from app.records.galleries.queries import get_gallery
+from app.records.keys.caller import Caller
+from app.records.models.store import open_cohort_entry
+from app.records.models.tables import CohortEntry
+from app.records.people.queries import get_person
+from app.records.people.signals import load_signals
+from app.records.people.tables import Person, Role
+from app.records.replays import history
+from app.records.templates import store as templates
+from app.records.templates.tables import StoredTemplate
+from app.usecases.context import Context
+from app.usecases.people.lookup import detail
+from core.common.arrays import Arrays
+from core.signal.clean_signal import SFREQ, CleanSignal
+
+
+def export_person(ctx: Context, caller: Caller, gallery_name: str, name: str) -> bytes:
+    file = io.BytesIO()
+    with ctx.db.read() as session, zipfile.ZipFile(file, "w") as archive:
+        gallery = get_gallery(session, gallery_name)
+        person = get_person(session, gallery_name, name)
+        archive.writestr("person.json", detail(session, gallery, person).model_dump_json(indent=2))
+        archive.writestr("audit.json", json.dumps(_trail(session, person), indent=2))
+        for path, arrays in _bundles(session, ctx.vault.cipher(person), person):
+            with archive.open(f"{path}.npz", "w") as member:
+                np.savez(member, allow_pickle=False, **arrays)
+    with ctx.db.write() as session:
+        audit.record(session, caller, "export", gallery=gallery_name, person=name)
+    return file.getvalue()
+
+
+def _trail(session: Session, person: Person) -> list[dict[str, object]]:
+    query = select(AuditEntry).filter_by(gallery=person.gallery, person=person.name)
+    # Earlier entries are of an erased namesake.
+    query = query.where(AuditEntry.time >= person.created_at)
+    entries = session.scalars(query.order_by(AuditEntry.id))
+    return [AuditView.model_validate(entry).model_dump(mode="json") for entry in entries]
+
+
+def _bundles(session: Session, cipher: Cipher, person: Person) -> Iterator[tuple[str, Arrays]]:
+    for kept in load_signals(session, cipher, person, tuple(Role)):
+        yield f"recordings/{kept.id}", _signal_arrays(kept.signal)
+    for stored in session.scalars(select(StoredTemplate).filter_by(person_id=person.id)):
+        yield f"templates/{stored.model_id}", templates.opened(cipher, stored, adapted=False)
+        if stored.adapted:
+            adapted = templates.opened(cipher, stored, adapted=True)
+            yield f"templates/{stored.model_id}-adapted", adapted
+    for entry in session.scalars(select(CohortEntry).filter_by(person_id=person.id)):
+        yield f"spheres/{entry.model_id}", open_cohort_entry(cipher, entry)
+    sketches = history.load(session, cipher, person).sketches
+    yield "sketches", {str(n): np.frombuffer(each, np.uint8) for n, each in enumerate(sketches)}
+
+
+def _signal_arrays(signal: CleanSignal) -> Arrays:
+    """In the form that the service reads, with a column of NaN wherever signal was cut out."""
+    gap = np.full((len(signal.channels), 1), np.nan, np.float32)
+    pieces = [piece for segment in signal.segments for piece in (gap, segment)]
+    return {
+        "samples": np.hstack(pieces[1:]),
+        "sfreq": np.array(SFREQ),
+        "channel_names": np.array(signal.channels),
+        "unit": np.array("uV"),
+    }

@@ -1,0 +1,77 @@
+"""Looking people up, and unlocking them."""
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from app.platform.db.engine import Database
+from app.platform.fields import Page
+from app.records.audit import trail as audit
+from app.records.galleries.queries import get_gallery
+from app.records.galleries.tables import Gallery
+from app.records.keys.caller import Caller
+from app.records.people import lockout
+from app.records.people.queries import get_person, remaining_seconds
+from app.records.people.signals import recordings_of
+from app.records.people.tables import Person, Role
+from app.usecases.people.schemas import PeopleQuery, PersonDetail, PersonView, RecordingView, State
+
+
+def page(db: Database, gallery_name: str, query: PeopleQuery) -> Page[PersonView]:
+    background = query.role == Role.BACKGROUND
+    seconds = Person.background_seconds if background else Person.enrollment_seconds
+    people = select(Person).where(Person.gallery == gallery_name, seconds > 0)
+    if query.search:
+        people = people.where(Person.name.icontains(query.search, autoescape=True))
+    if query.after:
+        people = people.where(Person.name > query.after)
+    with db.read() as session:
+        gallery = get_gallery(session, gallery_name)
+        found = session.scalars(people.order_by(Person.name).limit(query.limit + 1)).all()
+    items = [_view(gallery, person) for person in found[: query.limit]]
+    return Page(items=items, next=items[-1].person if len(found) > query.limit else None)
+
+
+def show(db: Database, gallery_name: str, name: str) -> PersonDetail:
+    with db.read() as session:
+        gallery = get_gallery(session, gallery_name)
+        return detail(session, gallery, get_person(session, gallery_name, name))
+
+
+def unlock(db: Database, caller: Caller, gallery_name: str, name: str) -> PersonDetail:
+    with db.write() as session:
+        gallery = get_gallery(session, gallery_name, lock=True)
+        person = get_person(session, gallery_name, name)
+        lockout.clear(person)
+        audit.record(session, caller, "unlock", gallery=gallery_name, person=name)
+        return detail(session, gallery, person)
+
+
+def detail(session: Session, gallery: Gallery, person: Person) -> PersonDetail:
+    recordings = [RecordingView.model_validate(row) for row in recordings_of(session, person)]
+    return PersonDetail(**_view(gallery, person).model_dump(), recordings=recordings)
+
+
+def state_of(gallery: Gallery, person: Person) -> State:
+    if not person.enrollment_seconds:
+        return State.BACKGROUND
+    if remaining_seconds(gallery, person.enrollment_seconds):
+        return State.ENROLLING
+    return State.ENROLLED if gallery.active_model else State.AWAITING_MODEL
+
+
+def _view(gallery: Gallery, person: Person) -> PersonView:
+    seconds = person.enrollment_seconds
+    locked = lockout.is_locked(gallery, person)
+    return PersonView.model_validate(
+        {
+            "person": person.name,
+            "gallery": gallery.name,
+            "state": state_of(gallery, person),
+            "usable_seconds": round(seconds or person.background_seconds, 3),
+            "remaining_seconds": remaining_seconds(gallery, seconds) if seconds else 0.0,
+            "failures": person.failures,
+            "locked": locked,
+            "locked_until": person.delayed_until if locked else None,
+            "created_at": person.created_at,
+        }
+    )

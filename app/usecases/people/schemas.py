@@ -1,0 +1,52 @@
+from datetime import datetime
+from enum import StrEnum
+from typing import Literal
+
+from pydantic import BaseModel, Field
+
+from app.platform.fields import FromRow, GalleryName, Text
+from app.records.people.tables import Role
+
+
+class State(StrEnum):
+    ENROLLING = "enrolling"
+    AWAITING_MODEL = "awaiting_model"
+    ENROLLED = "enrolled"
+    BACKGROUND = "background"
+
+
+class PeopleQuery(BaseModel):
+    gallery: GalleryName | None = None
+    role: Literal["enrollment", "background"] = Field(
+        default="enrollment", description="People with recordings of this role."
+    )
+    search: Text | None = Field(default=None, description="Part of the name.")
+    limit: int = Field(default=100, ge=1, le=1000)
+    after: Text | None = Field(default=None, description="`next` of the last page.")
+
+
+class RecordingView(FromRow):
+    id: str
+    role: Role
+    session: str | None
+    format: str
+    sfreq: float
+    usable_seconds: float
+    bad_channels: list[str]
+    created_at: datetime
+
+
+class PersonView(BaseModel):
+    person: str
+    gallery: str
+    state: State
+    usable_seconds: float
+    remaining_seconds: float
+    failures: int = Field(description="Failed verifications in a row.")
+    locked: bool = Field(description="Whether a verification would be refused now.")
+    locked_until: datetime | None = Field(description="Null when only an admin can unlock.")
+    created_at: datetime
+
+
+class PersonDetail(PersonView):
+    recordings: list[RecordingView]

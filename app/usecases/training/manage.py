@@ -1,0 +1,95 @@
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from app.platform.db.engine import Database
+from app.platform.errors import Conflict, UnknownModel
+from app.records.audit import trail as audit
+from app.records.galleries.queries import get_gallery
+from app.records.galleries.tables import Gallery
+from app.records.keys.caller import Caller
+from app.records.models.recipe import served_pipeline
+from app.records.models.staleness import Staleness
+from app.records.models.tables import Status, StoredModel
+from app.records.people.queries import people_needed
+from app.usecases.context import Context
+from app.usecases.training import runs
+from app.usecases.training.activation import switching
+from app.usecases.training.schemas import ModelFields, ModelView, RetrainRequest
+from core.common.errors import NotEnoughPeople
+from core.recognition.training import MIN_PEOPLE
+
+
+def retrain(ctx: Context, caller: Caller, request: RetrainRequest) -> ModelView:
+    with ctx.db.write() as session:
+        gallery = get_gallery(session, caller.choose(request.gallery), lock=True)
+        method, features = request.method or gallery.method, request.features or gallery.features
+        # Parameters belong to their method and features, so they do not outlive a change.
+        same = (method, features) == (gallery.method, gallery.features)
+        params = request.params if request.params is not None else gallery.params if same else {}
+        pipeline = served_pipeline(gallery.channels, method, features, params)
+        if needed := people_needed(session, gallery):
+            raise NotEnoughPeople(
+                f"Training takes {MIN_PEOPLE} people. Enroll {needed} more, or add them as "
+                "background.",
+                people_needed=needed,
+            )
+        target_far = request.target_far or gallery.target_far
+        run = runs.queue(ctx, session, gallery, pipeline, target_far)
+        audit.record(session, caller, "retrain", gallery=gallery.name, model=run.id)
+        [view] = _views(session, gallery, [run])
+    ctx.run_queued.set()
+    return view
+
+
+def list_models(db: Database, gallery_name: str) -> list[ModelView]:
+    query = select(StoredModel).filter_by(gallery=gallery_name)
+    with db.read() as session:
+        rows = list(session.scalars(query.order_by(StoredModel.created_at.desc())))
+        return _views(session, get_gallery(session, gallery_name), rows)
+
+
+def show(db: Database, caller: Caller, model_id: str) -> ModelView:
+    with db.read() as session:
+        row = _get(session, caller, model_id)
+        return _views(session, get_gallery(session, row.gallery), [row])[0]
+
+
+def activate(ctx: Context, caller: Caller, model_id: str) -> ModelView:
+    with ctx.db.read() as session:
+        row = _get(session, caller, model_id)
+    if row.status != Status.READY:
+        raise Conflict(f"This model's status is '{row.status}'; only a ready one can be activated.")
+    with switching(ctx, row) as session:
+        audit.record(session, caller, "activate", gallery=row.gallery, model=row.id)
+    return show(ctx.db, caller, model_id)
+
+
+def delete(db: Database, caller: Caller, model_id: str) -> None:
+    with db.write() as session:
+        row = _get(session, caller, model_id)
+        if get_gallery(session, row.gallery, lock=True).active_model == row.id:
+            raise Conflict(
+                "This model is active. Retrain, or activate another, before deleting it."
+            )
+        session.delete(row)
+        audit.record(session, caller, "delete_model", gallery=row.gallery, model=row.id)
+    db.scrub()
+
+
+def _get(session: Session, caller: Caller, model_id: str) -> StoredModel:
+    row = session.get(StoredModel, model_id)
+    if row is None or not caller.reaches(row.gallery):
+        raise UnknownModel("No model has this id. GET /v1/admin/models lists them.")
+    return row
+
+
+def _views(session: Session, gallery: Gallery, rows: list[StoredModel]) -> list[ModelView]:
+    staleness = Staleness(session, gallery)
+    views = []
+    for row in rows:
+        ready = row.status == Status.READY
+        fields = ModelFields.model_validate(row).model_dump()
+        views.append(ModelView(**fields, active=ready and row.id == gallery.active_model))
+        if ready:
+            views[-1].warnings += staleness.warnings_for(row)
+    return views

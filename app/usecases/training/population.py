@@ -1,0 +1,50 @@
+"""A gallery's people as training sees them: loaded one at a time, when asked for."""
+
+from collections.abc import Iterator, Mapping
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from app.records.galleries.tables import Gallery
+from app.records.people.queries import is_trainable
+from app.records.people.signals import load_signals, recordings_of
+from app.records.people.tables import Person, Role
+from app.usecases.context import Context
+from core.recognition.validation import Take
+
+# Adapted probes are left out: no probe takes part in training or in choosing a threshold.
+_ROLES = (Role.ENROLLMENT, Role.BACKGROUND)
+
+
+class Population(Mapping[str, list[Take]]):
+    def __init__(self, ctx: Context, session: Session, gallery: Gallery) -> None:
+        people = select(Person.name, Person.id).where(
+            Person.gallery == gallery.name, is_trainable(gallery)
+        )
+        self._ctx = ctx
+        self._ids = dict(session.execute(people).all())
+        self._recordings_used: dict[str, set[str]] = {}
+
+    def __getitem__(self, name: str) -> list[Take]:
+        with self._ctx.db.read() as session:
+            person = session.get(Person, self._ids[name])
+            if person is None:
+                return []
+            kept = load_signals(session, self._ctx.vault.cipher(person), person, _ROLES)
+        self._recordings_used.setdefault(person.id, set()).update(each.id for each in kept)
+        return [Take(each.signal, each.session) for each in kept]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._ids)
+
+    def __len__(self) -> int:
+        return len(self._ids)
+
+    def intact(self, session: Session) -> list[Person]:
+        """Those who were trained on, and of whom nothing has been erased since."""
+        people = session.scalars(select(Person).where(Person.id.in_(self._recordings_used)))
+        return [
+            person
+            for person in people.all()
+            if self._recordings_used[person.id] <= {r.id for r in recordings_of(session, person)}
+        ]

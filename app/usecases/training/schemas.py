@@ -1,0 +1,74 @@
+from datetime import datetime
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from app.platform.fields import FromRow, GalleryName, Params, Rate, Request, Text
+from app.records.models.recipe import SERVED_METHODS
+from app.records.models.tables import Status
+from core.recognition.catalogue import FEATURE_SETS
+
+
+class RetrainRequest(Request):
+    """What is left out is as the gallery has it."""
+
+    gallery: GalleryName | None = None
+    method: Text | None = Field(default=None, examples=list(SERVED_METHODS))
+    features: Text | None = Field(default=None, examples=list(FEATURE_SETS))
+    params: Params | None = None
+    target_far: Rate | None = Field(
+        default=None, description="Put the threshold at this false-accept rate, not at the EER."
+    )
+
+
+class Curve(BaseModel):
+    """What each threshold would cost."""
+
+    thresholds: list[float]
+    far: list[float]
+    frr: list[float]
+
+
+class Histogram(BaseModel):
+    edges: list[float]
+    genuine: list[int]
+    impostor: list[int]
+
+
+class Validation(BaseModel):
+    """Error rates on people left out of training, with 95% intervals."""
+
+    model_config = ConfigDict(extra="allow")
+
+    eer: float
+    eer_interval: list[float]
+    far: float = Field(description="At the model's threshold, as is `frr`.")
+    far_interval: list[float]
+    frr: float
+    frr_interval: list[float]
+    n_people: int
+    n_genuine: int
+    n_impostor: int
+    genuine_trials: str = Field(description="Across `sessions`, `recordings` or `one recording`.")
+    curve: Curve
+    histogram: Histogram
+
+
+class ModelFields(FromRow):
+    id: str
+    gallery: str
+    status: Status
+    progress: float = Field(description="From 0 to 1.")
+    method: str
+    features: str
+    params: Params
+    target_far: float | None
+    threshold: float | None
+    validation: Validation | None
+    warnings: list[str]
+    error: str | None = Field(description="Why the run failed.")
+    created_at: datetime
+    finished_at: datetime | None
+
+
+class ModelView(ModelFields):
+    active: bool

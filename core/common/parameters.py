@@ -1,0 +1,74 @@
+"""Parameters of methods and feature sets: dataclass fields that users may set by name."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import Field, field, fields
+from typing import Any, TypeVar
+
+from core.common.errors import InvalidRequest
+
+Value = str | int | float | bool
+T = TypeVar("T")
+
+_BOOLEANS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+
+
+def ranged(default: T, low: float, high: float) -> T:
+    """A numeric field that users may set from `low` to `high`, both included."""
+    return field(default=default, metadata={"range": (low, high)})
+
+
+def one_of(default: str, *others: str) -> str:
+    """A text field that users may set to one of these choices."""
+    return field(default=default, metadata={"choices": (default, *others)})
+
+
+def names_of(kind: Any) -> list[str]:
+    return [parameter.name for parameter in fields(kind)]
+
+
+def configure(kind: Any, params: Mapping[str, Value]) -> Any:
+    """An instance of the dataclass `kind` with those of `params` that are its fields."""
+    return kind(**{p.name: _checked(p, params[p.name]) for p in fields(kind) if p.name in params})
+
+
+def _checked(parameter: Field[Any], given: Value) -> Value:
+    text = str(given).strip()
+    if isinstance(parameter.default, bool):
+        if text.lower() not in _BOOLEANS:
+            raise _refusal(parameter, "true or false", text)
+        return _BOOLEANS[text.lower()]
+    if isinstance(parameter.default, int | float):
+        return _number(parameter, text)
+    choices = parameter.metadata.get("choices", (text,))
+    if text not in choices:
+        raise _refusal(parameter, f"one of {', '.join(choices)}", text)
+    return text
+
+
+def _number(parameter: Field[Any], text: str) -> int | float:
+    whole = isinstance(parameter.default, int)
+    low, high = parameter.metadata.get("range", (-math.inf, math.inf))
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not (math.isfinite(value) and low <= value <= high) or (whole and not value.is_integer()):
+        wanted = "a whole number" if whole else "a number"
+        limits = f" from {low:g} to {high:g}" if "range" in parameter.metadata else ""
+        raise _refusal(parameter, wanted + limits, text)
+    return int(value) if whole else value
+
+
+def _refusal(parameter: Field[Any], wanted: str, given: str) -> InvalidRequest:
+    return InvalidRequest(f"Parameter {parameter.name} must be {wanted}, not {given[:40]!r}.")
+
+
+def parse_params(assignments: Iterable[str]) -> dict[str, str]:
+    params = {}
+    for assignment in assignments:
+        name, equals, value = assignment.partition("=")
+        if not equals:
+            raise InvalidRequest(f"Write the parameter {assignment!r} as NAME=VALUE.")
+        params[name.strip()] = value
+    return params

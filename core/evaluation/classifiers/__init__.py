@@ -1,0 +1,1 @@
+"""The papers' methods that need every enrolled person at once, so cannot be served."""

@@ -1,0 +1,103 @@
+"""Robust spectral measurements of 5 s frames, from overlapping one-second snapshots."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+
+import numpy as np
+
+from core.common.arrays import FloatArray
+from core.common.errors import TooShort
+from core.signal.clean_signal import SFREQ
+
+Band = tuple[int, int]
+"""From the first frequency in Hz up to, but without, the second."""
+
+TINY = 1e-10
+_SNAPSHOT = int(SFREQ)  # one second, so that bin k is k Hz
+_SNAPSHOTS_PER_FRAME = 9
+_FRAMES_PER_BATCH = 32
+_TOP_HZ = 45  # under mains hum, and under what most headsets filter away
+
+
+def frame_spectra(segments: Sequence[FloatArray]) -> Iterator[FloatArray]:
+    """Batches of Fourier coefficients, (frame, snapshot, Hz, real or imaginary, channel).
+
+    No snapshot spans a gap, but a frame may pool snapshots of several segments.
+    """
+    snapshots = [
+        segment[:, start : start + length]
+        for segment in map(np.asfortranarray, segments)  # makes each snapshot contiguous
+        if (length := min(segment.shape[1], _SNAPSHOT)) >= _SNAPSHOT // 2
+        for start in _covering_starts(segment.shape[1], length, _SNAPSHOT // 2)
+    ]
+    if not snapshots:
+        raise TooShort("The signal has no unbroken half second. Check the connection.")
+    size = min(_SNAPSHOTS_PER_FRAME, len(snapshots))
+    firsts = _covering_starts(len(snapshots), size, hop=(_SNAPSHOTS_PER_FRAME + 1) // 2)
+    for batch in range(0, len(firsts), _FRAMES_PER_BATCH):
+        starts = firsts[batch : batch + _FRAMES_PER_BATCH]
+        needed = snapshots[starts[0] : starts[-1] + size]
+        spectra = [_fourier_basis(snapshot.shape[1]) @ snapshot.T for snapshot in needed]
+        frames = np.array([spectra[start - starts[0] :][:size] for start in starts])
+        yield frames.reshape(len(starts), size, _TOP_HZ, 2, -1)
+
+
+def band_covariances(spectra: FloatArray, bands: Sequence[Band]) -> FloatArray:
+    """(frame, band, channel, channel), with each frequency and each snapshot weighing the same.
+
+    Plain covariances would follow a band's loudest frequency, and a frame's one blink.
+    """
+    n_frames, n_snapshots, _, _, n_channels = spectra.shape
+    bins = spectra.reshape(n_frames, n_snapshots, _TOP_HZ, -1)
+    scales = np.sqrt(_levelling(np.vecdot(bins, bins) + TINY, _band_means(tuple(bands))))
+    covariances = np.empty((n_frames, len(bands), n_channels, n_channels), np.float32)
+    for i, (low, high) in enumerate(bands):
+        band = bins[:, :, low:high] * scales[:, :, low:high, i, None]
+        band = band.reshape(n_frames, -1, n_channels)
+        np.matmul(band.mT, band, out=covariances[:, i])
+    return covariances
+
+
+def log_spectrum(spectra: FloatArray, band: Band) -> FloatArray:
+    """Log power, (frame, Hz, channel), from mean amplitudes, which bursts sway less."""
+    squares = spectra[:, :, band[0] : band[1]] ** 2
+    amplitude = np.sqrt(squares[:, :, :, 0] + squares[:, :, :, 1]).sum(axis=1) / spectra.shape[1]
+    return np.log(amplitude**2 + TINY)
+
+
+def _levelling(power: FloatArray, band_means: FloatArray) -> FloatArray:
+    """Weights for a mean over each band, (frame, snapshot, Hz, band).
+
+    They bring a band's frequencies to their geometric mean, and then its snapshots to theirs.
+    """
+    n_snapshots = power.shape[1]
+    of_hz = power.sum(axis=1) / n_snapshots
+    hz_weights = np.exp(np.log(of_hz) @ band_means)[:, None] / of_hz[:, :, None] * band_means
+    of_snapshots = power @ hz_weights
+    level = np.exp(np.log(of_snapshots).sum(axis=1, keepdims=True) / n_snapshots)
+    return hz_weights[:, None] * (level / n_snapshots / of_snapshots)[:, :, None]
+
+
+@cache
+def _band_means(bands: tuple[Band, ...]) -> FloatArray:
+    """(Hz, band): a product with this takes the mean over each band."""
+    means = np.zeros((_TOP_HZ, len(bands)), np.float32)
+    for i, (low, high) in enumerate(bands):
+        means[low:high, i] = 1 / (high - low)
+    return means
+
+
+def _covering_starts(total: int, size: int, hop: int) -> list[int]:
+    """Starts of windows, about `hop` apart, from the very beginning to the very end."""
+    hops = round((total - size) / hop)
+    return [round(k * ((total - size) / max(hops, 1))) for k in range(hops + 1)]
+
+
+@cache
+def _fourier_basis(length: int) -> FloatArray:
+    """Removes the mean, tapers and transforms in one product, (Hz x 2, length)."""
+    taper = np.sin(np.pi * (np.arange(length) + 0.5) / length)
+    phase = 2 * np.pi * np.outer(np.arange(length), np.arange(_TOP_HZ)) / SFREQ
+    basis = np.stack([np.cos(phase), np.sin(phase)], axis=2).reshape(length, -1)
+    basis *= taper[:, None] / np.linalg.norm(taper)
+    return (basis - basis.mean(axis=0)).T.astype(np.float32, order="C")

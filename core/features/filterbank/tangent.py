@@ -1,0 +1,72 @@
+"""Covariance matrices as points of a flat space, also when an electrode is missing."""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.linalg import lapack
+
+from core.common.arrays import FloatArray
+
+_SINGLE_PRECISION_FROM = 24  # channels; below, NumPy's batched solver has less overhead
+
+
+def matrix_function(
+    matrices: FloatArray, function: Callable[[FloatArray], FloatArray]
+) -> FloatArray:
+    """Apply `function` to the eigenvalues of each symmetric matrix."""
+    n = matrices.shape[-1]
+    if n < _SINGLE_PRECISION_FROM:
+        values, vectors = np.linalg.eigh(matrices)
+    else:
+        values, vectors = np.empty(matrices.shape[:-1], np.float32), matrices.astype(np.float32).mT
+        for i in np.ndindex(matrices.shape[:-2]):
+            values[i], vectors[i], _ = lapack.ssyevd(vectors[i], lower=True, overwrite_a=True)
+    return (vectors * function(values)[..., None, :]) @ vectors.mT
+
+
+def matrix_log(matrices: FloatArray) -> FloatArray:
+    return matrix_function(matrices, lambda values: np.log(np.maximum(values, 1e-12)))
+
+
+def tangent_vectors(covariances: FloatArray, inverse_root: FloatArray) -> FloatArray:
+    """(frame, band, channel, channel) to (frame, values), at the point of `inverse_root`."""
+    n = covariances.shape[-1]
+    rows, columns, weights = upper_triangle(n)
+    logs = matrix_log(inverse_root @ covariances @ inverse_root)
+    return (logs.reshape(-1, n * n).take(rows * n + columns, 1) * weights).reshape(len(logs), -1)
+
+
+@cache
+def upper_triangle(n: int) -> tuple[NDArray[np.intp], NDArray[np.intp], FloatArray]:
+    """Rows, columns, and the weights that keep a matrix's norm."""
+    rows, columns = np.triu_indices(n)
+    return rows, columns, np.where(rows == columns, 1, np.sqrt(2)).astype(np.float32)
+
+
+def fill_missing(covariances: FloatArray, typical: FloatArray) -> FloatArray:
+    """Replace the NaN channels by what the good ones predict, plus a typical share of their own.
+
+    Without that share the matrix would be singular, and its logarithm would show little else.
+    """
+    missing = np.isnan(covariances[:, 0].diagonal(axis1=1, axis2=2))
+    if not missing.any():
+        return covariances
+    filled = covariances.copy()
+    for pattern in np.unique(missing[missing.any(axis=1)], axis=0):
+        frames = (missing == pattern).all(axis=1)
+        filled[frames] = _conditional(covariances[frames], typical.astype(np.float64), ~pattern)
+    return filled
+
+
+def _conditional(
+    covariances: FloatArray, typical: FloatArray, good: NDArray[np.bool_]
+) -> FloatArray:
+    seen = covariances[..., good, :][..., good]
+    typical_precision = np.linalg.inv(typical[:, good][..., good])
+    prediction = typical[..., good] @ typical_precision
+    own_share = typical - prediction @ typical[:, good]
+    levels = np.einsum("bii->bi", typical_precision) / np.einsum("fbii->fbi", np.linalg.inv(seen))
+    level = np.median(levels, axis=2)[..., None, None]
+    return prediction @ seen @ prediction.swapaxes(1, 2) + level * own_share

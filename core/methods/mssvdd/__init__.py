@@ -1,0 +1,1 @@
+"""The default method: multi-sphere support vector data description."""

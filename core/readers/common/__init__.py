@@ -1,0 +1,1 @@
+"""What the readers of every format share: channels, units, time, text."""

@@ -1,0 +1,92 @@
+"""The steps that every reader shares, from a file's description of itself to a `Recording`."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from core.common.arrays import FloatArray
+from core.common.errors import UnreadableRecording
+from core.readers.common.channels import Column, select_eeg
+from core.readers.common.devices import DEVICES, Device
+from core.readers.common.notes import Notes
+from core.readers.common.units import scale_to_microvolts
+from core.signal import limits
+from core.signal.recording import Hints, Recording
+
+Gaps = Mapping[int, float]
+"""Seconds lost before each sample that does not follow on from the last; 0 where unknown."""
+
+_LARGEST_VALUE = 1e15  # its square still fits in float32
+
+
+def epoch_starts(length: int, n_samples: int) -> set[int]:
+    """Where each but the first of equal trials, stored end to end, begins."""
+    starts = range(length, n_samples, length) if length > 0 else range(0)
+    limits.check_breaks(len(starts))
+    return set(starts)
+
+
+class Draft:
+    """A recording being read: choose the channels, settle the rate and size, then `finish`."""
+
+    def __init__(
+        self, format: str, columns: Sequence[Column], hints: Hints, device: Device | None = None
+    ) -> None:
+        self.format = format
+        self.hints = hints
+        self.device = DEVICES[hints.device] if hints.device else device
+        self.eeg = select_eeg(columns, hints, device)
+        self.notes = Notes(list(self.eeg.assumptions), list(self.eeg.warnings))
+        self.sfreq = 0.0
+
+    def settle(self, declared_sfreq: float | None, n_samples: int) -> None:
+        """Fix the rate (the file's, else the hint, else the device's) and enforce the limits."""
+        hint = self.hints.sfreq
+        if declared_sfreq and 0 < declared_sfreq < np.inf:
+            self.sfreq = round(float(declared_sfreq), 6)
+            if hint and abs(hint / declared_sfreq - 1) > 1e-3:
+                self.notes.warn(f"The file states {self.sfreq:g} Hz, so `sfreq` was not used.")
+        elif hint:
+            self.sfreq = hint
+        elif self.device:
+            self.sfreq = float(self.device.rates[0])
+            self.notes.assume(
+                f"The {self.device.name.title()}'s usual {self.sfreq:g} Hz was assumed."
+            )
+        else:
+            raise UnreadableRecording(
+                "The recording does not state its sampling rate. Give `sfreq` or `device`."
+            )
+        limits.check_signal(len(self.eeg.indexes), n_samples, self.sfreq)
+        if n_samples < 1:
+            raise UnreadableRecording("The file holds no samples: it is empty or was cut short.")
+
+    def empty(self, n_samples: int) -> FloatArray:
+        return np.empty((len(self.eeg.indexes), n_samples), np.float32)
+
+    def finish(
+        self, samples: FloatArray, gaps: Gaps | None = None, no_contact: Sequence[str] = ()
+    ) -> Recording:
+        """`samples` has the chosen channels in the file's units, and is overwritten."""
+        samples = np.require(samples, np.float32, ["C", "W", "E"])
+        units = [self.hints.unit] * len(samples) if self.hints.unit else self.eeg.units
+        if self.hints.unit and set(self.eeg.units) - {None, self.hints.unit}:
+            self.notes.warn(f"`unit={self.hints.unit}` replaced the unit in the file.")
+        scale_to_microvolts(samples, units, self.sfreq, self.notes)
+        if not -_LARGEST_VALUE < samples.min() <= samples.max() < _LARGEST_VALUE:
+            for row in samples:
+                row[~(np.abs(row) < _LARGEST_VALUE)] = np.nan
+        limits.check_breaks(len(gaps or ()))
+        gaps = {int(at): lost for at, lost in (gaps or {}).items() if 0 < at < samples.shape[1]}
+        return Recording(
+            samples,
+            self.sfreq,
+            self.eeg.names,
+            self.format,
+            breaks=tuple(sorted(gaps)),
+            lost_seconds=float(sum(lost for lost in gaps.values() if 0 < lost < _LARGEST_VALUE)),
+            no_contact=tuple(no_contact),
+            ignored_channels=self.eeg.ignored,
+            assumptions=tuple(self.notes.assumptions),
+            warnings=tuple(self.notes.warnings),
+        )

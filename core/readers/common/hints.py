@@ -1,0 +1,46 @@
+"""The caller's hints, checked and put in one spelling."""
+
+from core.common.errors import InvalidRequest
+from core.readers.common.devices import DEVICES
+from core.readers.common.units import MICROVOLTS_PER, parse_unit
+from core.signal import limits
+from core.signal.recording import Hints
+
+
+def checked(hints: Hints) -> Hints:
+    """Blank hints count as not given, since that is how forms send them."""
+    return Hints(
+        _device(hints.device), _sfreq(hints.sfreq), _names(hints.channel_names), _unit(hints.unit)
+    )
+
+
+def _device(device: str | None) -> str | None:
+    name = "-".join((device or "").lower().replace("_", " ").split())
+    if name and name not in DEVICES:
+        raise InvalidRequest(f"`device` must be one of {', '.join(DEVICES)}.")
+    return name or None
+
+
+def _sfreq(sfreq: float | None) -> float | None:
+    if sfreq is None:
+        return None
+    if not limits.MIN_SFREQ <= sfreq <= limits.MAX_SFREQ:
+        raise InvalidRequest(
+            f"`sfreq` must be between {limits.MIN_SFREQ:g} and {limits.MAX_SFREQ:g} Hz."
+        )
+    return float(sfreq)
+
+
+def _names(names: tuple[str, ...] | None) -> tuple[str, ...] | None:
+    if not names or not any(name.strip() for name in names):
+        return None
+    limits.check_columns(len(names))
+    return tuple(names)
+
+
+def _unit(unit: str | None) -> str | None:
+    if not unit or not unit.strip():
+        return None
+    if known := parse_unit(unit):
+        return known
+    raise InvalidRequest(f"`unit` must be one of {', '.join(MICROVOLTS_PER)}.")

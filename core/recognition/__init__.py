@@ -1,0 +1,1 @@
+"""A recogniser as a whole: its pipeline, training, validation and threshold."""

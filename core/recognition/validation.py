@@ -1,0 +1,133 @@
+"""Trials on people whom the model has not seen, by cross-fitting over people."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.common.arrays import FloatArray
+from core.recognition.calibration import Span, Trials
+from core.recognition.matcher import Matcher
+from core.recognition.pipeline import Pipeline
+from core.recognition.session_change import another_session
+from core.signal.clean_signal import CleanSignal
+from core.signal.cleaning import MIN_PROBE_SECONDS
+from core.signal.sampling import between, share_seconds, spread
+
+PROBE_SECONDS = 5.0
+MIN_SECONDS = 2 * MIN_PROBE_SECONDS
+"""A person needs enough signal for an enrollment and a probe."""
+
+_MAX_SECONDS = 120.0
+_MAX_GROUPS = 4
+_MAX_RECORDINGS_PER_GROUP = 8
+_MAX_PROBES = 8
+_FOLDS = 4
+_FEW_PEOPLE = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Take:
+    """One recording of a person."""
+
+    signal: CleanSignal
+    session: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Measured:
+    """All that training keeps of a person: a bounded amount of extracted features."""
+
+    groups: list[FloatArray]
+    """One per session, or else per recording."""
+    span: Span
+    enrollment: FloatArray
+    probes: list[FloatArray]
+    changed_probes: list[FloatArray]
+    """The probes under a simulated change of session; none if they are from another session."""
+
+
+def measure(pipeline: Pipeline, takes: Sequence[Take], seed: int) -> Measured | None:
+    """None for a person with too little signal."""
+    span, groups = _grouped(takes)
+    if sum(signal.seconds for group in groups for signal in group) < MIN_SECONDS:
+        return None
+    extract = pipeline.feature_set.extract
+    groups = [share_seconds(group, _MAX_SECONDS / len(groups)) for group in groups]
+    extracted = [np.concatenate([extract(signal) for signal in group]) for group in groups]
+    if span == "one recording":
+        whole = groups[0][0]
+        enrollment = extract(between(whole, 0, whole.seconds / 2))
+        start = min(0.6 * whole.seconds, whole.seconds - MIN_PROBE_SECONDS)
+        probes = _cut([between(whole, start, whole.seconds)])
+    else:
+        enrollment, probes = np.concatenate(extracted[: len(groups) // 2]), _cut(groups[-1])
+    random = np.random.default_rng(seed)
+    to_change = [] if span == "sessions" else (probes * _MAX_PROBES)[:_MAX_PROBES]
+    changed = [extract(another_session(probe, random)) for probe in to_change]
+    return Measured(extracted, span, enrollment, [extract(probe) for probe in probes], changed)
+
+
+def folds(n_people: int) -> list[list[int]]:
+    """Who is held out of each fit. A small group is divided twice, for more pairs of strangers."""
+    everyone = np.arange(n_people)
+    n_folds = min(_FOLDS, n_people // 2)
+    held = [everyone[i::n_folds] for i in range(n_folds)]
+    if n_people < _FEW_PEOPLE:
+        held += np.array_split(everyone, n_folds)
+    return [fold.tolist() for fold in held]
+
+
+def fold_trials(pipeline: Pipeline, people: Mapping[str, Measured], held: list[int]) -> Trials:
+    """The held-out people claim to be each other, and as many of the background."""
+    names = list(people)
+    rest = [i for i in range(len(names)) if i not in held]
+    matcher, _ = Matcher.fit(pipeline, {names[i]: people[names[i]].groups for i in rest})
+    claimed = held + [rest[i] for i in spread(len(rest), max(len(held), 4))]
+    templates = {
+        names[i]: matcher.enroll(names[i], matcher.frames(people[names[i]].enrollment))
+        for i in claimed
+    }
+    probes = {i: [matcher.frames(probe) for probe in people[names[i]].probes] for i in held}
+    remoteness = np.median([matcher.remoteness(p) for own in probes.values() for p in own])
+    compare = matcher.against(templates, float(remoteness), no_match=-np.inf)
+    rows = []
+    for place, owner in enumerate(held):
+        for scores in map(compare, probes[owner]):
+            rows += [(s, owner, c, False) for s, c in zip(scores, claimed, strict=True)]
+        for probe in people[names[owner]].changed_probes:
+            rows.append((compare(matcher.frames(probe))[place], owner, owner, True))
+    scores, owners, claims, changed = map(np.array, zip(*rows, strict=True))
+    return Trials(scores, owners, claims, changed, np.array([remoteness]))
+
+
+def _grouped(takes: Sequence[Take]) -> tuple[Span, list[list[CleanSignal]]]:
+    """The person's signals in groups that differ as much as the labels can tell."""
+    # The same recording sent twice would pass for a perfect match between two recordings.
+    distinct = {
+        take.signal.segments[0][:, :64].tobytes(): take
+        for take in takes
+        if take.signal.seconds >= MIN_PROBE_SECONDS
+    }
+    sessions: dict[str | None, list[CleanSignal]] = {}
+    for take in distinct.values():
+        sessions.setdefault(take.session, []).append(take.signal)
+    span: Span = "sessions"
+    units = list(sessions.values())
+    if len(sessions.keys() - {None}) < 2:
+        units = [[take.signal] for take in distinct.values()]
+        span = "recordings" if len(units) > 1 else "one recording"
+    groups: list[list[CleanSignal]] = [[] for _ in units[:_MAX_GROUPS]]
+    for i, unit in enumerate(units):
+        groups[i * len(groups) // len(units)] += unit
+    return span, [[g[i] for i in spread(len(g), _MAX_RECORDINGS_PER_GROUP)] for g in groups]
+
+
+def _cut(signals: Sequence[CleanSignal]) -> list[CleanSignal]:
+    starts = [
+        (signal, i * PROBE_SECONDS)
+        for signal in signals
+        for i in range(max(1, int(signal.seconds // PROBE_SECONDS)))
+    ]
+    chosen = [starts[i] for i in spread(len(starts), _MAX_PROBES)]
+    return [between(signal, start, start + PROBE_SECONDS) for signal, start in chosen]

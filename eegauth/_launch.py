@@ -1,0 +1,41 @@
+"""Starts the server's code, in processes of its own.
+
+`app`, `core` and `migrations` are names that other projects use, so the wheel keeps them inside
+this package, and only these processes put them on their path. The client never does.
+"""
+
+import runpy
+import sys
+from pathlib import Path
+
+_PACKAGES = ("app", "core", "migrations")
+
+
+def put_server_on_path() -> None:
+    here = Path(__file__).resolve().parent
+    root = here / "_bundled" if (here / "_bundled").is_dir() else here.parent  # or a checkout
+    for name in _PACKAGES:
+        loaded = sys.modules.get(name)
+        if loaded and root / name not in map(_resolved, getattr(loaded, "__path__", ())):
+            raise ImportError(f"This process has a `{name}` of its own. Give eegauth another one.")
+    if sys.path[:1] != [str(root)]:
+        sys.path.insert(0, str(root))
+
+
+def command_for(module: str) -> list[str]:
+    """The start of a command line that runs one of the server's modules."""
+    return [sys.executable, "-P", "-m", "eegauth._launch", module]
+
+
+def main(module: str = "app.entrances.cli") -> None:
+    """The `eegauth` command."""
+    put_server_on_path()
+    runpy.run_module(module, run_name="__main__")
+
+
+def _resolved(folder: str) -> Path:
+    return Path(folder).resolve()
+
+
+if __name__ == "__main__":
+    main(sys.argv.pop(1))
