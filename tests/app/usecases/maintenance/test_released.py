@@ -9,7 +9,7 @@ import pytest
 from app.platform.db.engine import open_database
 from app.usecases.maintenance.backup import restore_backup
 
-RELEASES = sorted((Path(__file__).parents[2] / "released").glob("simulated-v*"))
+RELEASES = sorted((Path(__file__).parents[3] / "released").glob("simulated-v*"))
 
 
 def test_there_is_a_stored_release():
