@@ -37,6 +37,14 @@ class UnknownKey(EegAuthError):
     code = "unknown_key"
 
 
+class UnknownCapture(EegAuthError):
+    code = "unknown_capture"
+
+
+class UnfitModel(EegAuthError):
+    code = "unfit_model"
+
+
 class NoModel(EegAuthError):
     code = "no_model"
 
@@ -68,3 +76,7 @@ class Busy(TryLater):
 
 class Undecryptable(TryLater):
     code = "undecryptable"
+
+
+class DamagedRow(Undecryptable):
+    """One stored row does not open, although the master key is the right one."""

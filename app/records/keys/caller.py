@@ -12,6 +12,7 @@ class Scope(StrEnum):
     VERIFY = "verify"
     IDENTIFY = "identify"
     ENROLL = "enroll"
+    ERASE = "erase"
     ADMIN = "admin"
 
 
@@ -21,6 +22,8 @@ class Caller:
     name: str
     scopes: tuple[str, ...]
     gallery: str | None
+    new_people_only: bool = False
+    """It may add signal only to people who have not finished enrolling."""
 
     def may(self, scope: Scope) -> bool:
         return scope in self.scopes or Scope.ADMIN in self.scopes

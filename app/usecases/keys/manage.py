@@ -9,18 +9,24 @@ from sqlalchemy.orm import Session
 from app.platform.db.base import new_id
 from app.platform.db.engine import Database
 from app.platform.db.prepared import Prepared
-from app.platform.errors import CannotStart, Conflict, RateLimited, Unauthenticated, UnknownKey
+from app.platform.errors import CannotStart, Conflict, Unauthenticated, UnknownKey
 from app.records.audit import trail as audit
 from app.records.galleries.queries import get_gallery
 from app.records.keys.caller import Caller, Scope
 from app.records.keys.tables import ApiKey
+from app.usecases.keys import rate_limits
 from app.usecases.keys.schemas import KeyRequest, KeyView, NewKey
 
-_WINDOW_SECONDS = 60
 _LIVE_KEY = Prepared(
-    select(ApiKey.id, ApiKey.name, ApiKey.scopes, ApiKey.gallery, ApiKey.rate_limit).where(
-        ApiKey.digest == bindparam("digest"), ApiKey.revoked_at.is_(None)
-    )
+    select(
+        ApiKey.id,
+        ApiKey.name,
+        ApiKey.scopes,
+        ApiKey.gallery,
+        ApiKey.new_people_only,
+        ApiKey.rate_limit,
+        ApiKey.limited_by,
+    ).where(ApiKey.digest == bindparam("digest"), ApiKey.revoked_at.is_(None))
 )
 
 
@@ -30,13 +36,14 @@ def authenticate(db: Database, secret: str) -> Caller:
         found = _LIVE_KEY.run(session, digest=_digest(secret))
     if not found:
         raise Unauthenticated("This API key is unknown or revoked. Ask an admin for a new one.")
-    [(key_id, name, scopes, gallery, rate_limit)] = found
+    [(key_id, name, scopes, gallery, new_people_only, rate_limit, limited_by)] = found
     if rate_limit is not None:
-        _count_request(db, key_id, rate_limit)
-    return Caller(key_id, name, tuple(scopes), gallery)
+        rate_limits.count_request(db, [key_id, *(limited_by or ())])
+    return Caller(key_id, name, tuple(scopes), gallery, new_people_only)
 
 
 def create(db: Database, caller: Caller, request: KeyRequest) -> NewKey:
+    """The caller is an admin, and so has every scope. Each of its limits passes to the new key."""
     secret = _new_secret()
     key = ApiKey(
         name=request.name,
@@ -44,10 +51,12 @@ def create(db: Database, caller: Caller, request: KeyRequest) -> NewKey:
         scopes=list(dict.fromkeys(request.scopes)),
         gallery=caller.narrow(request.gallery),
         rate_limit=request.rate_limit,
+        new_people_only=request.new_people_only or caller.new_people_only,
     )
     with db.write() as session:
         if key.gallery:
             get_gallery(session, key.gallery, lock=True)
+        rate_limits.inherit(key, _get(session, caller, caller.key_id))
         session.add(key)
         session.flush()
         audit.record(session, caller, "create_key", gallery=key.gallery, target=key.id)
@@ -101,22 +110,6 @@ def _get(session: Session, caller: Caller, key_id: str) -> ApiKey:
     if key is None or not caller.reaches(key.gallery):
         raise UnknownKey("No key has this id. GET /v1/admin/keys lists them.")
     return key
-
-
-def _count_request(db: Database, key_id: str, limit: int) -> None:
-    with db.write(synced=False) as session:
-        key = session.get(ApiKey, key_id, with_for_update=True)
-        if key is None:
-            raise Unauthenticated("This API key was deleted with its gallery.")
-        now = time.time()
-        if now - key.window_start >= _WINDOW_SECONDS:
-            key.window_start, key.window_requests = now, 0
-        if key.window_requests >= limit:
-            raise RateLimited(
-                f"This key may make {limit} requests a minute. Wait, or use another key.",
-                retry_after=key.window_start + _WINDOW_SECONDS - now,
-            )
-        key.window_requests += 1
 
 
 def _new_secret() -> str:

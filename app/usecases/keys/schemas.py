@@ -11,7 +11,14 @@ class KeyRequest(Request):
     scopes: list[Scope] = Field(min_length=1, max_length=16, description="`admin` includes all.")
     gallery: GalleryName | None = Field(default=None, description="The only gallery it reaches.")
     rate_limit: int | None = Field(
-        default=None, ge=1, le=1_000_000, description="Requests a minute, over all servers."
+        default=None,
+        ge=1,
+        le=1_000_000,
+        description="Requests a minute, over all servers. Left out: that of the key you send.",
+    )
+    new_people_only: bool = Field(
+        default=False,
+        description="It may add signal only to people who have not finished enrolling.",
     )
 
 
@@ -21,6 +28,7 @@ class KeyView(FromRow):
     scopes: list[Scope]
     gallery: str | None
     rate_limit: int | None
+    new_people_only: bool
     created_at: datetime
     revoked_at: datetime | None
 
@@ -34,3 +42,4 @@ class OwnKey(BaseModel):
     name: str
     scopes: list[Scope]
     gallery: str | None
+    new_people_only: bool

@@ -34,6 +34,7 @@ AnyCaller = Annotated[Caller, Security(_key)]
 Verifier = Annotated[Caller, Security(_key, scopes=[Scope.VERIFY])]
 Identifier = Annotated[Caller, Security(_key, scopes=[Scope.IDENTIFY])]
 Enroller = Annotated[Caller, Security(_key, scopes=[Scope.ENROLL])]
+Eraser = Annotated[Caller, Security(_key, scopes=[Scope.ERASE])]
 Admin = Annotated[Caller, Security(_key, scopes=[Scope.ADMIN])]
 
 GalleryChoice = Annotated[

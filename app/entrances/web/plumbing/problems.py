@@ -25,10 +25,11 @@ CODES = {
         "unknown_model",
         "unknown_recording",
         "unknown_key",
+        "unknown_capture",
         "not_found",
     ),
     405: ("method_not_allowed",),
-    409: ("no_model", "not_enrolled", "not_enough_people", "conflict"),
+    409: ("no_model", "not_enrolled", "not_enough_people", "unfit_model", "conflict"),
     413: ("too_large",),
     422: (
         "unreadable_recording",

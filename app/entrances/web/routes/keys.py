@@ -19,13 +19,18 @@ router = APIRouter(tags=["keys"])
 @router.get("/v1/key")
 async def show_own_key(caller: AnyCaller) -> OwnKey:
     """What the key that you sent may do."""
-    scopes = [Scope(scope) for scope in caller.scopes]
-    return OwnKey(id=caller.key_id, name=caller.name, scopes=scopes, gallery=caller.gallery)
+    return OwnKey(
+        id=caller.key_id,
+        name=caller.name,
+        scopes=[Scope(scope) for scope in caller.scopes],
+        gallery=caller.gallery,
+        new_people_only=caller.new_people_only,
+    )
 
 
 @router.post("/v1/admin/keys", status_code=201)
 def create_key(ctx: Ctx, caller: Admin, body: KeyRequest, gallery: GalleryFilter = None) -> NewKey:
-    """Create an API key. Its secret is in this answer only."""
+    """Create an API key. It gets no more than your own has. Its secret is in this answer only."""
     body.gallery = either_gallery(body.gallery, gallery)
     return manage.create(ctx.db, caller, body)
 

@@ -3,7 +3,7 @@ import re
 from tests.service import Api, at_once, enrollment, fresh_probe, refusal
 
 OPEN_ROUTES = {"/healthz", "/readyz", "/metrics"}
-SCOPES = {"verify", "identify", "enroll", "admin"}
+SCOPES = {"verify", "identify", "enroll", "erase", "admin"}
 
 
 def _operations(service):
@@ -23,7 +23,8 @@ def test_every_described_route_needs_a_key_with_its_scope(empty):
             assert response.headers["WWW-Authenticate"] == "Bearer"
         [needed] = operation["security"][0].values()
         assert needed or path in ("/v1/key", "/v1/inspect")
-        assert needed == ["admin"] or not (path.startswith("/v1/admin") or method == "DELETE")
+        assert needed == ["admin"] or not path.startswith("/v1/admin")
+        assert needed in (["admin"], ["erase"]) or method != "DELETE"
         for scope, api in with_only.items():
             allowed = not needed or scope in (*needed, "admin")
             assert (api.call(method, path).status_code != 403) == allowed, (method, path, scope)
@@ -86,3 +87,21 @@ def test_a_rate_limit_covers_identify_in_parallel_and_across_replicas(service, s
     assert 0 < int(limited[0].headers["Retry-After"]) <= 60
     service.sql("UPDATE api_keys SET window_start = window_start - 60")
     assert here.send("identify", fresh_probe(40)).status_code == 200
+
+
+def test_a_key_grants_no_more_than_it_has(empty):
+    limited = empty.with_key("admin", rate_limit=50, new_people_only=True)
+    body = {"name": "child", "scopes": ["admin"], "new_people_only": False}
+    for asked, granted in ((None, 50), (20, 20)):
+        child = limited.ok("POST", "/v1/admin/keys", json=body | {"rate_limit": asked})
+        assert (child["rate_limit"], child["new_people_only"]) == (granted, True)
+        assert Api(empty.http, child["key"]).get("/v1/key")["new_people_only"] is True
+    response = limited.call("POST", "/v1/admin/keys", json=body | {"rate_limit": 51})
+    assert refusal(response) == (403, "forbidden")
+
+
+def test_more_keys_do_not_multiply_a_rate_limit(empty):
+    child = empty.with_key("admin", rate_limit=5).with_key("admin")
+    grandchildren = [child.with_key("verify") for _ in range(2)]
+    statuses = [each.call("GET", "/v1/key").status_code for each in grandchildren * 2]
+    assert statuses == [200, 200, 429, 429]
