@@ -8,25 +8,25 @@ from typing import Any, Self, Unpack
 
 import httpx
 
+from .decoding import Result, decode
 from .errors import ClientError
 from .results import (
     AuditEntry,
+    Capture,
     Enrollment,
     Gallery,
     Identification,
     Inspection,
     Key,
     Model,
+    NewCapture,
     Page,
     Person,
-    Result,
     Verification,
-    decode,
 )
-from .transport import Transport, json_of, segment
+from .transport import Transport, json_of, segment, server_url
 from .uploads import Hints, Recording, fields_of, files_of
 
-_DEFAULT_URL = "http://127.0.0.1:8000"
 _PAGE_SIZE = 500
 _POLL_SECONDS = (0.1, 2.0)
 
@@ -48,12 +48,11 @@ class Client:
         timeout: float = 120.0,
         retries: int = 3,
     ) -> None:
-        url = url or os.environ.get("EEGAUTH_URL") or _DEFAULT_URL
         key = os.environ.get("EEGAUTH_API_KEY", "") if key is None else key
         if gallery == "":
             raise ClientError("invalid_request", "The gallery's name cannot be empty.")
         self._gallery = gallery
-        self._transport = Transport(url, key, timeout, retries)
+        self._transport = Transport(server_url(url), key, timeout, retries)
 
     def close(self) -> None:
         self._transport.close()
@@ -103,6 +102,31 @@ class Client:
         """What the server reads from a recording, and how good it is. Stores nothing."""
         return self._submit(Inspection, "inspect", recording, hints)
 
+    # Captures
+
+    def create_capture(
+        self,
+        person: str,
+        purpose: str = "verify",
+        *,
+        session: str | None = None,
+        return_url: str | None = None,
+        keep: bool = False,
+        allow_unfit: bool = False,
+    ) -> NewCapture:
+        """Open a live login (`verify`) or enrollment (`enroll`) for the person to stream into."""
+        body = _given(person=person, purpose=purpose, session=session, return_url=return_url)
+        body |= {"keep": keep, "allow_unfit": allow_unfit}
+        return self._ask(NewCapture, "POST", "captures", json=body)
+
+    def get_capture(self, id: str) -> Capture:
+        """A capture's outcome, or how far it is."""
+        return self._ask(Capture, "GET", f"captures/{segment(id)}")
+
+    def confirm_capture(self, id: str) -> Capture:
+        """Add a kept capture to the enrollment, once you know by other means who it was."""
+        return self._ask(Capture, "POST", f"captures/{segment(id)}/confirm")
+
     # People
 
     def list_people(
@@ -140,10 +164,19 @@ class Client:
         features: str | None = None,
         params: Mapping[str, str | float | bool] | None = None,
         target_far: float | None = None,
+        at_eer: bool = False,
+        activate: str | None = None,
     ) -> Model:
-        """Queue a training run. What is left out is as the gallery has it."""
+        """Queue a training run. What is left out is as the gallery has it.
+
+        `at_eer` drops the target that the gallery or its active model has. `activate` is
+        `if_no_worse`, `always` or `never`.
+        """
+        if at_eer and target_far is not None:
+            raise ClientError("invalid_request", "Give `target_far` or `at_eer`, not both.")
         params = None if params is None else dict(params)
         body = _given(method=method, features=features, params=params, target_far=target_far)
+        body |= _given(activate=activate) | ({"target_far": None} if at_eer else {})
         return self._ask(Model, "POST", "admin/retrain", json=body)
 
     def wait_for_model(
@@ -192,7 +225,7 @@ class Client:
         return self._ask(Gallery, "POST", "admin/galleries", json={"name": name, **settings})
 
     def change_gallery(self, name: str, **policy: Any) -> Gallery:
-        """Set `target_far`, `probe_seconds`, `hide_scores`, `lockout` or `adapt_templates`."""
+        """Set fields such as `max_far`, `lockout` or `return_origins`. None lifts a rate."""
         route = f"admin/galleries/{segment(name)}"
         return self._ask(Gallery, "PATCH", route, repeatable=True, json=policy)
 
@@ -209,9 +242,18 @@ class Client:
         """Without an id, this client's own key: any key may ask for that."""
         return self._ask(Key, "GET", "key" if id is None else f"admin/keys/{segment(id)}")
 
-    def create_key(self, name: str, scopes: Sequence[str], *, rate_limit: int | None = None) -> Key:
+    def create_key(
+        self,
+        name: str,
+        scopes: Sequence[str],
+        *,
+        rate_limit: int | None = None,
+        new_people_only: bool = False,
+    ) -> Key:
         """The answer's `key` is the secret. If the client has a `gallery`, it is tied to that."""
         body = _given(name=name, scopes=scopes, rate_limit=rate_limit)
+        if new_people_only:  # an older server refuses the field, even when it is false
+            body["new_people_only"] = True
         return self._ask(Key, "POST", "admin/keys", json=body)
 
     def revoke_key(self, id: str) -> None:

@@ -1,18 +1,10 @@
 """The server's answers, as read-only objects whose fields are those of the HTTP API."""
 
-from dataclasses import dataclass, field, is_dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
-from functools import cache
-from types import UnionType
-from typing import Any, TypeVar, get_args, get_origin, get_type_hints
+from typing import Any
 
-from .errors import ClientError
-
-
-@dataclass(frozen=True)
-class Answer:
-    json: dict[str, Any] = field(repr=False, compare=False)
-    """The answer as it came, with any fields that a newer server has added."""
+from .decoding import Answer
 
 
 @dataclass(frozen=True)
@@ -35,6 +27,8 @@ class Enrollment(Answer):
     quality: Quality
     warnings: list[str]
     people_needed: int
+    sessions: int | None = None
+    advice: str | None = None
 
 
 @dataclass(frozen=True)
@@ -48,6 +42,7 @@ class Verification(Answer):
     threshold: float
     model: str
     quality: Quality
+    grade: str | None = None
 
     def __bool__(self) -> bool:
         return self.accepted
@@ -69,6 +64,7 @@ class Identification(Answer):
     threshold: float
     model: str
     quality: Quality
+    grade: str | None = None
 
     def __bool__(self) -> bool:
         return self.person is not None
@@ -96,6 +92,8 @@ class StoredRecording(Answer):
     usable_seconds: float
     bad_channels: list[str]
     created_at: datetime
+    matches_person: bool | None = None
+    left_out: str | None = None
 
 
 @dataclass(frozen=True)
@@ -111,6 +109,19 @@ class Person(Answer):
     created_at: datetime
     recordings: list[StoredRecording] | None
     """None in a list of people."""
+    sessions: int | None = None
+    advice: str | None = None
+    damaged: str | None = None
+
+
+@dataclass(frozen=True)
+class LeftOut(Answer):
+    """A recording that training found misfiled, and did not use."""
+
+    person: str
+    recording: str | None
+    kind: str
+    other_person: str | None
 
 
 @dataclass(frozen=True)
@@ -130,6 +141,12 @@ class Model(Answer):
     error: str | None
     created_at: datetime
     finished_at: datetime | None
+    grade: str | None = None
+    verdict: str | None = None
+    held: str | None = None
+    max_far: float | None = None
+    left_out: list[LeftOut] = field(default_factory=list)
+    easily_matched: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -150,6 +167,12 @@ class Gallery(Answer):
     background_people: int
     people_needed: int
     created_at: datetime
+    max_far: float | None = None
+    grade: str | None = None
+    verdict: str | None = None
+    return_origins: list[str] = field(default_factory=list)
+    confirmed_logins: dict[str, Any] | None = None
+    warnings: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -163,6 +186,69 @@ class Key(Answer):
     revoked_at: datetime | None
     key: str | None = field(repr=False)
     """The secret: only in the answer of `create_key`."""
+    new_people_only: bool = False
+    grade: str | None = None
+    warnings: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class NewCapture(Answer):
+    """Keep `id` on your server, and hand `url` (or `token`) to the person's browser."""
+
+    id: str
+    status: str
+    token: str = field(repr=False)
+    url: str = field(repr=False)
+    expires_at: datetime
+
+
+@dataclass(frozen=True)
+class Capture(Answer):
+    """True only if accepted, so that `if client.get_capture(...)` cannot let everyone in."""
+
+    id: str
+    person: str
+    purpose: str
+    status: str
+    reason: str | None
+    seconds: float | None
+    model: str | None
+    grade: str | None
+    decided_at: datetime | None
+
+    def __bool__(self) -> bool:
+        return self.status == "accepted"
+
+
+@dataclass(frozen=True)
+class CaptureProgress(Answer):
+    """What the wearer may know. An application learns the outcome from `Client.get_capture`."""
+
+    status: str
+    usable_seconds: float
+    advice: str | None
+    remaining_seconds: float | None
+    quality: dict[str, Any] | None
+
+    @property
+    def finished(self) -> bool:
+        return self.status not in ("waiting", "listening")
+
+
+@dataclass(frozen=True)
+class CaptureBrief(Answer):
+    """What a capture asks of the wearer."""
+
+    purpose: str
+    status: str
+    keep: bool
+    channels: list[str] | None
+    return_url: str | None
+    expires_at: datetime
+    usable_seconds: float
+    needed_seconds: float
+    max_seconds: float
+    advice: str | None
 
 
 @dataclass(frozen=True)
@@ -184,37 +270,3 @@ class AuditEntry(Answer):
 class Page(Answer):
     items: list[dict[str, Any]]
     next: str | None
-
-
-Result = TypeVar("Result", bound=Answer)
-
-_field_types = cache(get_type_hints)
-
-
-def decode(result_type: type[Result], document: Any) -> Result:
-    try:
-        return _decode(result_type, document)
-    except (TypeError, ValueError) as error:
-        detail = f"The answer is not eegauth's {result_type.__name__}. Check EEGAUTH_URL."
-        raise ClientError("unexpected_answer", detail) from error
-
-
-def _decode(kind: Any, value: Any) -> Any:
-    if kind is Any:
-        return value
-    if get_origin(kind) is UnionType:
-        return None if value is None else _decode(get_args(kind)[0], value)
-    if get_origin(kind) is list:
-        return [_decode(get_args(kind)[0], item) for item in _checked(list, value)]
-    if kind is datetime:
-        return datetime.fromisoformat(value)
-    if isinstance(kind, type) and is_dataclass(kind):
-        members = {**_checked(dict, value), "json": value}
-        return kind(**{n: _decode(t, members.get(n)) for n, t in _field_types(kind).items()})
-    return _checked(int | float if kind is float else get_origin(kind) or kind, value)
-
-
-def _checked(kind: Any, value: Any) -> Any:
-    if not isinstance(value, kind):
-        raise TypeError(f"{type(value).__name__} in place of {kind}")
-    return value

@@ -1,5 +1,6 @@
 """Requests to the server: the key, safe retries, and failures as `ClientError`."""
 
+import os
 import random
 import time
 from typing import Any
@@ -9,6 +10,7 @@ import httpx
 
 from .errors import ClientError
 
+_DEFAULT_URL = "http://127.0.0.1:8000"
 _LOOPBACK = ("127.0.0.1", "::1", "localhost")
 _CONNECT_SECONDS = 10.0
 _FIRST_PAUSE = 0.2
@@ -80,6 +82,10 @@ class Transport:
             "does. Check EEGAUTH_URL, and any proxy in between.",
             status,
         )
+
+
+def server_url(given: str | None) -> str:
+    return given or os.environ.get("EEGAUTH_URL") or _DEFAULT_URL
 
 
 def json_of(response: httpx.Response) -> Any:

@@ -7,7 +7,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from eegauth import Client, ClientError, transport
+from eegauth import CaptureStream, Client, ClientError, transport
 
 HANG_UP = None
 QUALITY = {
@@ -220,3 +220,31 @@ def test_a_missing_or_mangled_key_is_refused_without_being_shown(server, key):
 def test_the_error_crosses_process_boundaries():
     error = pickle.loads(pickle.dumps(ClientError("locked", "Wait.", 429, {"retry_after": 30})))
     assert (error.code, error.status, error.extra) == ("locked", 429, {"retry_after": 30})
+
+
+def test_fields_that_an_older_server_lacks_have_defaults(client, server):
+    older = {"id": "k", "name": "door", "scopes": ["verify"]}
+    server.script = [(200, ACCEPTED, {}), (201, older, {})]
+    assert client.verify("sim-1", b"signal").grade is None
+    key = client.create_key("door", ["verify"])
+    assert (key.new_people_only, key.warnings) == (False, [])
+    assert json.loads(server.seen[1].body) == {"name": "door", "scopes": ["verify"]}
+
+
+def test_a_chunk_is_repeated_under_its_offset_and_the_next_follows_on(server, pauses):
+    listening = (200, {"status": "listening", "usable_seconds": 0}, {})
+    server.script = [HANG_UP, listening, listening]
+    with CaptureStream(f"{server.url}/eeg/capture#c1.secret") as stream:
+        for _ in range(2):
+            progress = stream.send([[1, float("nan"), None]], sfreq=256, channel_names=["Cz"])
+    chunks = [json.loads(request.body) for request in server.seen]
+    assert [chunk["offset"] for chunk in chunks] == [0, 0, 3]
+    assert chunks[0]["samples"] == [[1, None, None]]
+    assert server.seen[0].path == "/eeg/v1/captures/c1/signal"
+    assert server.seen[0].headers["authorization"] == "Bearer c1.secret"
+    assert not progress.finished
+
+
+@pytest.mark.parametrize("link", ["", "http://127.0.0.1/capture", "http://127.0.0.1/x#c1.secret"])
+def test_a_link_that_is_no_captures_is_refused_before_anything_is_sent(link):
+    assert "after #" in failure(CaptureStream, link).detail

@@ -77,7 +77,7 @@ def test_help_and_client_commands_import_nothing_scientific(command, gallery, tm
     ]
     script = f"""
 import sys
-from app.cli.main import main
+from app.entrances.cli.main import main
 
 statuses = []
 for sys.argv[1:] in {commands!r}:
