@@ -13,12 +13,12 @@ _OWN_ORIGIN_ONLY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; "
     "base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
 )
-_CONSOLE_POLICY = f"{_OWN_ORIGIN_ONLY}; img-src 'self'; require-trusted-types-for 'script'"
+STRICT_POLICY = f"{_OWN_ORIGIN_ONLY}; img-src 'self'; require-trusted-types-for 'script'"
 # Swagger UI keeps its icons in data URLs, and renders Markdown to HTML.
 _REFERENCE_POLICY = f"{_OWN_ORIGIN_ONLY}; img-src 'self' data:"
 
 
-class _Assets(StaticFiles):
+class Assets(StaticFiles):
     """Cached but revalidated, so that an upgrade never leaves a browser with mixed versions."""
 
     async def get_response(self, path: str, scope: Scope) -> Response:
@@ -31,15 +31,15 @@ def mount_console(app: FastAPI) -> None:
     """Serve the console at `/` and the API reference at `/docs`."""
     # Some Windows registries call .js plain text, which browsers refuse to run as a module.
     mimetypes.add_type("text/javascript", ".js")
-    _add_page(app, "/", "console.html", _CONSOLE_POLICY)
-    _add_page(app, "/docs", "reference.html", _REFERENCE_POLICY)
-    app.mount("/console/swagger", _Assets(packages=[("fastapi_offline", "static")]))
-    app.mount("/console", _Assets(directory=_HERE / "static"))
+    add_page(app, "/", _HERE / "console.html", STRICT_POLICY)
+    add_page(app, "/docs", _HERE / "reference.html", _REFERENCE_POLICY)
+    app.mount("/console/swagger", Assets(packages=[("fastapi_offline", "static")]))
+    app.mount("/console", Assets(directory=_HERE / "static"))
 
 
-def _add_page(app: FastAPI, path: str, file_name: str, policy: str) -> None:
+def add_page(app: FastAPI, path: str, file: Path, policy: str) -> None:
     headers = {"Content-Security-Policy": policy, "Referrer-Policy": "no-referrer"}
 
     @app.api_route(path, methods=["GET", "HEAD"], include_in_schema=False)
     async def page() -> FileResponse:
-        return FileResponse(_HERE / file_name, headers=headers)
+        return FileResponse(file, headers=headers)

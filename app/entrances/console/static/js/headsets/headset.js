@@ -1,0 +1,64 @@
+// The headsets that a browser can read, behind one interface.
+//
+// A driver has a `title`, a `hint`, `isSupported()`, `suits(wanted)` and `open(link)`, where
+// `wanted` is the gallery's channels or null. It reports signal as blocks, which have the form of a
+// capture's chunks: `{sfreq, channel_names, unit, offset, samples}`. Lost packets make `offset` jump.
+
+import { cyton } from "./cyton.js";
+import { HeadsetError } from "./errors.js";
+import { muse } from "./muse.js";
+
+export const HEADSETS = [muse, cyton];
+
+const SILENCE_MILLISECONDS = 8000;
+const CANNOT_CONNECT =
+  "The headset could not be reached. Check that it is switched on and that no other program " +
+  "is using it, then try again.";
+
+/** Gives the function that disconnects. `onLost` is called at most once, and never after that. */
+export async function connect(driver, { wanted = null, onBlock, onLost }) {
+  const cleanUps = [];
+  let isOpen = true;
+  let silence;
+
+  async function disconnect() {
+    if (!isOpen) return;
+    isOpen = false;
+    clearTimeout(silence);
+    for (const cleanUp of cleanUps.reverse()) {
+      try {
+        await cleanUp();
+      } catch {
+        // The device is gone already, and the other steps are still due.
+      }
+    }
+  }
+
+  function lost() {
+    if (isOpen) disconnect().then(onLost);
+  }
+
+  // A headset that is switched off behind its dongle just falls silent.
+  function expectMore() {
+    clearTimeout(silence);
+    silence = setTimeout(lost, SILENCE_MILLISECONDS);
+  }
+
+  function emit(block) {
+    if (!isOpen) return;
+    expectMore();
+    onBlock({ unit: "uV", ...block });
+  }
+
+  try {
+    await driver.open({ wanted, emit, lost, onClose: (cleanUp) => cleanUps.push(cleanUp) });
+  } catch (error) {
+    await disconnect();
+    throw error instanceof DOMException ? new HeadsetError(CANNOT_CONNECT) : error;
+  }
+  if (isOpen) expectMore();
+  return disconnect;
+}
+
+export const lengthOf = (block) => block.samples[0].length;
+export const endOf = (block) => block.offset + lengthOf(block);
