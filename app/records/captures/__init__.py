@@ -1,0 +1,1 @@
+"""Live attempts, and the signal that they buffer."""

@@ -1,0 +1,101 @@
+"""Captures and their buffered signal, into and out of the database."""
+
+import time
+from collections.abc import Sequence
+
+from sqlalchemy import bindparam, delete, func, select, update
+from sqlalchemy.orm import Session, defer
+
+from app.platform.db.prepared import Prepared, entity, prepared_insert
+from app.platform.vault.cipher import Cipher, Row
+from app.records.captures.tables import OPEN, Capture, CapturePiece
+from core.common.arrays import pack, unpack
+from core.signal.clean_signal import SFREQ, CleanSignal
+
+_THE_CAPTURE = Capture.id == bindparam("capture_id")
+_ITS_PIECES = CapturePiece.capture_id == bindparam("capture_id")
+_CHANGING = (
+    *("person_id", "status", "reason", "seconds", "model", "grade", "decided_at"),
+    *("confirmed", "recording", "due_at", "version", "state"),
+)
+_FIND = Prepared(select(Capture).where(_THE_CAPTURE))
+_LOCK = Prepared(select(Capture.version).where(_THE_CAPTURE).with_for_update(key_share=True))
+_SAVE = Prepared(update(Capture).where(_THE_CAPTURE).values({n: bindparam(n) for n in _CHANGING}))
+_ADD_PIECE = prepared_insert(CapturePiece)
+_PIECES = Prepared(
+    select(CapturePiece.start, CapturePiece.signal).where(_ITS_PIECES).order_by(CapturePiece.start)
+)
+_DROP_PIECES = Prepared(delete(CapturePiece).where(_ITS_PIECES))
+
+
+class Overtaken(Exception):
+    """Another request changed or erased the capture meanwhile. Read it again."""
+
+
+def find(session: Session, capture_id: str) -> Capture | None:
+    found = _FIND.run(session, capture_id=capture_id)
+    return entity(Capture, iter(found[0])) if found else None
+
+
+def hold(session: Session, capture: Capture) -> None:
+    """Lock its row, after its gallery's and its person's, provided that it is as it was read."""
+    if [row[0] for row in _LOCK.run(session, capture_id=capture.id)] != [capture.version]:
+        raise Overtaken
+
+
+def save(session: Session, held: Capture) -> None:
+    held.version += 1
+    _SAVE.run(session, capture_id=held.id, **{name: getattr(held, name) for name in _CHANGING})
+
+
+def add_pieces(
+    session: Session, cipher: Cipher, held: Capture, after: float, pieces: Sequence[CleanSignal]
+) -> None:
+    """`after` is the seconds of the pieces that it already has."""
+    for piece in pieces:
+        start = round(after * SFREQ)
+        sealed = cipher.seal(pack(piece.to_arrays()), _piece_row(held, start))
+        _ADD_PIECE.run(session, capture_id=held.id, start=start, signal=sealed)
+        after += piece.seconds
+
+
+def load_pieces(session: Session, cipher: Cipher, capture: Capture) -> list[CleanSignal]:
+    return [
+        CleanSignal.from_arrays(unpack(cipher.open(sealed, _piece_row(capture, start))))
+        for start, sealed in _PIECES.run(session, capture_id=capture.id)
+    ]
+
+
+def drop_pieces(session: Session, held: Capture) -> None:
+    _DROP_PIECES.run(session, capture_id=held.id)
+
+
+def count_open(session: Session, key_id: str) -> int:
+    query = select(func.count()).where(
+        Capture.key_id == key_id, Capture.status.in_(OPEN), Capture.expires_at > time.time()
+    )
+    return session.scalar(query) or 0
+
+
+def due(session: Session, limit: int) -> list[str]:
+    query = select(Capture.id).where(Capture.due_at <= time.time()).order_by(Capture.due_at)
+    return list(session.scalars(query.limit(limit)))
+
+
+def remove(session: Session, held: Capture) -> None:
+    session.connection().execute(delete(Capture).filter_by(id=held.id))
+
+
+def of_person(session: Session, gallery: str, name: str) -> list[Capture]:
+    query = select(Capture).filter_by(gallery=gallery, person=name).order_by(Capture.created_at)
+    return list(session.scalars(query.options(defer(Capture.state))))
+
+
+def forget(session: Session, gallery: str, name: str) -> int:
+    """Delete the captures under this name, also of someone who has not finished a first one."""
+    statement = delete(Capture).filter_by(gallery=gallery, person=name)
+    return session.connection().execute(statement).rowcount
+
+
+def _piece_row(capture: Capture, start: int) -> Row:
+    return ("capture_pieces", capture.id, str(start))

@@ -1,0 +1,80 @@
+from enum import StrEnum
+
+from sqlalchemy import ForeignKey, Index
+from sqlalchemy.orm import Mapped, mapped_column
+
+from app.platform.db.base import Table
+
+
+class Purpose(StrEnum):
+    VERIFY = "verify"
+    ENROLL = "enroll"
+
+
+class Status(StrEnum):
+    WAITING = "waiting"
+    LISTENING = "listening"
+    ACCEPTED = "accepted"
+    REJECTED = "rejected"
+    ENROLLED = "enrolled"
+    EXPIRED = "expired"
+
+
+OPEN = (Status.WAITING, Status.LISTENING)
+
+
+class Capture(Table):
+    __tablename__ = "captures"
+    __table_args__ = (Index(None, "gallery", "person"), Index(None, "key_id", "status"))
+
+    id: Mapped[str] = mapped_column(primary_key=True)
+    token_digest: Mapped[str]
+    wrapped_key: Mapped[bytes]
+    """Its own, since the person may not exist yet."""
+    key_id: Mapped[str]
+    key_name: Mapped[str]
+    new_people_only: Mapped[bool]
+    gallery: Mapped[str] = mapped_column(ForeignKey("galleries.name", ondelete="CASCADE"))
+    person: Mapped[str]
+    person_id: Mapped[str | None] = mapped_column(
+        ForeignKey("people.id", ondelete="CASCADE"), index=True
+    )
+    purpose: Mapped[str]
+    session: Mapped[str]
+    return_url: Mapped[str | None]
+    keep: Mapped[bool]
+    allow_unfit: Mapped[bool]
+    needed_seconds: Mapped[float]
+    created_at: Mapped[float]
+    expires_at: Mapped[float]
+
+    status: Mapped[str]
+    reason: Mapped[str | None]
+    seconds: Mapped[float]
+    model: Mapped[str | None]
+    grade: Mapped[str | None]
+    decided_at: Mapped[float | None]
+    confirmed: Mapped[bool]
+    recording: Mapped[str | None]
+    due_at: Mapped[float] = mapped_column(index=True)
+    """When the sweep must next look: to expire it, to drop its kept signal, or to delete it."""
+    version: Mapped[int]
+    """Rises with every change, so that work done on an older state is never stored."""
+    state: Mapped[bytes | None]
+
+    @property
+    def key_row(self) -> tuple[str, ...]:
+        return ("captures", self.id, self.gallery, self.person, self.purpose)
+
+
+class CapturePiece(Table):
+    """A few seconds of a capture's cleaned signal."""
+
+    __tablename__ = "capture_pieces"
+
+    capture_id: Mapped[str] = mapped_column(
+        ForeignKey("captures.id", ondelete="CASCADE"), primary_key=True
+    )
+    start: Mapped[int] = mapped_column(primary_key=True)
+    """How many clean samples came before it."""
+    signal: Mapped[bytes]

@@ -1,0 +1,1 @@
+"""One person in front of one headset, once."""

@@ -1,0 +1,1 @@
+"""Listening to signal as it arrives, and deciding as soon as the evidence is clear."""
