@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 from core.signal.simulation import simulate
 from tests.browser import MARKUP_NAME
 from tests.files import edf_bytes
+from tests.headsets import MUSE_CHANNELS, Headset, muse_packets
 from tests.service import enrollment, fresh_probe
 
 
@@ -120,3 +121,22 @@ def test_identification_names_the_person_and_lists_candidates(console, trained):
     expect(candidates).to_have_count(5)
     expect(candidates.first).to_contain_text("sim-3")
     console.shows("The best match")
+
+
+def test_a_live_recording_is_inspected_with_its_lost_packets(console):
+    headset = Headset(console.page, "muse")
+    packets = muse_packets(simulate(0, 7, channels=MUSE_CHANNELS, sfreq=256).samples)
+    del packets[4 * 60 : 4 * 76]
+    console.open("Try it")
+    console.page.get_by_text("Record from a headset").click()
+    console.fill("Seconds", "6")
+    console.press("Record")
+    headset.play(packets[:40])
+    headset.do("unplug()")
+    console.shows("The connection to the headset was lost")
+
+    console.press("Record")
+    headset.play(packets)
+    console.shows("4 of 4 good")
+    expect(console.fact("Lost")).to_have_text("13%")
+    assert not headset.do("isOpen")

@@ -17,9 +17,9 @@ export function tryPage() {
 }
 
 async function workbench() {
-  const gallery = may("admin") && (await get(path`v1/admin/galleries/${session.gallery}`));
+  const gallery = may("admin") ? await get(path`v1/admin/galleries/${session.gallery}`) : null;
   const steps = gallery && !gallery.active_model ? region(firstSteps, null) : null;
-  const recording = picker(() => {
+  const recording = picker(gallery?.channels, () => {
     actions.clearOutcome();
     fill(inspection.node, h("div.card", loading("Reading the recording…")));
     inspection.refresh();

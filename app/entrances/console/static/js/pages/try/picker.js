@@ -6,6 +6,7 @@ import { bytes, name } from "../../format.js";
 import { field, options, valuesOf } from "../../ui/controls.js";
 import { badge } from "../../ui/feedback.js";
 import { icon } from "../../ui/icons.js";
+import { liveRecorder } from "./live.js";
 
 const DEVICES = [
   ["cyton", "OpenBCI Cyton"],
@@ -19,7 +20,8 @@ const DEVICES = [
 const UNITS = [["uV", "µV"], "mV", "V"];
 const FROM_FILE = ["", "From the file"];
 
-export function picker(onChange) {
+/** `channels` are the gallery's, if they are known. */
+export function picker(channels, onChange) {
   let files = [];
   const inUse = h("span");
   const hints = hintsForm(() => {
@@ -33,8 +35,9 @@ export function picker(onChange) {
     files = chosen;
     onChange();
   });
+  const live = liveRecorder(channels, (file) => zone.take([file]));
   return {
-    node: h("section.card.stack.picker", { "aria-label": "Recording" }, zone, disclosure),
+    node: h("section.card.stack.picker", { "aria-label": "Recording" }, zone.node, live, disclosure),
     isChosen: () => files.length > 0,
     showHints: () => (disclosure.open = true),
     sendTo: (path, fields) => upload(path, files, { ...valuesOf(hints), ...fields }),
@@ -77,7 +80,7 @@ function dropZone(onFiles) {
     zone.classList.remove("over");
     take([...event.dataTransfer.files]);
   });
-  return zone;
+  return { node: zone, take };
 }
 
 function hintsForm(onchange) {

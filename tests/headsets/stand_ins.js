@@ -1,0 +1,109 @@
+// Stand-ins for Web Bluetooth with a Muse, and Web Serial with a Cyton. They are as strict as the
+// real ones about order and locks, and send the packets that a test gives to `standIn.play`.
+
+(() => {
+  const standIn = { commands: [], isStreaming: false, isOpen: false, greeting: "" };
+  window.standIn = standIn;
+  const refuse = (name) => Promise.reject(new DOMException("Refused by the stand-in.", name));
+  const bytesOf = (base64) => Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0));
+  const choose = (device) => {
+    if (!navigator.userActivation.isActive) return refuse("SecurityError");
+    return standIn.nothingChosen ? refuse("NotFoundError") : Promise.resolve(device);
+  };
+
+  // Time-outs run when a test says so, and not when the machine is busy.
+  const held = new Map();
+  const [setTimer, clearTimer] = [window.setTimeout, window.clearTimeout];
+  window.setTimeout = (act, milliseconds, ...values) => {
+    if (!(milliseconds >= 5000)) return setTimer(act, milliseconds, ...values);
+    const id = setTimer(() => {});
+    held.set(id, () => act(...values));
+    return id;
+  };
+  window.clearTimeout = (id) => held.delete(id) || clearTimer(id);
+  standIn.letTimePass = () => [...held].forEach(([id, act]) => held.delete(id) && act());
+
+  function muse() {
+    const device = new EventTarget();
+    const characteristics = new Map();
+    for (const number of [1, 3, 4, 5, 6]) {
+      const characteristic = new EventTarget();
+      characteristic.startNotifications = async () => (characteristic.notifies = true);
+      characteristics.set(`273e000${number}-4c4d-454d-96be-f03bac821358`, characteristic);
+    }
+    const [control, ...electrodes] = characteristics.values();
+    control.writeValue = async (bytes) => {
+      const text = new TextDecoder().decode(bytes.slice(1));
+      if (bytes[0] !== text.length || !text.endsWith("\n")) return;
+      standIn.commands.push(text.trim());
+      standIn.isStreaming = text === "d\n";
+    };
+    const service = {
+      getCharacteristic: async (id) => characteristics.get(id) ?? refuse("NotFoundError"),
+    };
+    device.gatt = {
+      async connect() {
+        standIn.isOpen = true;
+        return device.gatt;
+      },
+      getPrimaryService: async (id) => (id === 0xfe8d ? service : refuse("SecurityError")),
+      disconnect() {
+        standIn.isOpen = standIn.isStreaming = false;
+        device.dispatchEvent(new Event("gattserverdisconnected"));
+      },
+    };
+    standIn.unplug = device.gatt.disconnect;
+    // Each packet comes after a byte that names its electrode.
+    standIn.play = (base64) => {
+      const bytes = bytesOf(base64);
+      for (let at = 0; at < bytes.length; at += 21) {
+        const electrode = electrodes[bytes[at]];
+        electrode.value = new DataView(bytes.buffer, at + 1, 20);
+        if (electrode.notifies) electrode.dispatchEvent(new Event("characteristicvaluechanged"));
+      }
+    };
+    return { requestDevice: () => choose(device) };
+  }
+
+  function cyton() {
+    let source;
+    const newReadable = () => new ReadableStream({ start: (controller) => (source = controller) });
+    function obey(bytes) {
+      const command = new TextDecoder().decode(bytes);
+      standIn.commands.push(command);
+      standIn.isStreaming = command === "b";
+      if (command === "v") source.enqueue(new TextEncoder().encode(standIn.greeting));
+    }
+    const port = {
+      async open({ baudRate }) {
+        if (standIn.isOpen || baudRate !== 115200) return refuse("InvalidStateError");
+        standIn.isOpen = true;
+        port.readable = newReadable();
+        port.writable = new WritableStream({ write: obey });
+      },
+      async close() {
+        if (port.readable?.locked || port.writable.locked) throw new TypeError("Still locked.");
+        standIn.isOpen = standIn.isStreaming = false;
+        port.readable = port.writable = null;
+      },
+    };
+    function fail(name, next) {
+      source.error(new DOMException("Raised by the stand-in.", name));
+      port.readable = next();
+    }
+    standIn.unplug = () => fail("NetworkError", () => null);
+    standIn.overrun = () => fail("BufferOverrunError", newReadable);
+    // In pieces that ignore where packets end.
+    standIn.play = (base64) => {
+      const bytes = bytesOf(base64);
+      for (let at = 0; at < bytes.length; at += 500) source.enqueue(bytes.slice(at, at + 500));
+    };
+    return { requestPort: () => choose(port) };
+  }
+
+  standIn.install = (kind) => {
+    const offer = (name, value) => Object.defineProperty(navigator, name, { value });
+    offer("bluetooth", kind === "muse" ? muse() : undefined);
+    offer("serial", kind === "cyton" ? cyton() : undefined);
+  };
+})();
