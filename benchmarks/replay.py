@@ -11,13 +11,14 @@ import numpy as np
 from numpy.random import Generator
 from scipy.signal import resample_poly
 
+from app.records.replays.history import HISTORY_SECONDS
 from benchmarks.robustness import Bench, benches, cleaned, milliseconds, print_table, share
 from core.common.arrays import FloatArray
 from core.signal.bad_channels import max_bad_channels
 from core.signal.clean_signal import CleanSignal
 from core.signal.cleaning import clean
 from core.signal.recording import Recording
-from core.signal.replay import HISTORY_SECONDS, overlaps, sketch
+from core.signal.replay import overlaps, sketch
 
 COPIES_OF_EACH_KIND = 360
 FULL_SECONDS = HISTORY_SECONDS + 4 * 3600  # the service keeps up to four hours of enrollment

@@ -14,6 +14,7 @@ from core.signal.sampling import spread
 from core.signal.screening import Span
 
 MAX_PROBE_SECONDS = 120.0
+"""Twice the most that a gallery can ask for, which leaves room for gaps and artefacts."""
 
 _PIECE_SECONDS = 10.0
 _GLANCES_PER_PIECE = 8
@@ -23,15 +24,13 @@ def clean_probe(
     recording: Recording, channels: Sequence[str], min_seconds: float = MIN_PROBE_SECONDS
 ) -> tuple[CleanSignal, Quality]:
     """As `clean`, but of a long recording only pieces from all along it."""
-    # Twice what is needed leaves room for gaps and artefacts.
-    seconds = max(MAX_PROBE_SECONDS, 2 * min_seconds)
     rows = [row for row, name in enumerate(recording.channels) if name in channels]
-    if recording.seconds > seconds and len(rows) == len(channels):
-        recording = _excerpt(recording, rows, _chosen_spans(recording, rows, seconds))
+    if recording.seconds > MAX_PROBE_SECONDS and len(rows) == len(channels):
+        recording = _excerpt(recording, rows, _chosen_spans(recording, rows))
     return clean(recording, channels, min_seconds)
 
 
-def _chosen_spans(recording: Recording, rows: list[int], seconds: float) -> list[Span]:
+def _chosen_spans(recording: Recording, rows: list[int]) -> list[Span]:
     """Pieces spread evenly over the time in which the headset was sending."""
     length = math.ceil(_PIECE_SECONDS * recording.sfreq)
     starts = np.arange(recording.samples.shape[1] // length) * length
@@ -41,7 +40,7 @@ def _chosen_spans(recording: Recording, rows: list[int], seconds: float) -> list
     moving = known[..., 1:] & known[..., :-1] & (seen[..., 1:] != seen[..., :-1])
     if (sending := moving.any(axis=(0, 2))).any():
         starts = starts[sending]
-    chosen = starts[spread(starts.size, math.ceil(seconds / _PIECE_SECONDS))]
+    chosen = starts[spread(starts.size, round(MAX_PROBE_SECONDS / _PIECE_SECONDS))]
 
     spans: list[Span] = []
     for start in chosen.tolist():

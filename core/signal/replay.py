@@ -3,9 +3,12 @@
 A sketch is a version byte and then rows: 16 signs (0.3 s) of each of four lanes, as little-endian
 uint16. To find a probe in hours of rows without trying every alignment:
 
-1. Each lane of each row is looked up by its first few bits in the probe's rows at every offset.
+1. Each lane of each row is looked up by its first few bits in the probe's rows at every offset,
+   read forwards and backwards.
 2. The hits are ranked by how well their whole row and its two neighbours agree.
 3. The best are compared along the whole probe. A run that agrees beyond chance is a replay.
+4. A steady tone, from the headset or a flickering light, agrees with any earlier one. So a narrow
+   result must hold once the probe's tones are taken out.
 
 The key grows with the history, which keeps the number of hits small.
 """
@@ -20,24 +23,33 @@ from numpy.typing import NDArray
 from core.common.arrays import FloatArray
 from core.common.errors import InvalidRequest
 from core.signal.clean_signal import SFREQ, CleanSignal
-from core.signal.sign_code import LANES, SAMPLES_PER_BIT, SignCode, lanes_of, sign_code
-
-HISTORY_SECONDS = 3600.0
-"""How much of a person's accepted probes is remembered, besides their enrollment."""
+from core.signal.loops import loop_evidence
+from core.signal.sign_code import (
+    LANES,
+    ROW_BITS,
+    SAMPLES_PER_BIT,
+    Rows,
+    SignCode,
+    lanes_of,
+    row_at_every_offset,
+    sign_code,
+    without_lines,
+)
 
 _VERSION = b"\x01"
-_ROW_BITS = 16
 _PHASES = 6  # offsets tried per bit: a crop need not fall on the grid of the original
-_ROW_STEP = _ROW_BITS * _PHASES
+_ROW_STEP = ROW_BITS * _PHASES
 _WINDOW = round(8 * SFREQ)
 _WINDOW_OVERLAP = round(2 * SFREQ)
 _MIN_HITS = 3000
-_MAX_HITS_PER_KEY = 32
+_MAX_EXCESS_HITS = 32  # of one key, over twice its fair share: a tone would give it thousands
 _FINALISTS = 24
 _FALSE_ALARMS = 1e-5
+_BEYOND_DOUBT = 2.5
 
-Rows = NDArray[np.uint64]
 Indexes = NDArray[np.intp]
+Alignments = tuple[Indexes, Indexes]
+"""Rows of the history, and the offset in the probe that goes with each."""
 
 
 class Probe:
@@ -45,13 +57,16 @@ class Probe:
 
     def __init__(self, signal: CleanSignal) -> None:
         self._lanes = lanes_of(signal)
-        self._codes = [sign_code(window, _PHASES) for window in _windows(self._lanes)]
+        self._windows = _windows(self._lanes)
+        self._codes = [sign_code(window, _PHASES) for window in self._windows]
+        self._whole = self._codes[0] if len(self._codes) == 1 else sign_code(self._lanes, _PHASES)
 
     def sketch(self) -> bytes:
-        if len(self._codes) > 1:
-            return _packed(sign_code(self._lanes).bits)
         n_bits = self._lanes.shape[1] // SAMPLES_PER_BIT
-        return _packed(self._codes[0].bits[:, : n_bits * _PHASES : _PHASES])
+        return _packed(self._whole.bits[:, : n_bits * _PHASES : _PHASES])
+
+    def repeats_itself(self) -> bool:
+        return loop_evidence(self._whole, _PHASES) > 1
 
     def overlaps(self, history: Sequence[bytes]) -> bool:
         return self.evidence(history) > 1
@@ -60,9 +75,10 @@ class Probe:
         if not history:
             return 0.0
         rows = _rows_of(history)
-        best = max(_best_agreement(code, rows) for code in self._codes)
-        alignments = rows.size * self._lanes.shape[1] * _PHASES / SAMPLES_PER_BIT
-        return best / math.sqrt(2 * math.log(alignments / _FALSE_ALARMS))
+        alignments = 2 * rows.size * self._lanes.shape[1] * _PHASES / SAMPLES_PER_BIT
+        chance = math.sqrt(2 * math.log(alignments / _FALSE_ALARMS))
+        windows = zip(self._windows, self._codes, strict=True)
+        return max(_evidence(window, code, rows, chance) for window, code in windows)
 
 
 def sketch(signal: CleanSignal) -> bytes:
@@ -81,7 +97,7 @@ def evidence(probe: CleanSignal, history: Sequence[bytes]) -> float:
 
 
 def _packed(bits: NDArray[np.bool_]) -> bytes:
-    padded = np.zeros((LANES, math.ceil(bits.shape[1] / _ROW_BITS) * _ROW_BITS), bool)
+    padded = np.zeros((LANES, math.ceil(bits.shape[1] / ROW_BITS) * ROW_BITS), bool)
     padded[: len(bits), : bits.shape[1]] = bits
     return _VERSION + np.packbits(padded, axis=1, bitorder="little").view("<u2").T.tobytes()
 
@@ -100,20 +116,37 @@ def _rows_of(history: Sequence[bytes]) -> Rows:
     return np.frombuffer(b"".join([each[1:] for each in history]), "<u8")
 
 
-def _best_agreement(code: SignCode, history: Rows) -> float:
-    """In standard deviations of chance."""
-    n_lanes = len(code.bits)
-    probe = _row_at_every_offset(code.bits)
-    if not probe.size or not history.size:
+def _evidence(window: FloatArray, code: SignCode, history: Rows, chance: float) -> float:
+    if code.bits.shape[1] < _ROW_STEP or not history.size:
         return 0.0
-    row, offset = _hits(probe, history, n_lanes)
-    if row.size > _FINALISTS:
-        near = np.arange(-1, 2)[:, None]
-        agreement = _agreement(probe, offset + near * _ROW_STEP, history, row + near, n_lanes)
-        best = np.abs(agreement.sum(axis=0)).argpartition(-_FINALISTS)[-_FINALISTS:]
-        row, offset = row[best], offset[best]
+    probe = _both_ways(code)
+    finalists = _finalists(probe, history, len(code.bits))
+    evidence = _best_run(code, probe, history, finalists) / chance
+    if 1 < evidence < _BEYOND_DOUBT:
+        code = sign_code(without_lines(window), _PHASES)
+        evidence = _best_run(code, _both_ways(code), history, finalists) / chance
+    return evidence
 
-    along = np.arange(-1, probe.size // _ROW_STEP + 1)[:, None] - offset // _ROW_STEP
+
+def _both_ways(code: SignCode) -> Rows:
+    """Coding shifts no phase, so the code of a reversed signal is the reversed code."""
+    return row_at_every_offset(np.hstack([code.bits, code.bits[:, ::-1]]), _PHASES)
+
+
+def _finalists(probe: Rows, history: Rows, n_lanes: int) -> Alignments:
+    row, offset = _hits(probe, history, n_lanes)
+    if row.size <= _FINALISTS:
+        return row, offset
+    near = np.arange(-1, 2)[:, None]
+    agreement = _agreement(probe, offset + near * _ROW_STEP, history, row + near, n_lanes)
+    best = np.abs(agreement.sum(axis=0)).argpartition(-_FINALISTS)[-_FINALISTS:]
+    return row[best], offset[best]
+
+
+def _best_run(code: SignCode, probe: Rows, history: Rows, finalists: Alignments) -> float:
+    """In standard deviations of chance."""
+    (row, offset), (n_lanes, one_way) = finalists, code.bits.shape
+    along = np.arange(-1, one_way // _ROW_STEP)[:, None] - offset % one_way // _ROW_STEP
     totals = _agreement(probe, offset + along * _ROW_STEP, history, row + along, n_lanes)
     totals = totals.cumsum(axis=0, dtype=np.float32)
     # Agreement and disagreement both count: a copy may be negated.
@@ -125,19 +158,10 @@ def _best_agreement(code: SignCode, history: Rows) -> float:
 @cache
 def _chance_of_runs(n_rows: int) -> FloatArray:
     """The standard deviation of one lane's coin tosses between any two rows."""
-    return np.sqrt(np.abs(np.arange(n_rows)[:, None] - np.arange(n_rows)).clip(1) * _ROW_BITS)
+    return np.sqrt(np.abs(np.arange(n_rows)[:, None] - np.arange(n_rows)).clip(1) * ROW_BITS)
 
 
-def _row_at_every_offset(bits: NDArray[np.bool_]) -> Rows:
-    words: np.ndarray = bits.astype(np.uint16)
-    for width in (1, 2, 4, 8):
-        words = words[:, : -width * _PHASES] | words[:, width * _PHASES :] << width
-    rows = np.zeros((words.shape[1], LANES), "<u2")
-    rows[:, : len(words)] = words.T
-    return rows.view("<u8").ravel()
-
-
-def _hits(probe: Rows, history: Rows, n_lanes: int) -> tuple[Indexes, Indexes]:
+def _hits(probe: Rows, history: Rows, n_lanes: int) -> Alignments:
     """History rows and probe offsets that share the key of a lane."""
     pairs = probe.size * history.size * n_lanes
     key_bits = min(max(1, round(math.log2(pairs / max(_MIN_HITS, history.size)))), 14)
@@ -148,10 +172,10 @@ def _hits(probe: Rows, history: Rows, n_lanes: int) -> tuple[Indexes, Indexes]:
 
     [found] = (counts > 0).take(keys).nonzero()
     keys = keys.take(found)
-    repeats = np.minimum(counts.take(keys), _MAX_HITS_PER_KEY)
+    repeats = np.minimum(counts.take(keys), _MAX_EXCESS_HITS + 2 * (probe.size >> key_bits))
     ends = repeats.cumsum()
     slots = np.arange(repeats.sum()) + (firsts.take(keys) - ends + repeats).repeat(repeats)
-    return (found % history.size).repeat(repeats), (order % probe.size).take(slots)
+    return (found % history.size).repeat(repeats), order.take(slots) % probe.size
 
 
 def _keys(rows: Rows, n_lanes: int, key_bits: int) -> NDArray[np.uint16]:
@@ -165,7 +189,7 @@ def _agreement(
     probe: Rows, offsets: Indexes, history: Rows, rows: Indexes, n_lanes: int
 ) -> NDArray[np.int16]:
     """Bits that agree less bits that differ, for each pair; zero past the ends of the probe."""
-    n_bits = _ROW_BITS * n_lanes
+    n_bits = ROW_BITS * n_lanes
     differing = probe.take(offsets, mode="clip") ^ history.take(rows, mode="clip")
     agreement = n_bits - 2 * np.bitwise_count(differing & np.uint64(2**n_bits - 1)).astype(np.int16)
     return agreement * ((offsets >= 0) & (offsets < probe.size))

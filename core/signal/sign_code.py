@@ -4,7 +4,7 @@ The channels are summed into up to four lanes. These are limited to the band tha
 keeps and mains never reaches, whitened in time and against each other, and reduced to their signs.
 Whitening makes fresh EEG agree with earlier EEG no better than coin tosses do, strong alpha or not.
 
-Stored sketches depend on every constant here: a change needs a new sketch version.
+Stored sketches depend on `lanes_of` and `sign_code`: a change needs a new sketch version.
 """
 
 import math
@@ -20,11 +20,17 @@ from core.signal.clean_signal import SFREQ, CleanSignal
 
 LANES = 4
 SAMPLES_PER_BIT = 3
+ROW_BITS = 16
+
+Rows = NDArray[np.uint64]
+"""ROW_BITS consecutive signs (0.3 s) of every lane in one number."""
 
 _BAND_HZ = (3.0, 6.0, 25.5, 28.0)  # the gain rises between the first two, falls between the last
 _SMOOTHING_HZ = 1.5
 _SPECTRAL_FLOOR = 0.05
 _SPATIAL_FLOOR = 0.1
+_LINE_SURROUNDINGS_HZ = 4.0
+_LINE_PROMINENCE = 5.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +65,26 @@ def sign_code(lanes: FloatArray, phases: int = 1) -> SignCode:
     # Signs correlate about half as much, in the square, as the values that they are taken from.
     redundancy = (1 + spectral_excess * spatial_excess) / 2
     return SignCode(waves[:, : n_samples * phases // SAMPLES_PER_BIT] > 0, redundancy)
+
+
+def without_lines(lanes: FloatArray) -> FloatArray:
+    """The lanes less their steady tones, which whitening weakens but does not remove."""
+    n_samples = lanes.shape[1]
+    spectrum = fft.rfft(lanes)
+    power = np.abs(spectrum) ** 2
+    size = round(_LINE_SURROUNDINGS_HZ * n_samples / SFREQ) | 1
+    prominence = power / (ndimage.median_filter(power, (1, size)) + 1e-20)
+    lines = ndimage.binary_dilation(prominence.mean(axis=0) > _LINE_PROMINENCE)
+    return fft.irfft(spectrum * ~lines, n_samples)
+
+
+def row_at_every_offset(bits: NDArray[np.bool_], phases: int) -> Rows:
+    words: np.ndarray = bits.astype(np.uint16)
+    for width in (1, 2, 4, 8):
+        words = words[:, : -width * phases] | words[:, width * phases :] << width
+    rows = np.zeros((words.shape[1], LANES), "<u2")
+    rows[:, : len(words)] = words.T
+    return rows.view("<u8").ravel()
 
 
 @lru_cache(maxsize=32)

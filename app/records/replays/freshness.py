@@ -19,12 +19,13 @@ class Freshness:
         self._probe = Probe(probe)
         self._seconds = probe.seconds
         self._sketch = self._probe.sketch()
+        self._repeats_itself = self._probe.repeats_itself()
         self._check(session, person)
 
     def is_replay(self, session: Session, locked: Person) -> bool:
         if _state(locked) != self._checked_state:
             self._check(session, locked)
-        return self._overlaps
+        return self._repeats_itself or self._overlaps
 
     def spend(self, session: Session, locked: Person) -> None:
         """Record that the probe was accepted, so that it never is again."""

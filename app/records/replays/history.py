@@ -11,7 +11,11 @@ from app.platform.db.prepared import Prepared, prepared_insert
 from app.platform.vault.cipher import Cipher
 from app.records.people.tables import Person
 from app.records.replays.tables import Sketch
-from core.signal.replay import HISTORY_SECONDS
+
+HISTORY_SECONDS = 3600.0
+"""How much of a person's accepted probes is remembered, besides their enrollment."""
+
+_COUNTED_SECONDS = 5.0  # the most that one probe counts for, so that a long one displaces no others
 
 _NEWEST_FIRST = Prepared(
     select(Sketch.id, Sketch.recording_id, Sketch.seconds, Sketch.sketch)
@@ -42,7 +46,7 @@ def load(session: Session, cipher: Cipher, person: Person) -> History:
             history.of_recordings.append(cipher.open(sealed, ("sketches", sketch_id)))
         elif probe_seconds < HISTORY_SECONDS:
             history.of_probes.append(cipher.open(sealed, ("sketches", sketch_id)))
-            probe_seconds += seconds
+            probe_seconds += min(seconds, _COUNTED_SECONDS)
         else:
             history.expired.append(sketch_id)
     return history

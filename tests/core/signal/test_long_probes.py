@@ -55,10 +55,6 @@ def test_breaks_inside_a_piece_are_kept_with_the_share_that_was_lost():
     assert quality.lost_share == pytest.approx(0.1)
 
 
-def test_a_gallery_that_asks_for_long_probes_gets_enough():
-    assert clean_probe(LONG, FOUR, min_seconds=200)[0].seconds == 400
-
-
 def test_a_long_probe_is_refused_for_the_same_reasons_as_a_short_one():
     with pytest.raises(MissingChannels, match="lacks Cz; it has F3, F4, C3 and C4"):
         clean_probe(LONG, ["F3", "Cz"])

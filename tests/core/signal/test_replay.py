@@ -40,6 +40,13 @@ def test_a_noised_crop_at_any_offset_and_scale_is_a_replay(history, start, scale
     assert overlaps(signal_of(scale * noised), history)
 
 
+@pytest.mark.parametrize(("start", "seconds"), [(0, 3), (7002, 5), (13_333, 20)])
+@pytest.mark.parametrize("scale", [1, -0.4])
+def test_a_copy_played_backwards_is_a_replay(history, start, seconds, scale):
+    crop = ENROLLED.samples[:, start : start + 500 * seconds]
+    assert overlaps(signal_of(scale * crop[:, ::-1]), history)
+
+
 def test_a_copy_at_another_rate_with_dead_channels_is_a_replay(history):
     samples = simulate(1, 60, sfreq=128.0).samples[:, 1001:1401].round()
     samples[:2] = 0
@@ -65,6 +72,17 @@ def test_fresh_signal_is_no_replay_even_with_the_same_hum_and_rhythm(history):
     assert overlaps(signal, history)
 
 
+@pytest.mark.parametrize("hz", [4, 6, 8.57])
+def test_fresh_signal_is_no_replay_under_the_same_flickering_light(hz):
+    phase = 2 * np.pi * hz * np.arange(2500) / 500 + np.arange(8)[:, None]
+    response = sum(8 * np.sin(harmonic * phase) for harmonic in (1, 2, 3))
+    signals = [signal_of(fresh(5, take) + response) for take in range(1, 9)]
+    history = [sketch(signal) for signal in signals]
+    for n, signal in enumerate(signals):
+        assert not overlaps(signal, history[:n] + history[n + 1 :])
+        assert overlaps(signal, history)
+
+
 @pytest.mark.parametrize("n_channels", [1, 2, 3, 5])
 def test_any_number_of_channels_works(n_channels):
     first, second = (clean(simulate(1, 5, t, channels=CHANNELS[:n_channels]))[0] for t in (0, 1))
@@ -85,7 +103,8 @@ def test_a_sketch_stored_by_the_first_release_still_matches():
     stored = bytes.fromhex(
         "01339734cab5b4285b8cb1a964b2a97199b32c3277e86019c7458b341c226506ee4e4b97c96e5978cc"
     )
-    assert overlaps(CleanSignal((samples,), CHANNELS[:4]), [stored])
+    for copy in (samples, samples[:, ::-1]):
+        assert overlaps(CleanSignal((copy,), CHANNELS[:4]), [stored])
 
 
 def test_a_sketch_of_a_later_version_is_not_ignored():
@@ -93,13 +112,16 @@ def test_a_sketch_of_a_later_version_is_not_ignored():
         overlaps(signal_of(fresh(5)), [b"\x02" + bytes(80)])
 
 
-@pytest.mark.parametrize("path", ["eegmmidb/S001R02.edf", "graz2b/B1-day1.edf"])
+@pytest.mark.parametrize(
+    "path", ["eegmmidb/S001R02.edf", "graz2b/B1-day1.edf", "muse/days/n1_2017-09-14_1.edf"]
+)
 def test_real_eeg_matches_itself_and_nothing_else(real_data, path):
     recording = read_path(real_data / path)
     probes = [clean(probe)[0] for probe in cut_probes(recording, 5)]
     whole, sketches = sketch(clean(recording)[0]), [sketch(probe) for probe in probes]
     for n, probe in enumerate(probes):
         assert overlaps(probe, [whole])
+        assert not Probe(probe).repeats_itself()
         assert not overlaps(probe, sketches[:n] + sketches[n + 1 :])
 
 
