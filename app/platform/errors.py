@@ -76,7 +76,3 @@ class Busy(TryLater):
 
 class Undecryptable(TryLater):
     code = "undecryptable"
-
-
-class DamagedRow(Undecryptable):
-    """One stored row does not open, although the master key is the right one."""

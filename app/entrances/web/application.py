@@ -9,6 +9,7 @@ from anyio import to_thread
 from fastapi import FastAPI
 from threadpoolctl import threadpool_limits
 
+from app.entrances.capture_page import mount_capture_page
 from app.entrances.console import mount_console
 from app.entrances.web.plumbing.gate import Gate
 from app.entrances.web.plumbing.observer import Observer
@@ -64,6 +65,7 @@ def create_app(context: Context, dispatcher: Dispatcher) -> FastAPI:
         app.include_router(router, responses=problems(401, 403, 404, 413, 422, 429, 503))
     app.include_router(health)
     mount_console(app)
+    mount_capture_page(app)
     handle_errors(app)
     add_problem_schema(app)
     app.add_middleware(Gate, context=context)

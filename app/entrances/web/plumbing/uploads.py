@@ -1,13 +1,12 @@
 """Takes a recording off the wire, as multipart or JSON, and works on it off the event loop."""
 
-import json
 import re
 from collections.abc import Callable
 from difflib import get_close_matches
 from itertools import islice
 from typing import Any, TypeVar
 
-import orjson
+import numpy as np
 from anyio import CapacityLimiter, to_thread
 from fastapi import Request
 from pydantic import ValidationError
@@ -21,6 +20,7 @@ from app.records.keys.caller import Caller
 from app.usecases.context import Context
 from app.usecases.submission import Form, Submission
 from core.common.errors import EegAuthError, InvalidRequest
+from core.readers.common.large_json import parse_json
 from core.signal.limits import MAX_PARTS
 
 Result = TypeVar("Result")
@@ -81,7 +81,7 @@ def _parse(
     if media_type.lower() == b"multipart/form-data" and options.get(b"boundary"):
         fields, files = _form_fields(chunks, options[b"boundary"])
     elif media_type.lower() == b"application/json":
-        fields = _json_fields(b"".join(chunks))
+        fields = json_fields(b"".join(chunks))
     else:
         raise InvalidRequest(_HOW_TO_SEND)
     samples = fields.pop("samples", None)
@@ -89,7 +89,7 @@ def _parse(
         form = form_type.model_validate(_with_query(fields, request, form_type))
     except ValidationError as error:
         raise invalid(error.errors()) from None
-    if not files and not isinstance(samples, list):
+    if not files and not isinstance(samples, list | np.ndarray):
         raise InvalidRequest(_HOW_TO_SEND)
     token = request.headers.get("idempotency-key")
     if token is not None and not re.match(IDEMPOTENCY_KEY, token):
@@ -133,15 +133,12 @@ def _form_fields(
     return fields, files
 
 
-def _json_fields(body: bytes) -> dict[str, Any]:
+def json_fields(body: bytes) -> dict[str, Any]:
+    """A long `samples` comes as a 2-D array, and a short one as it was sent."""
     try:
-        fields = orjson.loads(body)
-    except orjson.JSONDecodeError:
-        # Slower, but it takes the NaN that Python writes for a lost sample, and a BOM.
-        try:
-            fields = json.loads(body)
-        except (ValueError, RecursionError) as error:
-            raise InvalidRequest(f"The body is not JSON: {error}.") from None
+        fields = parse_json(body)
+    except ValueError as error:
+        raise InvalidRequest(f"The body is not JSON: {error}.") from None
     if not isinstance(fields, dict):
         raise InvalidRequest("The body must be a JSON object with `samples`.")
     return fields
