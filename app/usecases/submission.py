@@ -1,6 +1,7 @@
 """A recording as a request carries it, with the fields that came along."""
 
 import hashlib
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, Generic, TypeVar
 
@@ -64,13 +65,14 @@ class Submission(Generic[Form]):
     def gallery(self) -> str:
         return self.caller.choose(self.form.gallery)
 
-    def read(self) -> Recording:
+    def read(self, layout: Sequence[str] | None = None) -> Recording:
+        """`layout` is the gallery's channels, which may bear the names of an earlier version."""
         form = self.form
         names = tuple(form.channel_names) if form.channel_names else None
         hints = Hints(form.device, form.sfreq, names, form.unit)
         if self.files:
-            return read_recording(self.files, hints)
-        return from_samples(self.samples, hints)
+            return read_recording(self.files, hints, layout)
+        return from_samples(self.samples, hints, layout)
 
     def retry(self, vault: Vault, answer_type: type[Answer]) -> Retry[Answer]:
         digest = self._digest() if self.idempotency_key else b""

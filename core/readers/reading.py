@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,30 +15,34 @@ from core.readers.common.hints import checked
 from core.readers.common.upload import unpack
 from core.readers.formats import MULTI_FILE, READERS, recognise
 from core.readers.formats.json_samples import read_samples
+from core.readers.legacy import Layout, read_for_layout
 from core.signal import limits
 from core.signal.recording import Hints, Recording
 
 _NO_HINTS = Hints()
 
 
-def read_recording(parts: Sequence[tuple[str, bytes]], hints: Hints = _NO_HINTS) -> Recording:
+def read_recording(
+    parts: Sequence[tuple[str, bytes]], hints: Hints = _NO_HINTS, layout: Layout = None
+) -> Recording:
     """Read one recording from its files, each a (name, content), whatever their format.
 
+    `layout` is the channels that the caller will ask for, such as a gallery's.
     Raises UnreadableRecording, TooLarge or, for a bad hint, InvalidRequest.
     """
     hints = checked(hints)
     format, upload = recognise(unpack(parts))
     with _refusing_damage(format):
-        recording = READERS[format].read(upload, hints)
+        recording = read_for_layout(partial(READERS[format].read, upload), hints, layout)
     if upload.others and format not in MULTI_FILE:
         unused = f"Of {len(upload.others) + 1} files, only the {recording.format} one was read."
         return replace(recording, warnings=(*recording.warnings, unused))
     return recording
 
 
-def read_path(path: Path, hints: Hints = _NO_HINTS) -> Recording:
+def read_path(path: Path, hints: Hints = _NO_HINTS, layout: Layout = None) -> Recording:
     """Read a local file together with its companions. Not for paths that a client chose."""
-    return read_recording(load_parts([path]), hints)
+    return read_recording(load_parts([path]), hints, layout)
 
 
 def load_parts(paths: Sequence[Path]) -> list[tuple[str, bytes]]:
@@ -51,11 +56,11 @@ def load_parts(paths: Sequence[Path]) -> list[tuple[str, bytes]]:
         raise UnreadableRecording(f"Cannot open {error.filename}: {error.strerror}.") from error
 
 
-def from_samples(samples: Any, hints: Hints) -> Recording:
+def from_samples(samples: Any, hints: Hints, layout: Layout = None) -> Recording:
     """Read channels in rows: an array, or untrusted parsed JSON with null where missing."""
     hints = checked(hints)
     with _refusing_damage("JSON"):
-        return read_samples(samples, hints)
+        return read_for_layout(partial(read_samples, samples), hints, layout)
 
 
 @contextmanager

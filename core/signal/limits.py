@@ -67,8 +67,11 @@ def check_signal(n_channels: int, n_samples: int, sfreq: float) -> None:
     if sfreq > MAX_SFREQ:
         raise TooLarge(f"The signal is sampled at {sfreq:.6g} Hz; the limit is {MAX_SFREQ:g} Hz.")
     check_size(n_channels, n_samples)
-    if n_samples / sfreq > MAX_SECONDS:
+    check_seconds(n_samples / sfreq)
+
+
+def check_seconds(seconds: float) -> None:
+    if seconds > MAX_SECONDS:
         raise TooLarge(
-            f"The recording lasts {n_samples / sfreq:.0f} s; the limit is {MAX_SECONDS} s. "
-            "Send a part of it."
+            f"The recording lasts {seconds:.0f} s; the limit is {MAX_SECONDS} s. Send a part of it."
         )

@@ -13,6 +13,8 @@ class Hints:
     sfreq: float | None = None
     channel_names: tuple[str, ...] | None = None
     unit: str | None = None
+    legacy: bool = False
+    """Choose and name channels as version 0.1.0 did. Only `core.readers.reading` sets it."""
 
 
 @dataclass(frozen=True, eq=False)

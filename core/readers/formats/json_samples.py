@@ -11,6 +11,7 @@ from core.common.arrays import FloatArray
 from core.common.errors import InvalidRequest, UnreadableRecording
 from core.readers.common.channels import Column
 from core.readers.common.draft import Draft
+from core.readers.common.json_size import check_json
 from core.readers.common.text import open_text, opening
 from core.readers.common.upload import Upload
 from core.signal import limits
@@ -18,7 +19,6 @@ from core.signal.recording import Hints, Recording
 
 _SHAPE = "`samples` must be a list of channels, each a list of numbers (null where missing)."
 _NUMBER_TYPES = {int, float, type(None)}
-_MAX_CONTAINERS = 2**20
 
 
 def recognises(data: bytes) -> bool:
@@ -69,9 +69,7 @@ def description(fields: Mapping[str, Any]) -> tuple[list[str], str, float | None
 
 
 def _parse(data: bytes) -> Any:
-    limits.check_bytes(len(data), limits.MAX_JSON_BYTES, "The JSON file")
-    if data.count(b"[") + data.count(b"{") > _MAX_CONTAINERS:
-        raise UnreadableRecording(_SHAPE)
+    check_json(data)
     text = open_text(data).read().lstrip("\ufeff").rstrip("\0\x1a")
     try:
         return orjson.loads(text)
