@@ -1,6 +1,7 @@
 """Field types and shapes that several subjects share."""
 
 from typing import Annotated, Generic, TypeVar
+from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StringConstraints
 
@@ -15,6 +16,27 @@ def _addressable(name: str) -> str:
     return name
 
 
+def origin_of(url: str) -> str:
+    """As a browser compares it: the scheme and host in lower case, and a port unless the usual."""
+    parts = urlsplit(url)
+    usual_port = {"http": 80, "https": 443}.get(parts.scheme)
+    # Browsers and Python disagree on where the host ends when any of these comes into it.
+    ambiguous = "@" in parts.netloc or "\\" in url or any(letter.isspace() for letter in url)
+    if usual_port is None or not parts.hostname or ambiguous:
+        raise ValueError("must be an address such as https://app.example.com")
+    host = f"[{parts.hostname}]" if ":" in parts.hostname else parts.hostname
+    return f"{parts.scheme}://{host}" + (
+        "" if parts.port in (None, usual_port) else f":{parts.port}"
+    )
+
+
+def _bare_origin(url: str) -> str:
+    parts = urlsplit(url)
+    if parts.path.strip("/") or parts.query or parts.fragment or "*" in url:
+        raise ValueError("must be one origin, such as https://app.example.com, with no path")
+    return origin_of(url)
+
+
 Text = Annotated[
     str, StringConstraints(min_length=1, max_length=200, pattern=r"^[^\x00-\x1f\x7f]*$")
 ]
@@ -23,6 +45,7 @@ PersonName = Annotated[
     Text, AfterValidator(_addressable), Field(description="Your identifier for the person.")
 ]
 GalleryName = Annotated[str, StringConstraints(pattern=r"^[A-Za-z0-9][A-Za-z0-9_.-]{0,63}$")]
+Origin = Annotated[Text, AfterValidator(_bare_origin)]
 Rate = Annotated[float, Field(gt=0, lt=1)]
 Params = Annotated[
     dict[Text, bool | int | float | Text],

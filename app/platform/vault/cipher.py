@@ -18,8 +18,23 @@ _VERSION = b"\x01"
 _NONCE_END = 13
 
 
+class DamagedRow(Undecryptable):
+    """A stored value that does not open: it was altered, or the master key has been rotated."""
+
+    def __init__(self, row: Row, owner: Row) -> None:
+        super().__init__(
+            f"A row of `{row[0]}` does not decrypt. If the master key was rotated, restart this "
+            "server with the new one. Otherwise the row was altered: `eegauth check` names it.",
+            retry_after=60,
+        )
+        self.row = row
+        self.owner = owner
+        """The row that holds the key."""
+
+
 class Cipher:
-    def __init__(self, key: bytes) -> None:
+    def __init__(self, key: bytes, owner: Row | None = None) -> None:
+        self._owner = owner
         self._key = key
         self._aead = AESGCM(key)
 
@@ -33,11 +48,7 @@ class Cipher:
             associated = _associated(sealed[:1], row)
             return self._aead.decrypt(view[1:_NONCE_END], view[_NONCE_END:], associated)
         except (InvalidTag, ValueError):
-            raise Undecryptable(
-                f"A row of `{row[0]}` does not decrypt. If the master key was rotated, restart "
-                "this server with the new one; otherwise the row was altered: restore a backup.",
-                retry_after=60,
-            ) from None
+            raise DamagedRow(row, self._owner or row) from None
 
     def fingerprint(self, plain: bytes) -> str:
         """Tells equal values apart without letting a reader of the database test a guess."""

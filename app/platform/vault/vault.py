@@ -52,7 +52,7 @@ class Vault:
         return self._master.seal(os.urandom(32), row)
 
     def cipher(self, owner: KeyOwner) -> Cipher:
-        return Cipher(self._master.open(owner.wrapped_key, owner.key_row))
+        return Cipher(self._master.open(owner.wrapped_key, owner.key_row), owner.key_row)
 
     def rewrapped(self, owner: KeyOwner, successor: "Vault") -> bytes:
         key = self._master.open(owner.wrapped_key, owner.key_row)

@@ -30,7 +30,7 @@ class Staleness:
         if erased := model.cohort_size - cohort_left(self._session, model):
             warnings.append(
                 f"Data of {erased} of this model's {model.cohort_size} background people has been "
-                "erased, which raises false accepts. Retrain, then delete this model."
+                "erased or damaged, which raises false accepts. Retrain, then delete this model."
             )
         if self._hardware_differs:
             warnings.append(

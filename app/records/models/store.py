@@ -57,10 +57,14 @@ def load_model(session: Session, vault: Vault, model_id: str | None) -> Model:
         person.name: open_cohort_entry(vault.cipher(person), entry)
         for person, entry in session.execute(entries.order_by(Person.id))
     }
+    return Model.restore(open_shared_arrays(session, vault.cipher(row), row), cohort)
+
+
+def open_shared_arrays(session: Session, cipher: Cipher, row: StoredModel) -> Arrays:
     sealed = session.scalar(select(ModelArrays.arrays).where(ModelArrays.model_id == row.id))
     if sealed is None:
         raise Busy(_GONE)
-    return Model.restore(unpack(vault.cipher(row).open(sealed, ("model_arrays", row.id))), cohort)
+    return unpack(cipher.open(sealed, ("model_arrays", row.id)))
 
 
 def cohort_left(session: Session, row: StoredModel) -> int:

@@ -18,6 +18,12 @@ class Status(StrEnum):
 PENDING = (Status.QUEUED, Status.TRAINING)
 
 
+class Activation(StrEnum):
+    IF_NO_WORSE = "if_no_worse"
+    ALWAYS = "always"
+    NEVER = "never"
+
+
 class StoredModel(Table):
     """A training run, and the model that came of it."""
 
@@ -31,6 +37,9 @@ class StoredModel(Table):
     features: Mapped[str]
     params: Mapped[dict[str, Any]]
     target_far: Mapped[float | None]
+    max_far: Mapped[float | None]
+    activate: Mapped[str]
+    held: Mapped[str | None]
     threshold: Mapped[float | None]
     validation: Mapped[dict[str, Any] | None]
     warnings: Mapped[list[str]] = mapped_column(default=list)
@@ -72,3 +81,20 @@ class CohortEntry(Table):
         ForeignKey("people.id", ondelete="CASCADE"), primary_key=True, index=True
     )
     arrays: Mapped[bytes]
+
+
+class LeftOut(Table):
+    """A recording that a model's training found misfiled."""
+
+    __tablename__ = "left_out"
+
+    model_id: Mapped[str] = mapped_column(
+        ForeignKey("models.id", ondelete="CASCADE"), primary_key=True
+    )
+    recording_id: Mapped[str] = mapped_column(
+        ForeignKey("recordings.id", ondelete="CASCADE"), primary_key=True, index=True
+    )
+    kind: Mapped[str]
+    other_person_id: Mapped[str | None] = mapped_column(
+        ForeignKey("people.id", ondelete="SET NULL"), index=True
+    )

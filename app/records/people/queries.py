@@ -34,12 +34,12 @@ def remaining_seconds(gallery: Gallery, enrollment_seconds: float) -> float:
 
 
 def is_enrolled(gallery: Gallery) -> ColumnElement[bool]:
-    return Person.enrollment_seconds >= gallery.enroll_seconds - SLACK_SECONDS
+    return (Person.enrollment_seconds >= gallery.enroll_seconds - SLACK_SECONDS) & ~Person.key_lost
 
 
 def is_trainable(gallery: Gallery) -> ColumnElement[bool]:
     enough_background = Person.background_seconds >= MIN_BACKGROUND_SECONDS - SLACK_SECONDS
-    return or_(is_enrolled(gallery), enough_background)
+    return or_(is_enrolled(gallery), enough_background & ~Person.key_lost)
 
 
 def count_people(

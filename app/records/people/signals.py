@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from typing import Protocol
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session, undefer
@@ -11,12 +12,21 @@ from app.records.people.tables import Person, Role, StoredRecording
 from core.common.arrays import pack, unpack
 from core.common.errors import TooLarge
 from core.signal.clean_signal import CleanSignal
-from core.signal.recording import Recording
 
 MAX_STORED_BYTES = 384 * 2**20
 """Of one cleaned recording: both databases stop at 1 GB a value, and PostgreSQL sends hex."""
 
 TEMPLATE_ROLES = (Role.ENROLLMENT, Role.ADAPTATION)
+
+
+class Source(Protocol):
+    """What signal was before it was cleaned."""
+
+    @property
+    def format(self) -> str: ...
+
+    @property
+    def sfreq(self) -> float: ...
 
 
 @dataclass(frozen=True)
@@ -42,13 +52,14 @@ def load_signals(
     session: Session, cipher: Cipher, person: Person, roles: Collection[Role]
 ) -> list[KeptSignal]:
     return [
-        KeptSignal(row.id, row.role, row.session, _open(cipher, row))
+        KeptSignal(row.id, row.role, row.session, open_signal(cipher, row))
         for row in recordings_of(session, person, roles, signal=True)
+        if not row.damaged
     ]
 
 
 def sealed_recording(
-    cipher: Cipher, person: Person, kept: KeptSignal, source: Recording
+    cipher: Cipher, person: Person, kept: KeptSignal, source: Source
 ) -> StoredRecording:
     plain = pack(kept.signal.to_arrays())
     if len(plain) > MAX_STORED_BYTES:
@@ -72,10 +83,10 @@ def sealed_recording(
 
 def recount(session: Session, person: Person) -> None:
     """Bring the person's totals in line with their recordings."""
-    rows = recordings_of(session, person)
+    rows = [row for row in recordings_of(session, person) if not row.damaged]
     person.enrollment_seconds = sum(r.usable_seconds for r in rows if r.role == Role.ENROLLMENT)
     person.background_seconds = sum(r.usable_seconds for r in rows if r.role == Role.BACKGROUND)
 
 
-def _open(cipher: Cipher, row: StoredRecording) -> CleanSignal:
+def open_signal(cipher: Cipher, row: StoredRecording) -> CleanSignal:
     return CleanSignal.from_arrays(unpack(cipher.open(row.signal, row.signal_row)))

@@ -26,6 +26,9 @@ class Person(Table):
     accepts: Mapped[int] = mapped_column(default=0)
     failures: Mapped[int] = mapped_column(default=0)
     delayed_until: Mapped[float | None]
+    damaged: Mapped[str | None]
+    """What was set aside, in words for the admin."""
+    key_lost: Mapped[bool] = mapped_column(default=False)
     created_at: Mapped[float] = mapped_column(default=time.time)
 
     @property
@@ -45,6 +48,8 @@ class StoredRecording(Table):
     usable_seconds: Mapped[float]
     bad_channels: Mapped[list[str]]
     fingerprint: Mapped[str]
+    matches_person: Mapped[bool | None]
+    damaged: Mapped[bool] = mapped_column(default=False)
     created_at: Mapped[float] = mapped_column(default=time.time)
     signal: Mapped[bytes] = mapped_column(deferred=True)
 

@@ -22,6 +22,10 @@ def sealed_vector(model_cipher: Cipher, person_id: str, vector: FloatArray) -> b
     return model_cipher.seal(vector.astype(_DTYPE).tobytes(), ("index", person_id))
 
 
+def open_vector(model_cipher: Cipher, person_id: str, sealed: bytes) -> FloatArray:
+    return np.frombuffer(model_cipher.open(sealed, ("index", person_id)), _DTYPE)
+
+
 class VectorIndex:
     def __init__(self) -> None:
         self.ids: list[str] = []
@@ -71,8 +75,7 @@ class _Follower:
                 of_model, StoredTemplate.counter > self._counter
             )
             for person_id, sealed in session.execute(newer).yield_per(_ROWS_PER_FETCH):
-                vector = self._cipher.open(sealed, ("index", person_id))
-                self.index.put(person_id, np.frombuffer(vector, _DTYPE))
+                self.index.put(person_id, open_vector(self._cipher, person_id, sealed))
             self._counter = gallery.template_counter
         if gallery.erasure_stamp != self._erasure_stamp:
             remaining = session.scalars(select(StoredTemplate.person_id).where(of_model))

@@ -13,6 +13,7 @@ from sqlalchemy.orm import Session
 from app.platform.vault.cipher import Cipher, Row
 from app.platform.vault.vault import Vault
 from app.records.galleries.tables import Gallery
+from app.records.models import left_out
 from app.records.models.store import ModelCache
 from app.records.models.tables import StoredModel
 from app.records.people.queries import remaining_seconds
@@ -37,12 +38,17 @@ class Draft:
     index_vector: FloatArray
 
 
-def draft(model_id: str, model: Model, name: str, kept: Sequence[KeptSignal]) -> Draft:
-    enrollment = [each.signal for each in kept if each.role == Role.ENROLLMENT]
+def draft(
+    session: Session, model_id: str, model: Model, name: str, kept: Sequence[KeptSignal]
+) -> Draft:
+    ids = frozenset(each.id for each in kept)
+    misfiled = left_out.kinds_of(session, model_id, ids)
+    filed = [each for each in kept if each.role == Role.ENROLLMENT]
+    # With nothing else to go by, only an admin can tell whose the recordings are.
+    enrollment = [each.signal for each in [e for e in filed if e.id not in misfiled] or filed]
     probes = [each.signal for each in kept if each.role == Role.ADAPTATION]
     enrolled = model.enroll(name, enrollment)
     adapted = adapted_template(model, name, enrollment, probes) if probes else None
-    ids = frozenset(each.id for each in kept)
     return Draft(model_id, ids, enrolled, adapted, model.index_vector(enrolled))
 
 
@@ -51,12 +57,14 @@ def draft_from_stored(
 ) -> Draft | None:
     """None if the person's enrollment was erased meanwhile."""
     kept = load_signals(session, vault.cipher(person), person, TEMPLATE_ROLES)
-    return draft(model_id, model, person.name, kept) if kept else None
+    if not any(each.role == Role.ENROLLMENT for each in kept):
+        return None
+    return draft(session, model_id, model, person.name, kept)
 
 
 def made_of(session: Session, person: Person) -> set[str]:
     """The recordings that the person's template must be made of now."""
-    return {row.id for row in recordings_of(session, person, TEMPLATE_ROLES)}
+    return {row.id for row in recordings_of(session, person, TEMPLATE_ROLES) if not row.damaged}
 
 
 def store(session: Session, vault: Vault, gallery: Gallery, person: Person, drafted: Draft) -> None:
@@ -86,7 +94,7 @@ def renew(
     """After a change to the person's recordings, with the gallery locked."""
     session.execute(delete(StoredTemplate).where(StoredTemplate.person_id == person.id))
     model_id = gallery.active_model
-    if model_id is None or remaining_seconds(gallery, person.enrollment_seconds):
+    if model_id is None or person.key_lost or remaining_seconds(gallery, person.enrollment_seconds):
         return
     wanted = (model_id, made_of(session, person))
     if drafted is None or (drafted.model_id, drafted.recording_ids) != wanted:

@@ -1,5 +1,7 @@
 """Doubts about whose recording a new one is. They warn, and never refuse."""
 
+from dataclasses import dataclass, field
+
 from sqlalchemy.orm import Session
 
 from app.records.galleries.tables import Gallery
@@ -16,6 +18,13 @@ from core.signal.sampling import share_seconds
 _SCREENED_SECONDS = 30.0
 
 
+@dataclass
+class Doubts:
+    warnings: list[str] = field(default_factory=list)
+    matches_person: bool | None = None
+    """None if there is no template to compare with."""
+
+
 def doubts_about(
     ctx: Context,
     session: Session,
@@ -23,13 +32,13 @@ def doubts_about(
     gallery: Gallery,
     person: Person | None,
     signal: CleanSignal,
-) -> list[str]:
+) -> Doubts:
     [sample] = share_seconds([signal], _SCREENED_SECONDS)
-    doubts = []
+    doubts = Doubts()
     if person is not None:
         past = history.load(session, ctx.vault.cipher(person), person)
         if overlaps(sample, past.of_recordings):
-            doubts.append(
+            doubts.warnings.append(
                 "This recording repeats signal that is already stored for this person, which "
                 "makes validation look better than it is. Delete one of the two."
             )
@@ -40,8 +49,9 @@ def doubts_about(
     frames = model.frames(sample)
     if person is not None and (own := templates.find(session, ctx.vault, gallery, person)):
         [score] = model.against({person.name: own})(frames)
-        if score < model.calibration.threshold:
-            doubts.append(
+        doubts.matches_person = bool(score >= model.calibration.threshold)
+        if not doubts.matches_person:
+            doubts.warnings.append(
                 "This recording does not match this person's earlier ones. That is common on "
                 "another day; if it is someone else's, delete it."
             )
@@ -50,7 +60,7 @@ def doubts_about(
         if score >= ranking.threshold and (person is None or other.id != person.id):
             # Naming them would let a key that may only enroll identify people.
             who = f", '{other.name}'" if caller.may(Scope.ADMIN) else ""
-            doubts.append(
+            doubts.warnings.append(
                 f"This recording matches another person{who}. Check that no one is enrolled twice."
             )
             break

@@ -20,6 +20,9 @@ class Enrollment(BaseModel):
     state: State
     usable_seconds: float = Field(description="Over all of the person's recordings so far.")
     remaining_seconds: float
+    # With defaults, because the answers kept for retries by an earlier release lack them.
+    sessions: int = Field(default=1, description="How many session labels their enrollment has.")
+    advice: str | None = Field(default=None, description="What would help their logins most.")
     recording: str = Field(description="The stored recording's id.")
     quality: QualityView
     warnings: list[str] = Field(description="Doubts about whose recording this is.")

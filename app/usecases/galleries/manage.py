@@ -9,10 +9,9 @@ from app.records.galleries.queries import get_gallery
 from app.records.galleries.tables import Gallery
 from app.records.keys.caller import DEFAULT_GALLERY, Caller
 from app.records.models.recipe import served_pipeline
-from app.records.people.queries import count_people, people_needed
-from app.records.people.tables import Person
 from app.usecases.context import Context
-from app.usecases.galleries.schemas import GalleryFields, GalleryPolicy, GalleryRequest, GalleryView
+from app.usecases.galleries.schemas import GalleryPolicy, GalleryRequest, GalleryView
+from app.usecases.galleries.view import view_of
 from core.common.errors import InvalidRequest
 from core.signal.electrodes import canonical_name, layout_from
 
@@ -27,7 +26,7 @@ def create(db: Database, caller: Caller, request: GalleryRequest) -> GalleryView
             session.add(gallery := Gallery(**request.model_dump()))
             session.flush()
             audit.record(session, caller, "create_gallery", gallery=gallery.name)
-            return _view(session, gallery)
+            return view_of(session, gallery)
     except IntegrityError:
         raise Conflict(f"The gallery '{request.name}' exists already.") from None
 
@@ -36,7 +35,7 @@ def list_galleries(db: Database, only: str | None) -> list[GalleryView]:
     with db.read() as session:
         everyone = select(Gallery).order_by(Gallery.created_at)
         galleries = [get_gallery(session, only)] if only else session.scalars(everyone).all()
-        return [_view(session, gallery) for gallery in galleries]
+        return [view_of(session, gallery) for gallery in galleries]
 
 
 def change(db: Database, caller: Caller, name: str, policy: GalleryPolicy) -> GalleryView:
@@ -46,7 +45,7 @@ def change(db: Database, caller: Caller, name: str, policy: GalleryPolicy) -> Ga
             setattr(gallery, field, value)
         changes = policy.model_dump_json(exclude_unset=True)
         audit.record(session, caller, "change_gallery", gallery=name, target=changes)
-        return _view(session, gallery)
+        return view_of(session, gallery)
 
 
 def erase(ctx: Context, caller: Caller, name: str) -> None:
@@ -77,12 +76,3 @@ def _layout(labels: list[str]) -> list[str]:
 def _require_untied(caller: Caller) -> None:
     if caller.gallery is not None:
         raise Forbidden("Creating or erasing a gallery takes an admin key that is tied to none.")
-
-
-def _view(session: Session, gallery: Gallery) -> GalleryView:
-    return GalleryView(
-        **GalleryFields.model_validate(gallery).model_dump(),
-        people=count_people(session, gallery, Person.enrollment_seconds > 0),
-        background_people=count_people(session, gallery, Person.background_seconds > 0),
-        people_needed=people_needed(session, gallery),
-    )

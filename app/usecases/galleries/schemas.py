@@ -1,13 +1,15 @@
 from datetime import datetime
 from typing import Annotated
 
-from pydantic import Field
+from pydantic import BaseModel, Field
 
-from app.platform.fields import FromRow, GalleryName, Params, Rate, Request, Text
+from app.platform.fields import FromRow, GalleryName, Origin, Params, Rate, Request, Text
 from core.recognition.catalogue import METHODS
 from core.recognition.pipeline import DEFAULT_METHOD
 from core.signal.cleaning import ENROLL_SECONDS, MIN_PROBE_SECONDS
 from core.signal.limits import MAX_CHANNELS
+
+DEFAULT_MAX_FAR = 0.05
 
 
 class GalleryPolicy(Request):
@@ -15,6 +17,14 @@ class GalleryPolicy(Request):
 
     target_far: Rate | None = Field(
         default=None, description="Where retraining puts the threshold; null for the EER."
+    )
+    max_far: Rate | None = Field(
+        default=DEFAULT_MAX_FAR,
+        description="The most false accepts that a threshold at the EER may admit; null for no "
+        "ceiling. A `target_far` wins over it. Both take effect at the next retrain.",
+    )
+    return_origins: list[Origin] = Field(
+        default=[], max_length=50, description="Where the capture page may send people back to."
     )
     probe_seconds: float = Field(
         default=MIN_PROBE_SECONDS,
@@ -51,6 +61,8 @@ class GalleryFields(FromRow):
     features: str
     params: Params
     target_far: float | None
+    max_far: float | None
+    return_origins: list[str]
     enroll_seconds: float
     probe_seconds: float
     hide_scores: bool
@@ -60,7 +72,17 @@ class GalleryFields(FromRow):
     created_at: datetime
 
 
+class ConfirmedLogins(BaseModel):
+    """Captures whose person the application confirmed by other means."""
+
+    attempts: int
+    rejected: int
+    frr: float | None = Field(description="The false-reject rate that people really meet.")
+
+
 class GalleryView(GalleryFields):
     people: int = Field(description="People with enrollment recordings.")
     background_people: int = Field(description="People with background recordings.")
     people_needed: int = Field(description="How many more it takes to train a model.")
+    confirmed_logins: ConfirmedLogins
+    warnings: list[str]

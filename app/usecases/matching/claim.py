@@ -6,10 +6,11 @@ from sqlalchemy import and_, bindparam, select
 from sqlalchemy.orm import Session
 
 from app.platform.db.prepared import Prepared, entity
-from app.platform.errors import NotEnrolled
+from app.platform.errors import NotEnrolled, Undecryptable
 from app.platform.vault.cipher import Cipher
 from app.records.galleries.queries import get_gallery
 from app.records.galleries.tables import Gallery
+from app.records.models.queue import no_model
 from app.records.people import lockout
 from app.records.people.queries import remaining_seconds, unknown_person
 from app.records.people.tables import Person
@@ -17,8 +18,8 @@ from app.records.templates import store as templates
 from app.records.templates.tables import StoredTemplate
 from app.usecases.context import Context
 from app.usecases.matching.decisions import lock_person
-from app.usecases.training.runs import no_model
 from core.common.arrays import FloatArray
+from core.common.errors import EegAuthError
 from core.recognition.model import Model
 
 # One statement, so that the template belongs to the model even while a retrain switches over.
@@ -56,10 +57,13 @@ class Claim:
         return locked
 
 
-def find_claim(ctx: Context, session: Session, gallery_name: str, name: str) -> Claim:
+def find_claim(
+    ctx: Context, session: Session, gallery_name: str, name: str, *, even_if_locked: bool = False
+) -> Claim:
     """Refuses a person who cannot be verified now."""
     gallery, person, stored = _rows(session, gallery_name, name)
-    lockout.require_unlocked(gallery, person)
+    if not even_if_locked:
+        lockout.require_unlocked(gallery, person)
     model = ctx.models.active(session, gallery)
     return Claim(gallery, person, stored, model, ctx.vault.cipher(person))
 
@@ -72,13 +76,19 @@ def _rows(session: Session, gallery_name: str, name: str) -> tuple[Gallery, Pers
     values = iter(found[0])
     gallery, person = entity(Gallery, values), entity(Person, values)
     stored = entity(StoredTemplate, values)
-    if not person.enrollment_seconds:
-        raise unknown_person(gallery_name, name)
+    if stored.model_id is None:
+        raise _why_no_template(session, gallery, person)
+    return gallery, person, stored
+
+
+def _why_no_template(session: Session, gallery: Gallery, person: Person) -> EegAuthError:
+    if person.key_lost:
+        return Undecryptable(f"'{person.name}' cannot be verified. {person.damaged}", 3600)
+    if not person.enrollment_seconds and not person.damaged:
+        return unknown_person(gallery.name, person.name)
     if remaining := remaining_seconds(gallery, person.enrollment_seconds):
-        raise NotEnrolled(
-            f"'{name}' needs {remaining:.1f} more usable seconds. Enroll another recording.",
+        return NotEnrolled(
+            f"'{person.name}' needs {remaining:.1f} more usable seconds. Enroll another recording.",
             remaining_seconds=remaining,
         )
-    if stored.model_id is None:
-        raise no_model(session, gallery)
-    return gallery, person, stored
+    return no_model(session, gallery)

@@ -1,9 +1,12 @@
 """Whose recording is this, if anyone's?"""
 
 from app.records.galleries.queries import get_gallery
+from app.records.models.queue import no_model
+from app.records.people import lockout
 from app.records.replays.freshness import Freshness
 from app.records.retries.idempotency import DECISION_SECONDS
 from app.usecases.context import Context
+from app.usecases.integrity.mending import mending
 from app.usecases.matching.decisions import (
     decide,
     lock_person,
@@ -15,9 +18,10 @@ from app.usecases.matching.ranking import rank
 from app.usecases.matching.schemas import Candidate, Identification, IdentifyForm, Reason
 from app.usecases.quality import QualityView
 from app.usecases.submission import Submission
-from app.usecases.training.runs import no_model
+from core.signal.long_probes import clean_probe
 
 
+@mending
 def identify(ctx: Context, submission: Submission[IdentifyForm]) -> Identification:
     retry = submission.retry(ctx.vault, Identification)
     with ctx.db.read() as session:
@@ -28,7 +32,9 @@ def identify(ctx: Context, submission: Submission[IdentifyForm]) -> Identificati
             raise no_model(session, gallery)
         model = ctx.models.active(session, gallery)
 
-        probe, quality = model.pipeline.prepare(submission.read(), gallery.probe_seconds)
+        probe, quality = clean_probe(
+            submission.read(), model.pipeline.channels, gallery.probe_seconds
+        )
         ranking = rank(ctx, session, gallery, model, model.frames(probe), submission.form.top)
         best, score = ranking.candidates[0] if ranking.candidates else (None, 0.0)
         freshness = best and Freshness(session, ctx.vault.cipher(best), best, probe)
@@ -38,14 +44,18 @@ def identify(ctx: Context, submission: Submission[IdentifyForm]) -> Identificati
         if earlier := retry.recall(session):
             return earlier
         reason = Reason.NO_MATCH
-        if locked and freshness:
+        if locked and freshness and not lockout.is_locked(gallery, locked):
             reason = decide(session, locked, freshness, score >= ranking.threshold)
             save_counts(session, locked)
         listed = ranking.candidates if shows_scores(gallery, submission.caller) else []
         answer = Identification(
             person=locked.name if locked and reason is Reason.MATCH else None,
             reason=reason,
-            candidates=[Candidate(person=person.name, score=score) for person, score in listed],
+            candidates=[
+                Candidate(person=person.name, score=score)
+                for person, score in listed
+                if not lockout.is_locked(gallery, person)
+            ],
             threshold=ranking.threshold,
             model=gallery.active_model,
             quality=QualityView(**quality.to_json()),

@@ -45,7 +45,7 @@ class Candidate(BaseModel):
 
 
 class Identification(Decision):
-    person: str | None = Field(description="Null for a stranger or a replay.")
+    person: str | None = Field(description="Null for a stranger, a replay or a locked-out person.")
     candidates: list[Candidate] = Field(
         description="Best first, whether or not they reach the threshold. "
         "Empty where the gallery withholds scores."

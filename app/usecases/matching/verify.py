@@ -1,17 +1,16 @@
 """Is this recording of the person it claims to be?"""
 
-from contextlib import suppress
 from dataclasses import dataclass
 
 from sqlalchemy.orm import Session
 
-from app.platform.db.engine import UNREACHABLE
 from app.records.keys.caller import Caller
 from app.records.people import lockout
 from app.records.people.tables import Person
 from app.records.replays.freshness import Freshness
 from app.records.retries.idempotency import DECISION_SECONDS
 from app.usecases.context import Context
+from app.usecases.integrity.mending import mending
 from app.usecases.matching.claim import Claim, find_claim
 from app.usecases.matching.decisions import (
     decide,
@@ -19,18 +18,17 @@ from app.usecases.matching.decisions import (
     save_counts,
     shows_scores,
 )
-from app.usecases.matching.fold_in import fold_in
+from app.usecases.matching.fold_in import fold_in_if_confident
 from app.usecases.matching.schemas import Reason, Verification, VerifyForm
 from app.usecases.quality import QualityView
 from app.usecases.submission import Submission
-from core.common.arrays import FloatArray
-from core.common.errors import EegAuthError
-from core.recognition.adaptation import should_adapt
 from core.signal.clean_signal import CleanSignal
+from core.signal.long_probes import clean_probe
 from core.signal.quality import Quality
 from core.signal.recording import Recording
 
 
+@mending
 def verify(ctx: Context, submission: Submission[VerifyForm]) -> Verification:
     retry = submission.retry(ctx.vault, Verification)
     with ctx.db.read() as session:
@@ -48,8 +46,8 @@ def verify(ctx: Context, submission: Submission[VerifyForm]) -> Verification:
         retry.keep(session, claim.person, answer, DECISION_SECONDS)
         put_on_record(session, submission, claim.person, answer)
 
-    if answer.accepted and claim.gallery.adapt_templates:
-        _adapt(ctx, submission.caller, claim, attempt)
+    if answer.accepted:
+        fold_in_if_confident(ctx, submission.caller, claim, attempt.probe, attempt.recording)
     return answer
 
 
@@ -58,16 +56,17 @@ class _Attempt:
     recording: Recording
     probe: CleanSignal
     quality: Quality
-    frames: FloatArray
     score: float
     freshness: Freshness
 
 
 def _score(session: Session, claim: Claim, recording: Recording) -> _Attempt:
-    probe, quality = claim.model.pipeline.prepare(recording, claim.gallery.probe_seconds)
+    probe, quality = clean_probe(
+        recording, claim.model.pipeline.channels, claim.gallery.probe_seconds
+    )
     frames = claim.model.frames(probe)
     freshness = Freshness(session, claim.cipher, claim.person, probe)
-    return _Attempt(recording, probe, quality, frames, claim.score(frames), freshness)
+    return _Attempt(recording, probe, quality, claim.score(frames), freshness)
 
 
 def _settle(session: Session, claim: Claim, locked: Person, attempt: _Attempt) -> Reason:
@@ -89,11 +88,3 @@ def _answer(caller: Caller, claim: Claim, attempt: _Attempt, reason: Reason) -> 
         model=claim.stored.model_id,
         quality=QualityView(**attempt.quality.to_json()),
     )
-
-
-def _adapt(ctx: Context, caller: Caller, claim: Claim, attempt: _Attempt) -> None:
-    anchor_score = claim.score(attempt.frames, adapted=False)
-    if should_adapt(claim.model, anchor_score, attempt.score):
-        # The probe is spent by now, so a failure here must not cost the person their login.
-        with suppress(EegAuthError, *UNREACHABLE):
-            fold_in(ctx, caller, claim, attempt.probe, attempt.recording)

@@ -12,14 +12,15 @@ from app.records.audit import trail as audit
 from app.records.galleries.queries import get_gallery
 from app.records.galleries.tables import Gallery
 from app.records.keys.caller import Caller
+from app.records.models.queue import queue_if_needed
 from app.records.models.tables import CohortEntry, StoredModel
 from app.records.people.queries import get_person
-from app.records.people.signals import recount
+from app.records.people.signals import recordings_of, recount
 from app.records.people.tables import Person, Role, StoredRecording
 from app.records.retries.idempotency import forget_mentions
 from app.records.templates import store as templates
 from app.usecases.context import Context
-from app.usecases.training.runs import queue_if_needed
+from app.usecases.integrity.mending import mending
 
 
 def erase_person(ctx: Context, caller: Caller, gallery_name: str, name: str) -> None:
@@ -31,6 +32,7 @@ def erase_person(ctx: Context, caller: Caller, gallery_name: str, name: str) -> 
         audit.record(session, caller, "erase", gallery=gallery_name, person=name)
 
 
+@mending
 def delete_recording(ctx: Context, caller: Caller, recording_id: str) -> None:
     with ctx.db.read() as session:
         gallery_name = _find_recording(session, caller, recording_id)[1].gallery
@@ -41,7 +43,9 @@ def delete_recording(ctx: Context, caller: Caller, recording_id: str) -> None:
         if recording.role != Role.ADAPTATION:
             _forget_what_grew_from(session, person, recording)
         recount(session, person)
-        if person.enrollment_seconds or person.background_seconds:
+        if recording.damaged:
+            person.damaged = None
+        if recordings_of(session, person):
             templates.renew(ctx.models, session, gallery, person)
         else:
             session.delete(person)
@@ -55,6 +59,7 @@ def delete_recording(ctx: Context, caller: Caller, recording_id: str) -> None:
         )
 
 
+@mending
 def revert_adaptation(ctx: Context, caller: Caller, gallery_name: str, name: str) -> None:
     with _erasing(ctx, gallery_name) as (session, gallery):
         person = get_person(session, gallery_name, name)
@@ -69,7 +74,7 @@ def _erasing(ctx: Context, gallery_name: str) -> Iterator[tuple[Session, Gallery
         gallery = get_gallery(session, gallery_name, lock=True)
         gallery.erasure_stamp = new_id()
         yield session, gallery
-        queued = queue_if_needed(ctx, session, gallery)
+        queued = queue_if_needed(session, ctx.vault, gallery)
     if queued:
         ctx.run_queued.set()
     ctx.db.scrub()

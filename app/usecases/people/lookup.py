@@ -9,8 +9,10 @@ from app.records.audit import trail as audit
 from app.records.galleries.queries import get_gallery
 from app.records.galleries.tables import Gallery
 from app.records.keys.caller import Caller
+from app.records.models import left_out
 from app.records.people import lockout
 from app.records.people.queries import get_person, remaining_seconds
+from app.records.people.sessions import advice_for, count_sessions
 from app.records.people.signals import recordings_of
 from app.records.people.tables import Person, Role
 from app.usecases.people.schemas import PeopleQuery, PersonDetail, PersonView, RecordingView, State
@@ -19,7 +21,8 @@ from app.usecases.people.schemas import PeopleQuery, PersonDetail, PersonView, R
 def page(db: Database, gallery_name: str, query: PeopleQuery) -> Page[PersonView]:
     background = query.role == Role.BACKGROUND
     seconds = Person.background_seconds if background else Person.enrollment_seconds
-    people = select(Person).where(Person.gallery == gallery_name, seconds > 0)
+    listed = (seconds > 0) | Person.damaged.is_not(None)
+    people = select(Person).where(Person.gallery == gallery_name, listed)
     if query.search:
         people = people.where(Person.name.icontains(query.search, autoescape=True))
     if query.after:
@@ -27,7 +30,8 @@ def page(db: Database, gallery_name: str, query: PeopleQuery) -> Page[PersonView
     with db.read() as session:
         gallery = get_gallery(session, gallery_name)
         found = session.scalars(people.order_by(Person.name).limit(query.limit + 1)).all()
-    items = [_view(gallery, person) for person in found[: query.limit]]
+        sessions = count_sessions(session, [person.id for person in found])
+    items = [_view(gallery, person, sessions[person.id]) for person in found[: query.limit]]
     return Page(items=items, next=items[-1].person if len(found) > query.limit else None)
 
 
@@ -48,18 +52,22 @@ def unlock(db: Database, caller: Caller, gallery_name: str, name: str) -> Person
 
 def detail(session: Session, gallery: Gallery, person: Person) -> PersonDetail:
     recordings = [RecordingView.model_validate(row) for row in recordings_of(session, person)]
-    return PersonDetail(**_view(gallery, person).model_dump(), recordings=recordings)
+    kinds = left_out.kinds_of(session, gallery.active_model, [each.id for each in recordings])
+    for recording in recordings:
+        recording.left_out = kinds.get(recording.id)
+    view = _view(gallery, person, count_sessions(session, [person.id])[person.id])
+    return PersonDetail(**view.model_dump(), recordings=recordings)
 
 
 def state_of(gallery: Gallery, person: Person) -> State:
-    if not person.enrollment_seconds:
+    if person.background_seconds and not person.enrollment_seconds:
         return State.BACKGROUND
     if remaining_seconds(gallery, person.enrollment_seconds):
         return State.ENROLLING
     return State.ENROLLED if gallery.active_model else State.AWAITING_MODEL
 
 
-def _view(gallery: Gallery, person: Person) -> PersonView:
+def _view(gallery: Gallery, person: Person, sessions: int) -> PersonView:
     seconds = person.enrollment_seconds
     locked = lockout.is_locked(gallery, person)
     return PersonView.model_validate(
@@ -69,6 +77,9 @@ def _view(gallery: Gallery, person: Person) -> PersonView:
             "state": state_of(gallery, person),
             "usable_seconds": round(seconds or person.background_seconds, 3),
             "remaining_seconds": remaining_seconds(gallery, seconds) if seconds else 0.0,
+            "sessions": sessions,
+            "advice": advice_for(sessions),
+            "damaged": person.damaged,
             "failures": person.failures,
             "locked": locked,
             "locked_until": person.delayed_until if locked else None,

@@ -33,6 +33,13 @@ class RecordingView(FromRow):
     sfreq: float
     usable_seconds: float
     bad_channels: list[str]
+    matches_person: bool | None = Field(
+        description="Whether it matched their earlier recordings; null if that could not be tested."
+    )
+    left_out: str | None = Field(
+        default=None, description="How the active model's training found it misfiled, if it did."
+    )
+    damaged: bool = Field(description="Its stored signal does not open, and is set aside.")
     created_at: datetime
 
 
@@ -42,6 +49,9 @@ class PersonView(BaseModel):
     state: State
     usable_seconds: float
     remaining_seconds: float
+    sessions: int = Field(description="How many session labels their enrollment has.")
+    advice: str | None = Field(description="What would help their logins most.")
+    damaged: str | None = Field(description="Which of their rows were set aside, and what to do.")
     failures: int = Field(description="Failed verifications in a row.")
     locked: bool = Field(description="Whether a verification would be refused now.")
     locked_until: datetime | None = Field(description="Null when only an admin can unlock.")

@@ -16,6 +16,7 @@ from app.records.people.tables import Person
 from app.records.templates import store as templates
 from app.records.templates.tables import StoredTemplate
 from app.usecases.context import Context
+from app.usecases.integrity.mending import mending
 from core.recognition.model import Model
 
 _DROPPED_AT_ONCE = 4
@@ -30,8 +31,7 @@ def switching(
     ctx: Context, row: StoredModel, progress: Callable[[float], None] = lambda _: None
 ) -> Iterator[Session]:
     """Build the templates that the model lacks, then switch to it in the block's transaction."""
-    with ctx.db.read() as session:
-        model = load_model(session, ctx.vault, row.id)
+    model = _load(ctx, row.id)
     for _ in range(_MAX_PASSES):
         with ctx.db.read() as session:
             missing = _without_template(session, get_gallery(session, row.gallery), row.id)
@@ -43,7 +43,7 @@ def switching(
 
     with ctx.db.write() as session:
         gallery = get_gallery(session, row.gallery, lock=True)
-        get_kept_model(session, row.id)
+        get_kept_model(session, row.id).held = None
         yield session
         for person_id in _without_template(session, gallery, row.id):
             if drafted := _draft(ctx, session, row, model, person_id):
@@ -54,6 +54,12 @@ def switching(
         gallery.method, gallery.features, gallery.params = row.method, row.features, row.params
     if previous != row.id:
         _drop_idle_templates(ctx, row.gallery, spare=previous)
+
+
+@mending
+def _load(ctx: Context, model_id: str) -> Model:
+    with ctx.db.read() as session:
+        return load_model(session, ctx.vault, model_id)
 
 
 def _without_template(session: Session, gallery: Gallery, model_id: str) -> list[str]:
@@ -68,11 +74,12 @@ def _draft(
     ctx: Context, session: Session, row: StoredModel, model: Model, person_id: str
 ) -> templates.Draft | None:
     person = session.get(Person, person_id)
-    if person is None:
+    if person is None or person.key_lost:
         return None
     return templates.draft_from_stored(session, ctx.vault, row.id, model, person)
 
 
+@mending
 def _build(ctx: Context, row: StoredModel, model: Model, person_id: str) -> None:
     """One person a transaction, since on SQLite every login waits for it."""
     with ctx.db.read() as session:

@@ -7,12 +7,13 @@ from app.records.audit import trail as audit
 from app.records.galleries.queries import get_gallery
 from app.records.galleries.tables import Gallery
 from app.records.keys.caller import Caller
+from app.records.models.queue import queue, standing_target_far
 from app.records.models.recipe import served_pipeline
 from app.records.models.staleness import Staleness
-from app.records.models.tables import Status, StoredModel
+from app.records.models.tables import Activation, Status, StoredModel
 from app.records.people.queries import people_needed
 from app.usecases.context import Context
-from app.usecases.training import runs
+from app.usecases.integrity.mending import mending
 from app.usecases.training.activation import switching
 from app.usecases.training.schemas import ModelFields, ModelView, RetrainRequest
 from core.common.errors import NotEnoughPeople
@@ -33,8 +34,10 @@ def retrain(ctx: Context, caller: Caller, request: RetrainRequest) -> ModelView:
                 "background.",
                 people_needed=needed,
             )
-        target_far = request.target_far or gallery.target_far
-        run = runs.queue(ctx, session, gallery, pipeline, target_far)
+        target_far = request.target_far
+        if "target_far" not in request.model_fields_set:
+            target_far = standing_target_far(session, gallery)
+        run = queue(session, ctx.vault, gallery, pipeline, target_far, _activation(request))
         audit.record(session, caller, "retrain", gallery=gallery.name, model=run.id)
         [view] = _views(session, gallery, [run])
     ctx.run_queued.set()
@@ -54,6 +57,7 @@ def show(db: Database, caller: Caller, model_id: str) -> ModelView:
         return _views(session, get_gallery(session, row.gallery), [row])[0]
 
 
+@mending
 def activate(ctx: Context, caller: Caller, model_id: str) -> ModelView:
     with ctx.db.read() as session:
         row = _get(session, caller, model_id)
@@ -74,6 +78,12 @@ def delete(db: Database, caller: Caller, model_id: str) -> None:
         session.delete(row)
         audit.record(session, caller, "delete_model", gallery=row.gallery, model=row.id)
     db.scrub()
+
+
+def _activation(request: RetrainRequest) -> Activation:
+    """Whoever names a recipe means to switch to it, better or not."""
+    named = (request.method, request.features, request.params) != (None, None, None)
+    return request.activate or (Activation.ALWAYS if named else Activation.IF_NO_WORSE)
 
 
 def _get(session: Session, caller: Caller, model_id: str) -> StoredModel:

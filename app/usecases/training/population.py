@@ -7,9 +7,10 @@ from sqlalchemy.orm import Session
 
 from app.records.galleries.tables import Gallery
 from app.records.people.queries import is_trainable
-from app.records.people.signals import load_signals, recordings_of
+from app.records.people.signals import KeptSignal, load_signals, recordings_of
 from app.records.people.tables import Person, Role
 from app.usecases.context import Context
+from app.usecases.integrity.mending import mending
 from core.recognition.validation import Take
 
 # Adapted probes are left out: no probe takes part in training or in choosing a threshold.
@@ -26,12 +27,9 @@ class Population(Mapping[str, list[Take]]):
         self._recordings_used: dict[str, set[str]] = {}
 
     def __getitem__(self, name: str) -> list[Take]:
-        with self._ctx.db.read() as session:
-            person = session.get(Person, self._ids[name])
-            if person is None:
-                return []
-            kept = load_signals(session, self._ctx.vault.cipher(person), person, _ROLES)
-        self._recordings_used.setdefault(person.id, set()).update(each.id for each in kept)
+        kept = _signals(self._ctx, self._ids[name])
+        if kept:
+            self._recordings_used.setdefault(self._ids[name], set()).update(e.id for e in kept)
         return [Take(each.signal, each.session) for each in kept]
 
     def __iter__(self) -> Iterator[str]:
@@ -46,5 +44,15 @@ class Population(Mapping[str, list[Take]]):
         return [
             person
             for person in people.all()
-            if self._recordings_used[person.id] <= {r.id for r in recordings_of(session, person)}
+            if not person.key_lost
+            and self._recordings_used[person.id] <= {r.id for r in recordings_of(session, person)}
         ]
+
+
+@mending
+def _signals(ctx: Context, person_id: str) -> list[KeptSignal]:
+    with ctx.db.read() as session:
+        person = session.get(Person, person_id)
+        if person is None or person.key_lost:
+            return []
+        return load_signals(session, ctx.vault.cipher(person), person, _ROLES)

@@ -3,15 +3,12 @@
 import time
 from contextlib import suppress
 
-from sqlalchemy.orm import Session
-
 from app.platform.db.engine import UNREACHABLE
 from app.platform.errors import Undecryptable, UnknownGallery
 from app.platform.logs import log
 from app.platform.parallel import fan_out
 from app.records.audit import trail as audit
 from app.records.galleries.queries import get_gallery
-from app.records.galleries.tables import Gallery
 from app.records.models.recipe import served_pipeline
 from app.records.models.store import sealed_arrays, sealed_cohort
 from app.records.models.tables import Status, StoredModel
@@ -65,24 +62,14 @@ def _store(
 ) -> None:
     arrays = sealed_arrays(ctx.vault, run, model)
     with ctx.db.write() as session:
-        gallery = get_gallery(session, run.gallery, lock=True)
+        get_gallery(session, run.gallery, lock=True)
         held = claim.held(session)
         held.threshold = model.calibration.threshold
         held.validation = dict(model.calibration.validation)
-        held.warnings = [*model.calibration.warnings, *_dropped_target(session, gallery, run)]
+        held.warnings = list(model.calibration.warnings)
         held.population, held.cohort_size = len(population), len(model.cohort)
         session.add(arrays)
         session.add_all(sealed_cohort(ctx.vault, run.id, model.cohort, population.intact(session)))
-
-
-def _dropped_target(session: Session, gallery: Gallery, run: StoredModel) -> list[str]:
-    active = session.get(StoredModel, gallery.active_model or "")
-    if active is None or active.target_far is None or run.target_far is not None:
-        return []
-    return [
-        f"The model before this one had a target_far of {active.target_far:g}; this one's "
-        "threshold is at the equal error rate. Set the gallery's target_far to keep a target."
-    ]
 
 
 def _give_up(ctx: Context, claim: Claim, why: str) -> None:

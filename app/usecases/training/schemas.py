@@ -4,7 +4,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from app.platform.fields import FromRow, GalleryName, Params, Rate, Request, Text
 from app.records.models.recipe import SERVED_METHODS
-from app.records.models.tables import Status
+from app.records.models.tables import Activation, Status
 from core.recognition.catalogue import FEATURE_SETS
 
 
@@ -16,7 +16,14 @@ class RetrainRequest(Request):
     features: Text | None = Field(default=None, examples=list(FEATURE_SETS))
     params: Params | None = None
     target_far: Rate | None = Field(
-        default=None, description="Put the threshold at this false-accept rate, not at the EER."
+        default=None,
+        description="Put the threshold at this false-accept rate. Null: at the equal error rate. "
+        "Left out: the gallery's, else the active model's.",
+    )
+    activate: Activation | None = Field(
+        default=None,
+        description="Whether the model becomes active. Left out: `always` if the request names a "
+        "method, features or parameters, otherwise `if_no_worse`.",
     )
 
 
@@ -62,6 +69,8 @@ class ModelFields(FromRow):
     features: str
     params: Params
     target_far: float | None
+    max_far: float | None
+    held: str | None = Field(description="Why a ready model was not made active.")
     threshold: float | None
     validation: Validation | None
     warnings: list[str]

@@ -2,7 +2,14 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 
-from app.entrances.web.plumbing.dependencies import QUERY_ONLY, Admin, Ctx, Enroller, GalleryChoice
+from app.entrances.web.plumbing.dependencies import (
+    QUERY_ONLY,
+    Admin,
+    Ctx,
+    Enroller,
+    Eraser,
+    GalleryChoice,
+)
 from app.entrances.web.plumbing.downloads import attachment, download
 from app.entrances.web.plumbing.openapi import takes_recording
 from app.entrances.web.plumbing.uploads import submit
@@ -47,7 +54,7 @@ def show_person(
 
 @router.delete("/people/{person:path}", status_code=204, dependencies=QUERY_ONLY)
 def erase_person(
-    ctx: Ctx, caller: Admin, person: PersonName, gallery: GalleryChoice = None
+    ctx: Ctx, caller: Eraser, person: PersonName, gallery: GalleryChoice = None
 ) -> None:
     """Erase a person's signal, templates and sketches, and their spheres in every model."""
     erase.erase_person(ctx, caller, caller.choose(gallery), person)

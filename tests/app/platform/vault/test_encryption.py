@@ -36,14 +36,13 @@ def test_no_binary_column_holds_readable_arrays(service):
     assert not any(magic in value[:32] or bytes(8) in value for value in values)
 
 
-def test_a_template_copied_to_another_person_does_not_open(service):
+def test_a_template_copied_to_another_person_lets_no_one_in(service):
     of = "person_id = (SELECT id FROM people WHERE name = '{}')".format
     service.sql(
         f"UPDATE templates SET enrolled = (SELECT enrolled FROM templates WHERE {of('sim-1')}) "
         f"WHERE {of('sim-0')}"
     )
-    response = service.send("verify", fresh_probe(1), person="sim-0")
-    assert refusal(response) == (503, "undecryptable")
+    assert not service.verify(0, fresh_probe(1))["accepted"]
 
 
 def test_a_renamed_row_does_not_open(service):

@@ -88,7 +88,7 @@ def test_a_key_that_may_only_enroll_is_not_told_whom_a_recording_matches(service
 
 
 def test_a_person_has_a_limit_of_recordings(empty, monkeypatch):
-    monkeypatch.setattr("app.usecases.enrollment.enroll.MAX_RECORDINGS", 1)
+    monkeypatch.setattr("app.usecases.enrollment.addition.MAX_RECORDINGS", 1)
     empty.enroll(0)
     assert refusal(empty.send("enroll", enrollment(0, take=1), person="sim-0")) == (
         413,

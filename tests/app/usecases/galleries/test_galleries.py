@@ -38,3 +38,18 @@ def test_erasing_the_default_gallery_leaves_it_empty(service):
     gallery = service.get("/v1/admin/galleries/default")
     assert (gallery["people"], gallery["channels"], gallery["active_model"]) == (0, None, None)
     assert [service.count(t) for t in ("recordings", "model_arrays", "templates")] == [0, 0, 0]
+
+
+def test_a_new_gallery_has_a_ceiling_and_one_without_says_so(empty):
+    gallery = empty.get("/v1/admin/galleries/default")
+    assert (gallery["max_far"], gallery["warnings"]) == (0.05, [])
+    assert "no max_far" in empty.set_policy(max_far=None)["warnings"][0]
+
+
+def test_return_origins_are_kept_as_browsers_compare_them(empty):
+    given = ["HTTPS://App.Example.com:443/", "http://127.0.0.1:8080"]
+    kept = empty.set_policy(return_origins=given)["return_origins"]
+    assert kept == ["https://app.example.com", "http://127.0.0.1:8080"]
+    for bad in ("app.example.com", "https://a.example/path", "javascript:1", "https://a@b.example"):
+        body = {"return_origins": [bad]}
+        assert empty.call("PATCH", "/v1/admin/galleries/default", json=body).status_code == 422

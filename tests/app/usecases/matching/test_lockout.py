@@ -48,3 +48,12 @@ def test_a_poor_recording_is_no_failure(service):
 def test_a_gallery_can_turn_the_lockout_off(service):
     service.set_policy(lockout=False)
     assert {service.impersonate(0).status_code for _ in range(7)} == {200}
+
+
+def test_identification_does_not_name_a_person_who_is_locked_out(service):
+    service.sql("UPDATE people SET failures = 50 WHERE name = 'sim-0'")
+    answer = service.identify(fresh_probe(0), top=100)
+    assert answer["person"] is None
+    assert "sim-0" not in str(answer)
+    service.ok("POST", "/v1/admin/people/sim-0/unlock")
+    assert service.identify(fresh_probe(0))["person"] == "sim-0"

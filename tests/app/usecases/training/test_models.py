@@ -20,13 +20,14 @@ def test_a_retrain_keeps_the_gallerys_method_and_parameters_until_they_are_chang
     assert service.retrain()["method"] == "gmm-map"
 
 
-def test_a_target_far_comes_from_the_request_or_the_gallery(service):
+def test_a_target_far_comes_from_the_request_or_the_gallery_or_the_active_model(service):
     loose = service.retrain(target_far=0.3)
-    assert any("target_far of 0.3" in warning for warning in service.retrain()["warnings"])
+    assert service.retrain()["target_far"] == 0.3
     service.set_policy(target_far=0.0001)
     strict = service.retrain()
     assert strict["target_far"] == 0.0001
     assert strict["threshold"] > loose["threshold"]
+    assert service.retrain(target_far=None)["target_far"] is None
 
 
 def test_a_bad_recipe_is_refused_before_it_is_queued(service):

@@ -1,0 +1,67 @@
+"""Checks every stored row, beside a running service or without one."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from sqlalchemy import select
+
+from app.records.models.tables import StoredModel
+from app.records.people.tables import Person
+from app.usecases.context import Context
+from app.usecases.integrity import findings
+from app.usecases.integrity.mending import mend_model, mend_person
+
+
+@dataclass(frozen=True)
+class Damage:
+    row: str
+    gallery: str | None = None
+    person: str | None = None
+
+
+@dataclass(frozen=True)
+class Report:
+    people: int
+    models: int
+    damage: list[Damage]
+
+
+def check(ctx: Context, *, repair: bool = False) -> Report:
+    """With `repair`, also does what the service does when it meets such a row."""
+    with ctx.db.read() as session:
+        ctx.vault.require_current(session)
+        model_ids = session.scalars(select(StoredModel.id)).all()
+        people = session.execute(select(Person.id, Person.damaged)).all()
+    of_models = {each: _of_model(ctx, each) for each in model_ids}
+    of_people = {each: _of_person(ctx, each) for each, _ in people}
+    if repair:
+        for model_id in filter(of_models.get, model_ids):
+            mend_model(ctx, model_id)
+        for person_id, set_aside_before in people:
+            if of_people[person_id] or set_aside_before:
+                mend_person(ctx, person_id)
+    rows = [each for found in (*of_models.values(), *of_people.values()) for each in found]
+    return Report(len(people), len(model_ids), [*_of_the_file(ctx), *rows])
+
+
+def _of_model(ctx: Context, model_id: str) -> list[Damage]:
+    with ctx.db.read() as session:
+        if (model := session.get(StoredModel, model_id)) is None:
+            return []
+        found = findings.of_model(session, ctx.vault, model)
+        return [Damage(str(each), model.gallery) for each in found]
+
+
+def _of_person(ctx: Context, person_id: str) -> list[Damage]:
+    with ctx.db.read() as session:
+        if (person := session.get(Person, person_id)) is None:
+            return []
+        found = findings.of_person(session, ctx.vault, person)
+        return [Damage(str(each), person.gallery, person.name) for each in found]
+
+
+def _of_the_file(ctx: Context) -> Iterator[Damage]:
+    if ctx.db.is_sqlite:
+        with ctx.db.read() as session:
+            faults = session.connection().exec_driver_sql("PRAGMA integrity_check").scalars().all()
+        yield from (Damage(f"the SQLite file: {fault}") for fault in faults if fault != "ok")

@@ -1,0 +1,98 @@
+import pytest
+
+from app.usecases.integrity.check import check
+from tests.service import enrollment, fresh_probe, refusal
+
+OF_SIM_0 = "person_id = (SELECT id FROM people WHERE name = 'sim-0')"
+COLUMNS = {
+    "key": ("people", "wrapped_key", "name = 'sim-0'"),
+    "recording": ("recordings", "signal", OF_SIM_0),
+    "template": ("templates", "enrolled", OF_SIM_0),
+    "index vector": ("templates", "index_vector", OF_SIM_0),
+    "cohort entry": ("cohort_entries", "arrays", OF_SIM_0),
+    "sketch": ("sketches", "sketch", OF_SIM_0),
+}
+
+
+def flip(service, table, column, where):
+    [(value,)] = service.sql(f"SELECT {column} FROM {table} WHERE {where}")
+    flipped = bytes(value[:-1]) + bytes([bytes(value)[-1] ^ 1])
+    service.sql(f"UPDATE {table} SET {column} = :value WHERE {where}", value=flipped)
+
+
+def told(service):
+    entries = service.get("/v1/admin/audit", action="damage")["items"]
+    return [(each["person"], each["target"].split("/")[0], each["outcome"]) for each in entries]
+
+
+@pytest.mark.parametrize("kind", ["key", "template", "index vector", "cohort entry"])
+def test_other_people_log_in_and_enroll_beside_a_damaged_row(service, kind):
+    flip(service, *COLUMNS[kind])
+    assert service.verify(1)["accepted"]
+    assert service.identify(fresh_probe(2))["person"] == "sim-2"
+    assert service.enroll(9)["state"] == "enrolled"
+    assert [each[:2] for each in told(service)] == [("sim-0", COLUMNS[kind][0])]
+    if kind != "key":
+        assert service.identify(fresh_probe(0))["person"] == "sim-0"
+
+
+def test_a_damaged_sketch_is_made_again_from_its_recording(service):
+    flip(service, *COLUMNS["sketch"])
+    assert service.verify(0, enrollment(0))["reason"] == "replay"
+    assert told(service) == [("sim-0", "sketches", "rebuilt")]
+
+
+def test_a_retrain_goes_on_without_a_damaged_recording_and_the_admin_is_told(service):
+    flip(service, *COLUMNS["recording"])
+    assert service.retrain()["active"]
+    assert service.verify(1)["accepted"]
+    assert refusal(service.send("verify", fresh_probe(0), person="sim-0")) == (409, "not_enrolled")
+    assert "'sim-0'" in service.get("/v1/admin/galleries/default")["warnings"][-1]
+    [recording] = service.get("/v1/people/sim-0")["recordings"]
+    assert recording["damaged"]
+
+    service.enroll(0)
+    service.ok("DELETE", f"/v1/admin/recordings/{recording['id']}")
+    assert service.verify(0)["accepted"]
+    assert service.get("/v1/people/sim-0")["damaged"] is None
+
+
+def test_a_person_with_a_damaged_key_can_be_erased_and_enrolled_again(service):
+    flip(service, *COLUMNS["key"])
+    assert service.retrain()["active"]
+    assert refusal(service.send("verify", fresh_probe(0), person="sim-0")) == (503, "undecryptable")
+    assert "erase them" in service.get("/v1/people/sim-0")["damaged"]
+    service.ok("DELETE", "/v1/people/sim-0")
+    service.enroll(0)
+    assert service.verify(0)["accepted"]
+
+
+def test_a_damaged_model_is_replaced(service):
+    flip(service, "model_arrays", "arrays", "1 = 1")
+    assert refusal(service.send("verify", fresh_probe(0), person="sim-0")) == (409, "no_model")
+    service.train_queued()
+    assert [model["status"] for model in service.models()] == ["ready", "failed"]
+    assert service.verify(0)["accepted"]
+
+
+def test_the_check_names_every_damaged_row_and_changes_nothing_unless_asked(service):
+    assert check(service.ctx).damage == []
+    kinds = ["recording", "template", "cohort entry", "sketch"]
+    for kind in kinds:
+        flip(service, *COLUMNS[kind])
+    found = [(each.person, each.row.split("/")[0]) for each in check(service.ctx).damage]
+    assert found == [("sim-0", COLUMNS[kind][0]) for kind in kinds]
+    assert told(service) == []
+
+    check(service.ctx, repair=True)
+    [left] = check(service.ctx).damage
+    assert left.row.startswith("recordings/")
+
+
+def test_a_row_that_was_put_right_returns_to_use(service):
+    flip(service, *COLUMNS["key"])
+    check(service.ctx, repair=True)
+    flip(service, *COLUMNS["key"])
+    check(service.ctx, repair=True)
+    assert service.get("/v1/people/sim-0")["damaged"] is None
+    assert service.verify(0)["accepted"]
