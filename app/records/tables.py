@@ -3,6 +3,7 @@
 from app.platform.db.base import Table
 from app.platform.vault import tables as vault
 from app.records.audit import tables as audit
+from app.records.captures import tables as captures
 from app.records.galleries import tables as galleries
 from app.records.keys import tables as keys
 from app.records.models import tables as models
@@ -11,5 +12,5 @@ from app.records.replays import tables as replays
 from app.records.retries import idempotency as retries
 from app.records.templates import tables as templates
 
-SUBJECTS = (audit, galleries, keys, models, people, replays, retries, templates, vault)
+SUBJECTS = (audit, captures, galleries, keys, models, people, replays, retries, templates, vault)
 METADATA = Table.metadata
