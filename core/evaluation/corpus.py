@@ -8,9 +8,10 @@ from core.common.errors import EegAuthError, InvalidRequest, MissingChannels, Po
 from core.evaluation.probes import cut_probes
 from core.evaluation.protocol import Protocol, Row
 from core.readers.reading import read_path
-from core.recognition.pipeline import Pipeline
 from core.recognition.validation import Take
 from core.signal.clean_signal import CleanSignal
+from core.signal.cleaning import MIN_PROBE_SECONDS, clean
+from core.signal.long_probes import clean_probe
 from core.signal.recording import Recording
 
 CACHE_BYTES = 400 << 20
@@ -36,7 +37,6 @@ class Corpus:
         self.protocol = protocol
         self.channels = tuple(channels)
         self.files_by_warning: dict[str, set[str]] = {}
-        self._prepare = Pipeline(self.channels).prepare
         self._cache: dict[tuple[Row, float | None], dict[str, Cleaned]] = {}
         self._room = CACHE_BYTES
 
@@ -74,8 +74,9 @@ class Corpus:
         return cleaned
 
     def _clean(self, recording: Recording, name: str, row: Row) -> Cleaned:
+        prepare = clean_probe if row.role == "probe" else clean
         try:
-            return self._prepare(recording)[0]
+            return prepare(recording, self.channels, MIN_PROBE_SECONDS)[0]
         except (MissingChannels, PoorQuality, TooShort) as error:
             return Refusal(name, row.person, row.role, error.code, error.detail)
 
@@ -102,8 +103,11 @@ class People(Mapping[str, Sequence[Take]]):
             raise InvalidRequest(f"No {role} recording is usable. {first.name}: {first.detail}")
 
     def __getitem__(self, person: str) -> list[Take]:
-        cleaned = ((self._corpus.whole(row), row.session) for row in self._rows[person])
-        return [Take(s, session) for s, session in cleaned if isinstance(s, CleanSignal)]
+        return [
+            Take(signal, row.session, self._corpus.protocol.label(row))
+            for row in self._rows[person]
+            if isinstance(signal := self._corpus.whole(row), CleanSignal)
+        ]
 
     def __contains__(self, person: object) -> bool:
         return person in self._rows

@@ -11,14 +11,19 @@ from joblib import Parallel, delayed
 from core.common.arrays import Arrays, FloatArray
 from core.common.errors import InvalidRequest
 from core.evaluation.caveats import protocol_warnings, reading_warnings, sample_warnings
+from core.evaluation.comparison import ComparedPipeline
 from core.evaluation.corpus import Corpus, People, Refusal, read_row
 from core.evaluation.leakage import SignalIndex
 from core.evaluation.protocol import Protocol, Row
 from core.evaluation.scores import Scores
+from core.methods.base import Template
 from core.recognition.calibration import Calibration
+from core.recognition.calibration.gallery import GalleryCheck, check_gallery
+from core.recognition.calibration.threshold import DEFAULT_MAX_FAR
+from core.recognition.impostors import CHECKED_PEOPLE, impostor_scores
 from core.recognition.model import Model
 from core.recognition.pipeline import Pipeline
-from core.recognition.training import train
+from core.recognition.training import TrainedModel, in_sample_order, train
 from core.signal.clean_signal import CleanSignal
 from core.signal.recording import Recording
 
@@ -38,6 +43,7 @@ class Evaluation:
     scores: Scores
     refused: tuple[Refusal, ...]
     warnings: tuple[str, ...]
+    easily_matched: tuple[str, ...] = ()
 
 
 class Experiment:
@@ -62,20 +68,35 @@ class Experiment:
         return self.background if self.protocol.with_role("background") else self.enrolled
 
     def run(
-        self, pipeline: Pipeline, probe_seconds: float = 5.0, target_far: float | None = None
+        self,
+        pipeline: Pipeline,
+        probe_seconds: float = 5.0,
+        target_far: float | None = None,
+        max_far: float | None = DEFAULT_MAX_FAR,
     ) -> Evaluation:
-        return self.measure(self.train(pipeline, target_far), probe_seconds)
+        return self.measure(self.train(pipeline, target_far, max_far), probe_seconds)
 
-    def train(self, pipeline: Pipeline, target_far: float | None = None) -> Model:
+    def train(
+        self,
+        pipeline: Pipeline,
+        target_far: float | None = None,
+        max_far: float | None = DEFAULT_MAX_FAR,
+    ) -> TrainedModel:
         progress = partial(self._progress, f"Train {pipeline.method}")
         progress(0.0)
-        return train(pipeline, self.training, target_far, progress)
+        # The papers' classifiers are trained on the templates, so their enrollments show nothing.
+        enrolled = list(self.enrolled) if pipeline.served else []
+        return train(
+            pipeline, self.training, target_far, progress, max_far=max_far, enrolled=enrolled
+        )
 
-    def measure(self, model: Model, probe_seconds: float) -> Evaluation:
+    def measure(self, model: TrainedModel, probe_seconds: float) -> Evaluation:
         templates = {}
         for done, (person, takes) in enumerate(self.enrolled.items(), 1):
             templates[person] = model.enroll(person, [take.signal for take in takes])
             self._progress("Enroll", done / len(self.enrolled))
+        check = self._check_gallery(model, templates)
+        model = model.with_calibration(check.calibration)
         compare = model.against(templates)
 
         refused = self.background.refused + self.enrolled.refused
@@ -110,7 +131,20 @@ class Experiment:
             scores,
             tuple(refused),
             warnings,
+            check.easily_matched,
         )
+
+    def _check_gallery(self, model: TrainedModel, templates: dict[str, Template]) -> GalleryCheck:
+        """Those whom training did not check join the gallery, as they would on a server."""
+        impostors = dict(model.impostors)
+        if model.pipeline.served:
+            checked = {owner for owner, _ in impostors}
+            sample = {name: templates[name] for name in in_sample_order(templates)[:CHECKED_PEOPLE]}
+            for person in (name for name in templates if name not in checked):
+                signals = [take.signal for take in self.enrolled[person]]
+                scores = impostor_scores(model, signals, sample)
+                impostors |= {(person, name): scores[name] for name in scores if name != person}
+        return check_gallery(model.calibration, impostors)
 
     def _probe_batches(
         self, seconds: float, refused: list[Refusal], empty: list[Row]
@@ -173,7 +207,7 @@ class Experiment:
 
 def _frames(shared: Arrays, signals: Sequence[CleanSignal]) -> list[FloatArray]:
     """The part of scoring that goes to a worker; it needs no cohort and no templates."""
-    model = Model.restore(shared, {})
+    model = Model.restore(shared, {}, ComparedPipeline)
     return [model.frames(signal) for signal in signals]
 
 

@@ -5,10 +5,12 @@ narrow. Here people are drawn with replacement. A genuine trial counts as often 
 drawn, and an impostor trial as often as the pair was.
 """
 
+import math
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from core.common.arrays import FloatArray
 from core.common.metrics import equal_error_point
@@ -17,6 +19,7 @@ Interval = tuple[float, float]
 
 RESAMPLES = 1000
 _FEWEST_RESAMPLES = 200
+_Z = 1.96
 _TRIAL_BUDGET = 100_000_000
 
 
@@ -71,6 +74,35 @@ def rate_interval(events: ArrayLike, people: ArrayLike) -> Interval:
     floor = _unseen_rate(owner.size)
     low, high = _interval(rates, floor)
     return min(low, 1 - floor), high
+
+
+def people_interval(rate: float, n_people: int) -> Interval:
+    """Wilson's interval with each person as one trial: wide, for where the trials are gone."""
+    pull = _Z**2 / n_people
+    half = _Z * math.sqrt(rate * (1 - rate) / n_people + pull / (4 * n_people))
+    low, high = ((rate + pull / 2 + side * half) / (1 + pull) for side in (-1, 1))
+    return max(0.0, min(low, rate)), min(1.0, max(high, rate))
+
+
+def eer_differences(
+    first: FloatArray, second: FloatArray, owner: NDArray[np.intp], claimed: NDArray[np.intp]
+) -> FloatArray:
+    """Per resample, the EER of one set of scores less that of another on the same trials."""
+    genuine = owner == claimed
+    ranks = [np.unique(scores, return_inverse=True)[1] for scores in (first, second)]
+    differences = []
+    for drawn in islice(_draws(int(claimed.max()) + 1, owner.size), _FEWEST_RESAMPLES):
+        own, other = drawn[owner] * genuine, drawn[owner] * drawn[claimed] * ~genuine
+        if own.any() and other.any():
+            eers = [_weighted_eer(rank, own, other) for rank in ranks]
+            differences.append(eers[0] - eers[1])
+    return np.array(differences)
+
+
+def _weighted_eer(level: NDArray[np.intp], own: FloatArray, other: FloatArray) -> float:
+    frr = _count_below(level, own, 0) / own.sum()
+    far = 1 - _count_below(level, other, 0) / other.sum()
+    return float((far + frr)[equal_error_point(far, frr)]) / 2
 
 
 def _draws(n_people: int, n_trials: int) -> Iterator[FloatArray]:

@@ -1,8 +1,9 @@
 """A trained recogniser: it enrolls people, scores probes and knows its threshold."""
 
+import copy
 import json
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -30,8 +31,14 @@ class Model:
         self.pipeline = pipeline
         self.calibration = calibration
         self.cohort = matcher.background.cohort
-        self._matcher = matcher
+        self.matcher = matcher
         self._index = index
+
+    def with_calibration(self, calibration: Calibration) -> Self:
+        """The same model under another threshold; the two share their arrays."""
+        other = copy.copy(self)
+        other.calibration = calibration
+        return other
 
     def enroll(self, person: str, signals: Sequence[CleanSignal]) -> Template:
         """A template from an even sample of the signals, so that its size and cost are bounded."""
@@ -39,16 +46,16 @@ class Model:
             raise TooShort("There is no signal to enroll with; send a recording.")
         chosen = [signals[i] for i in spread(len(signals), MAX_ENROLL_RECORDINGS)]
         frames = np.concatenate([self.frames(s) for s in share_seconds(chosen, MAX_ENROLL_SECONDS)])
-        return self._matcher.enroll(person, frames) | {"index": self.query_vector(frames)}
+        return self.matcher.enroll(person, frames) | {"index": self.query_vector(frames)}
 
     def frames(self, signal: CleanSignal) -> FloatArray:
-        return self._matcher.frames(self.pipeline.feature_set.extract(signal))
+        return self.matcher.frames(self.pipeline.feature_set.extract(signal))
 
     def against(self, templates: Mapping[str, Template]) -> Comparison:
         """A function from a probe's frames to one score per template, in the mapping's order."""
         if not templates:
             return lambda frames: np.empty(0)
-        return self._matcher.against(
+        return self.matcher.against(
             templates, self.calibration.remoteness, self.calibration.no_match
         )
 
@@ -56,7 +63,7 @@ class Model:
         return template["index"]
 
     def query_vector(self, frames: FloatArray) -> FloatArray:
-        return index_vector(self._index, self._matcher.as_scored(frames))
+        return index_vector(self._index, self.matcher.as_scored(frames))
 
     def shared_arrays(self) -> Arrays:
         """Everything but the cohort, which is stored person by person so that it can be erased."""
@@ -64,19 +71,21 @@ class Model:
             "version": np.array(FORMAT_VERSION, np.int64),
             "pipeline": _encode(self.pipeline.to_json()),
             "calibration": _encode(self.calibration.to_json()),
-            **nest("features", self._matcher.feature_state),
-            **nest("background", self._matcher.background.shared),
+            **nest("features", self.matcher.feature_state),
+            **nest("background", self.matcher.background.shared),
             **nest("index", self._index),
         }
 
     @classmethod
-    def restore(cls, shared: Arrays, cohort: Mapping[str, Arrays]) -> "Model":
+    def restore(
+        cls, shared: Arrays, cohort: Mapping[str, Arrays], kind: type[Pipeline] = Pipeline
+    ) -> "Model":
         """The stored model, with whoever is left of its cohort."""
         if (version := int(shared["version"])) > FORMAT_VERSION:
             raise InvalidRequest(
                 f"This model has format {version}, from a newer eegauth. Upgrade, or retrain."
             )
-        pipeline = Pipeline.from_json(_decode(shared["pipeline"]))
+        pipeline = kind.from_json(_decode(shared["pipeline"]))
         background = Background(unnest("background", shared), dict(cohort))
         return cls(
             pipeline,

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.common.arrays import FloatArray
-from core.recognition.calibration import Span, Trials
+from core.recognition.calibration.trials import Span, Trials
 from core.recognition.matcher import Matcher
 from core.recognition.pipeline import Pipeline
 from core.recognition.session_change import another_session
@@ -32,6 +32,7 @@ class Take:
 
     signal: CleanSignal
     session: str | None = None
+    id: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,9 +46,13 @@ class Measured:
     probes: list[FloatArray]
     changed_probes: list[FloatArray]
     """The probes under a simulated change of session; none if they are from another session."""
+    samples: list[FloatArray]
+    """Probes from all along their recordings, if they take part in the gallery check."""
 
 
-def measure(pipeline: Pipeline, takes: Sequence[Take], seed: int) -> Measured | None:
+def measure(
+    pipeline: Pipeline, takes: Sequence[Take], seed: int, *, sampled: bool = False
+) -> Measured | None:
     """None for a person with too little signal."""
     span, groups = _grouped(takes)
     if sum(signal.seconds for group in groups for signal in group) < MIN_SECONDS:
@@ -59,13 +64,16 @@ def measure(pipeline: Pipeline, takes: Sequence[Take], seed: int) -> Measured | 
         whole = groups[0][0]
         enrollment = extract(between(whole, 0, whole.seconds / 2))
         start = min(0.6 * whole.seconds, whole.seconds - MIN_PROBE_SECONDS)
-        probes = _cut([between(whole, start, whole.seconds)])
+        probes = cut_probes([between(whole, start, whole.seconds)])
     else:
-        enrollment, probes = np.concatenate(extracted[: len(groups) // 2]), _cut(groups[-1])
+        enrollment, probes = np.concatenate(extracted[: len(groups) // 2]), cut_probes(groups[-1])
     random = np.random.default_rng(seed)
     to_change = [] if span == "sessions" else (probes * _MAX_PROBES)[:_MAX_PROBES]
     changed = [extract(another_session(probe, random)) for probe in to_change]
-    return Measured(extracted, span, enrollment, [extract(probe) for probe in probes], changed)
+    samples = cut_probes([signal for group in groups for signal in group]) if sampled else []
+    return Measured(
+        extracted, span, enrollment, [*map(extract, probes)], changed, [*map(extract, samples)]
+    )
 
 
 def folds(n_people: int) -> list[list[int]]:
@@ -91,12 +99,14 @@ def fold_trials(pipeline: Pipeline, people: Mapping[str, Measured], held: list[i
     probes = {i: [matcher.frames(probe) for probe in people[names[i]].probes] for i in held}
     remoteness = np.median([matcher.remoteness(p) for own in probes.values() for p in own])
     compare = matcher.against(templates, float(remoteness), no_match=-np.inf)
+    # The simulation puts probes out of reach far more often than another day does.
+    compare_changed = matcher.against(templates, np.inf, no_match=-np.inf)
     rows = []
     for place, owner in enumerate(held):
         for scores in map(compare, probes[owner]):
             rows += [(s, owner, c, False) for s, c in zip(scores, claimed, strict=True)]
         for probe in people[names[owner]].changed_probes:
-            rows.append((compare(matcher.frames(probe))[place], owner, owner, True))
+            rows.append((compare_changed(matcher.frames(probe))[place], owner, owner, True))
     scores, owners, claims, changed = map(np.array, zip(*rows, strict=True))
     return Trials(scores, owners, claims, changed, np.array([remoteness]))
 
@@ -123,10 +133,12 @@ def _grouped(takes: Sequence[Take]) -> tuple[Span, list[list[CleanSignal]]]:
     return span, [[g[i] for i in spread(len(g), _MAX_RECORDINGS_PER_GROUP)] for g in groups]
 
 
-def _cut(signals: Sequence[CleanSignal]) -> list[CleanSignal]:
+def cut_probes(signals: Sequence[CleanSignal]) -> list[CleanSignal]:
+    """A few probes from all along the signals."""
     starts = [
         (signal, i * PROBE_SECONDS)
         for signal in signals
+        if signal.seconds >= MIN_PROBE_SECONDS
         for i in range(max(1, int(signal.seconds // PROBE_SECONDS)))
     ]
     chosen = [starts[i] for i in spread(len(starts), _MAX_PROBES)]

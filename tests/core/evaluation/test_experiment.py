@@ -54,7 +54,7 @@ def test_a_score_is_what_the_model_gives_that_probe_sent_alone(folder, evaluatio
         return PIPELINE.prepare(read_path(folder / name))[0]
 
     people = {f"sim-{n}": [Take(cleaned(f"{n}.edf"), "a")] for n in range(100, 106)}
-    model = train(PIPELINE, people)
+    model = train(PIPELINE, people, max_far=0.05)
     compare = model.against({"sim-2": model.enroll("sim-2", [cleaned("2-enroll.edf")])})
     whole = read_path(folder / "1-probe.edf")
     probe = PIPELINE.prepare(replace(whole, samples=whole.samples[:, 800:1600]))[0]
@@ -63,7 +63,7 @@ def test_a_score_is_what_the_model_gives_that_probe_sent_alone(folder, evaluatio
     assert scores.matrix.shape == (9, 3)
     assert scores.probes[4] == "1-probe.edf#2"
     assert scores.matrix[4, 2] == pytest.approx(compare(model.frames(probe))[0], abs=1e-4)
-    assert evaluation.calibration.threshold == model.calibration.threshold
+    assert evaluation.calibration.unchecked["threshold"] == model.calibration.threshold
 
 
 def test_other_probes_change_neither_the_threshold_nor_a_score(tmp_path, evaluation):

@@ -4,11 +4,11 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from core.evaluation.comparison import ComparedPipeline
 from core.evaluation.experiment import Evaluation
 from core.evaluation.protocol import Protocol, Row
 from core.evaluation.scores import Scores
 from core.evaluation.summary import summarise
-from core.recognition.pipeline import Pipeline
 
 CALIBRATION = SimpleNamespace(
     threshold=2.0,
@@ -30,7 +30,7 @@ def summary_of(probes, method="mssvdd"):
     scores = Scores(people, people, np.array(list("abc")), matrix.astype(float))
     protocol = Protocol("p", Path(), tuple(Row(Path(n), n, "1", "enroll") for n in "abc"))
     return summarise(
-        Evaluation(protocol, Pipeline(("Cz",), method), CALIBRATION, 5, scores, (), ())
+        Evaluation(protocol, ComparedPipeline(("Cz",), method), CALIBRATION, 5, scores, (), ())
     )
 
 

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from core.recognition.calibration import Trials, calibrate
+from core.recognition.calibration.calibrate import calibrate
+from core.recognition.calibration.trials import Trials
 from core.recognition.session_change import another_session
 from core.signal.cleaning import clean
 from core.signal.simulation import simulate
@@ -11,9 +12,9 @@ N_PEOPLE = 24
 SESSIONS = ["sessions"] * N_PEOPLE
 
 
-def trials(genuine_mean, changed=False):
+def trials(genuine_mean, changed=False, n_people=N_PEOPLE):
     """Standard normal impostors, 8 probes of each person against each."""
-    owner, claimed = np.indices((N_PEOPLE, N_PEOPLE, 8))[:2].reshape(2, -1)
+    owner, claimed = np.indices((n_people, n_people, 8))[:2].reshape(2, -1)
     own = owner == claimed
     scores = np.random.default_rng(0).normal(size=own.size) + genuine_mean * own
     kept = own if changed else slice(None)
@@ -30,16 +31,17 @@ def test_the_threshold_sits_at_the_equal_error_rate():
     assert (validation["curve"]["far"][0], validation["curve"]["frr"][-1]) == (1, 1)
 
 
-def test_separated_scores_put_it_mid_gap_even_with_a_probe_out_of_reach():
+def test_separated_scores_put_it_by_the_impostors_tail_even_with_a_probe_out_of_reach():
     separated = trials(10)
     separated.scores[0] = -np.inf
     calibration = calibrate(separated, SESSIONS, None)
-    assert 4.5 < calibration.threshold < 6.5
+    assert 0.0001 < norm.sf(calibration.threshold) < 0.002
     assert calibration.validation["frr"] == 1 / (8 * N_PEOPLE)
 
 
-def test_in_a_very_wide_gap_it_stays_within_twice_the_impostors_range():
-    assert 6 < calibrate(trials(100), SESSIONS, None).threshold < 8
+def test_the_width_of_the_gap_does_not_move_it():
+    narrow, wide = (calibrate(trials(mean), SESSIONS, None) for mean in (10, 100))
+    assert narrow.threshold == wide.threshold
 
 
 def test_a_target_far_is_met_and_one_too_small_is_extrapolated_with_a_warning():
@@ -68,11 +70,11 @@ def test_identification_names_few_strangers_in_any_size_of_gallery(n_people):
     [
         (6, SESSIONS, ["Validation compares"]),
         (1, SESSIONS, ["Too weak", "Validation compares"]),
-        (6, ["recordings"] * 6, ["Few people", "One day only"]),
+        (8, ["recordings"] * 6, ["Few people", "One day only"]),
     ],
 )
 def test_warnings_say_what_validation_does_not_show(genuine_mean, spans, beginnings):
-    warnings = calibrate(trials(genuine_mean), spans, None).warnings
+    warnings = calibrate(trials(genuine_mean, n_people=len(spans)), spans, None).warnings
     assert all(text.startswith(start) for text, start in zip(warnings, beginnings, strict=True))
 
 

@@ -1,0 +1,55 @@
+"""What a model knows about its own scores."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from core.recognition.calibration.grading import Grade, Validation, completed, grade_of, verdict_of
+from core.recognition.calibration.threshold import Tail, extrapolate
+from core.recognition.live.rule import Rule
+
+STRANGERS_NAMED = 0.02
+"""The share of strangers' probes that identification aims to give a name, at most."""
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """It outlives erasure, so it holds no name and nothing about one person."""
+
+    threshold: float
+    validation: Validation
+    warnings: tuple[str, ...]
+    remoteness: float
+    """How far from the background's centre the probes of unseen people usually lie."""
+    no_match: float
+    """A score as low as the lowest of impostors'."""
+    tail: Tail
+    live: dict[str, float] = field(default_factory=dict)
+    """When a capture may stop listening, relative to the threshold."""
+    unchecked: dict[str, Any] | None = None
+    """What the gallery check has replaced, so that the next check can start afresh."""
+
+    @property
+    def grade(self) -> Grade:
+        return grade_of(self.validation)
+
+    @property
+    def verdict(self) -> str:
+        return verdict_of(self.validation)
+
+    @property
+    def live_rule(self) -> Rule:
+        return Rule.of(self.threshold, self.live, self.tail)
+
+    def identification_threshold(self, n_people: int) -> float:
+        """A stranger has one chance per person, so the bar rises with the gallery."""
+        raised_by = self.threshold - self.unchecked["threshold"] if self.unchecked else 0.0
+        by_tail = extrapolate(self.tail, STRANGERS_NAMED / max(n_people, 1))
+        return max(self.threshold, by_tail + raised_by)
+
+    def to_json(self) -> dict[str, Any]:
+        return asdict(self)
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> "Calibration":
+        tuples: dict[str, Any] = {name: tuple(stored[name]) for name in ("warnings", "tail")}
+        return cls(**stored | tuples | {"validation": completed(stored["validation"])})

@@ -1,0 +1,49 @@
+"""Where the threshold goes. Every rule is stated in rates, so it holds for scores of any scale."""
+
+import numpy as np
+
+from core.common import metrics
+from core.common.arrays import FloatArray
+
+Tail = tuple[float, float]
+"""(a, b) such that impostors score above a - b * log(far) at the rate `far`."""
+
+DEFAULT_MAX_FAR = 0.05
+
+_STRICTEST_FAR = 0.001
+_TAIL_FARS = np.geomspace(0.1, 0.003, 30)
+_FEWEST_FALSE_ACCEPTS = 10
+
+
+def choose_threshold(
+    genuine: FloatArray,
+    impostor: FloatArray,
+    tail: Tail,
+    target_far: float | None,
+    max_far: float | None,
+) -> float:
+    if target_far is not None:
+        return _admitting(target_far, impostor, tail)
+    # A gap above the impostors is no place for it: the next recording closes most of that gap.
+    threshold = min(metrics.eer_threshold(genuine, impostor), extrapolate(tail, _STRICTEST_FAR))
+    return threshold if max_far is None else max(threshold, _admitting(max_far, impostor, tail))
+
+
+def can_count(far: float, n_impostor: int) -> bool:
+    """Whether so many trials hold enough false accepts to show this rate."""
+    return far * n_impostor >= _FEWEST_FALSE_ACCEPTS
+
+
+def fit_tail(impostor: FloatArray) -> Tail:
+    """An exponential tail: look-alike people make a normal one too hopeful."""
+    slope, start = np.polyfit(-np.log(_TAIL_FARS), np.quantile(impostor, 1 - _TAIL_FARS), 1)
+    return float(start), max(float(slope), 0.0)
+
+
+def extrapolate(tail: Tail, far: float) -> float:
+    return tail[0] - tail[1] * float(np.log(far))
+
+
+def _admitting(far: float, impostor: FloatArray, tail: Tail) -> float:
+    counted = metrics.far_threshold(impostor, far)
+    return counted if can_count(far, len(impostor)) else max(counted, extrapolate(tail, far))

@@ -1,0 +1,29 @@
+"""Impostor trials that cost no one a recording: enrollments against other people's templates."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+
+from core.common.arrays import FloatArray
+from core.methods.base import Template
+from core.recognition.model import Model
+from core.recognition.validation import cut_probes
+from core.signal.clean_signal import CleanSignal
+
+CHECKED_PEOPLE = 40
+"""How many people's templates one person is scored against, however large the gallery."""
+
+
+def impostor_scores(
+    model: Model, signals: Sequence[CleanSignal], templates: Mapping[str, Template]
+) -> dict[str, FloatArray]:
+    """For each template, the scores of a few probes cut from one person's signals."""
+    return scores_by_template(model, map(model.frames, cut_probes(signals)), templates)
+
+
+def scores_by_template(
+    model: Model, probes: Iterable[FloatArray], templates: Mapping[str, Template]
+) -> dict[str, FloatArray]:
+    compare = model.against(templates)
+    rows = [compare(frames) for frames in probes]
+    return dict(zip(templates, np.transpose(rows), strict=True)) if rows else {}
