@@ -59,7 +59,7 @@ def _add_once(ctx: Context, submission: Submission[EnrollForm], role: Role) -> E
 def _cleaned(
     submission: Submission[EnrollForm], gallery: Gallery, role: Role
 ) -> tuple[Addition, Quality]:
-    recording = submission.read()
+    recording = submission.read(gallery.channels)
     signal, quality = clean(recording, gallery.channels)
     caller, action, form = submission.caller, submission.action, submission.form
     addition = Addition(

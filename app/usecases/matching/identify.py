@@ -32,9 +32,8 @@ def identify(ctx: Context, submission: Submission[IdentifyForm]) -> Identificati
             raise no_model(session, gallery)
         model = ctx.models.active(session, gallery)
 
-        probe, quality = clean_probe(
-            submission.read(), model.pipeline.channels, gallery.probe_seconds
-        )
+        recording = submission.read(gallery.channels)
+        probe, quality = clean_probe(recording, model.pipeline.channels, gallery.probe_seconds)
         ranking = rank(ctx, session, gallery, model, model.frames(probe), submission.form.top)
         best, score = ranking.candidates[0] if ranking.candidates else (None, 0.0)
         freshness = best and Freshness(session, ctx.vault.cipher(best), best, probe)

@@ -35,7 +35,7 @@ def verify(ctx: Context, submission: Submission[VerifyForm]) -> Verification:
         if earlier := retry.recall(session):
             return earlier
         claim = find_claim(ctx, session, submission.gallery, submission.form.person)
-        attempt = _score(session, claim, submission.read())
+        attempt = _score(session, claim, submission.read(claim.gallery.channels))
 
     with ctx.db.write(synced=False) as session:
         locked = claim.lock(session)

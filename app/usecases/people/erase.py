@@ -9,12 +9,13 @@ from sqlalchemy.orm import Session
 from app.platform.db.base import new_id
 from app.platform.errors import UnknownRecording
 from app.records.audit import trail as audit
+from app.records.captures import store as captures
 from app.records.galleries.queries import get_gallery
 from app.records.galleries.tables import Gallery
 from app.records.keys.caller import Caller
 from app.records.models.queue import queue_if_needed
 from app.records.models.tables import CohortEntry, StoredModel
-from app.records.people.queries import get_person
+from app.records.people.queries import find_person, get_person, unknown_person
 from app.records.people.signals import recordings_of, recount
 from app.records.people.tables import Person, Role, StoredRecording
 from app.records.retries.idempotency import forget_mentions
@@ -24,11 +25,15 @@ from app.usecases.integrity.mending import mending
 
 
 def erase_person(ctx: Context, caller: Caller, gallery_name: str, name: str) -> None:
-    """Their key, signal, templates, sketches and spheres go with their row."""
+    """Their key, signal, templates, sketches, spheres and captures go with their row."""
     with _erasing(ctx, gallery_name) as (session, _):
-        person = get_person(session, gallery_name, name)
-        forget_mentions(session, person)
-        session.delete(person)
+        if person := find_person(session, gallery_name, name):
+            forget_mentions(session, person)
+            session.delete(person)
+            session.flush()
+        # Someone in the middle of their first capture has no row of their own yet.
+        if not captures.forget(session, gallery_name, name) and person is None:
+            raise unknown_person(gallery_name, name)
         audit.record(session, caller, "erase", gallery=gallery_name, person=name)
 
 

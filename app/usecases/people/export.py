@@ -13,6 +13,7 @@ from app.platform.vault.cipher import Cipher
 from app.records.audit import trail as audit
 from app.records.audit.schemas import AuditView
 from app.records.audit.tables import AuditEntry
+from app.records.captures import store as captures
 from app.records.galleries.queries import get_gallery
 from app.records.keys.caller import Caller
 from app.records.models.store import open_cohort_entry
@@ -38,6 +39,7 @@ def export_person(ctx: Context, caller: Caller, gallery_name: str, name: str) ->
         person = get_person(session, gallery_name, name)
         archive.writestr("person.json", detail(session, gallery, person).model_dump_json(indent=2))
         archive.writestr("audit.json", json.dumps(_trail(session, person), indent=2))
+        archive.writestr("captures.json", json.dumps(_captures(session, person), indent=2))
         for path, arrays in _bundles(session, ctx.vault.cipher(person), person):
             with archive.open(f"{path}.npz", "w") as member:
                 np.savez(member, allow_pickle=False, **arrays)
@@ -52,6 +54,12 @@ def _trail(session: Session, person: Person) -> list[dict[str, object]]:
     query = query.where(AuditEntry.time >= person.created_at)
     entries = session.scalars(query.order_by(AuditEntry.id))
     return [AuditView.model_validate(entry).model_dump(mode="json") for entry in entries]
+
+
+def _captures(session: Session, person: Person) -> list[dict[str, object]]:
+    fields = ("id", "purpose", "status", "reason", "seconds", "keep", "created_at", "decided_at")
+    theirs = captures.of_person(session, person.gallery, person.name)
+    return [{field: getattr(capture, field) for field in fields} for capture in theirs]
 
 
 def _bundles(session: Session, cipher: Cipher, person: Person) -> Iterator[tuple[str, Arrays]]:
