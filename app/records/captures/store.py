@@ -2,22 +2,25 @@
 
 import time
 from collections.abc import Sequence
+from enum import Enum
 
 from sqlalchemy import bindparam, delete, func, select, update
 from sqlalchemy.orm import Session, defer
 
 from app.platform.db.prepared import Prepared, entity, prepared_insert
 from app.platform.vault.cipher import Cipher, Row
-from app.records.captures.tables import OPEN, Capture, CapturePiece
+from app.records.captures.tables import OPEN, Capture, CapturePiece, Status
 from core.common.arrays import pack, unpack
 from core.signal.clean_signal import SFREQ, CleanSignal
 
 _THE_CAPTURE = Capture.id == bindparam("capture_id")
 _ITS_PIECES = CapturePiece.capture_id == bindparam("capture_id")
 _CHANGING = (
-    *("person_id", "status", "reason", "seconds", "model", "grade", "decided_at"),
-    *("confirmed", "recording", "due_at", "version", "state"),
+    *("person_id", "status", "reason", "seconds", "sfreq", "next_offset", "quality", "advice"),
+    *("model", "grade", "decided_at", "confirmed", "recording", "due_at", "version", "state"),
 )
+_COLUMNS = [column.name for column in Capture.__table__.columns]
+_ADD = prepared_insert(Capture)
 _FIND = Prepared(select(Capture).where(_THE_CAPTURE))
 _LOCK = Prepared(select(Capture.version).where(_THE_CAPTURE).with_for_update(key_share=True))
 _SAVE = Prepared(update(Capture).where(_THE_CAPTURE).values({n: bindparam(n) for n in _CHANGING}))
@@ -30,6 +33,12 @@ _DROP_PIECES = Prepared(delete(CapturePiece).where(_ITS_PIECES))
 
 class Overtaken(Exception):
     """Another request changed or erased the capture meanwhile. Read it again."""
+
+
+def add(session: Session, capture: Capture) -> None:
+    capture.status, capture.confirmed = Status.WAITING, False
+    capture.seconds = capture.sfreq = capture.next_offset = capture.version = 0
+    _ADD.run(session, **_values(capture, _COLUMNS))
 
 
 def find(session: Session, capture_id: str) -> Capture | None:
@@ -45,7 +54,7 @@ def hold(session: Session, capture: Capture) -> None:
 
 def save(session: Session, held: Capture) -> None:
     held.version += 1
-    _SAVE.run(session, capture_id=held.id, **{name: getattr(held, name) for name in _CHANGING})
+    _SAVE.run(session, capture_id=held.id, **_values(held, _CHANGING))
 
 
 def add_pieces(
@@ -95,6 +104,12 @@ def forget(session: Session, gallery: str, name: str) -> int:
     """Delete the captures under this name, also of someone who has not finished a first one."""
     statement = delete(Capture).filter_by(gallery=gallery, person=name)
     return session.connection().execute(statement).rowcount
+
+
+def _values(capture: Capture, names: Sequence[str]) -> dict[str, object]:
+    """Plain ones: PostgreSQL's driver would write an enumeration's name, not its value."""
+    values = {name: getattr(capture, name) for name in names}
+    return {name: v.value if isinstance(v, Enum) else v for name, v in values.items()}
 
 
 def _piece_row(capture: Capture, start: int) -> Row:

@@ -1,6 +1,6 @@
 from enum import StrEnum
 
-from sqlalchemy import ForeignKey, Index
+from sqlalchemy import BigInteger, ForeignKey, Index
 from sqlalchemy.orm import Mapped, mapped_column
 
 from app.platform.db.base import Table
@@ -51,6 +51,11 @@ class Capture(Table):
     status: Mapped[str]
     reason: Mapped[str | None]
     seconds: Mapped[float]
+    sfreq: Mapped[float]
+    next_offset: Mapped[int] = mapped_column(BigInteger)
+    quality: Mapped[str | None]
+    """As JSON. It outlasts the signal, so that a repeated chunk gets the same answer."""
+    advice: Mapped[str | None]
     model: Mapped[str | None]
     grade: Mapped[str | None]
     decided_at: Mapped[float | None]
@@ -61,6 +66,16 @@ class Capture(Table):
     version: Mapped[int]
     """Rises with every change, so that work done on an older state is never stored."""
     state: Mapped[bytes | None]
+    """The last seconds of raw signal and the evidence so far, sealed."""
+
+    @property
+    def is_open(self) -> bool:
+        return self.status in OPEN
+
+    @property
+    def format(self) -> str:
+        """What a recording made of it shows in place of a file's format."""
+        return "capture"
 
     @property
     def key_row(self) -> tuple[str, ...]:

@@ -48,7 +48,7 @@ class Rule:
 
     @classmethod
     def of(cls, threshold: float, fitted: Mapping[str, float], tail: tuple[float, float]) -> "Rule":
-        """`fitted` is from `fit_rule`. Without it, the slope of the impostors' tail is the scale."""
+        """`fitted` is from `fit_rule`. Without it, the impostors' tail gives the scale."""
         noise = fitted.get("noise") or max(tail[1], 1e-6)
         return cls(threshold + fitted.get("offset", 0.0), noise)
 

@@ -1,0 +1,74 @@
+from typing import Annotated
+
+from anyio import to_thread
+from fastapi import APIRouter, Path, Request, Security
+from fastapi.security import HTTPBearer
+from pydantic import ValidationError
+
+from app.entrances.web.plumbing.dependencies import AnyCaller, Ctx, Enroller
+from app.entrances.web.plumbing.problems import invalid, problems
+from app.entrances.web.plumbing.uploads import json_fields
+from app.usecases.captures import confirming, lookup, opening, receiving
+from app.usecases.captures.schemas import (
+    CaptureBrief,
+    CaptureProgress,
+    CaptureRequest,
+    CaptureView,
+    Chunk,
+    NewCapture,
+)
+from app.usecases.context import Context
+
+router = APIRouter(prefix="/v1/captures", tags=["captures"])
+
+CaptureId = Annotated[str, Path(description="The capture's `id`.")]
+
+# Only documents the token: the gate has checked it before the body was read.
+_TOKEN = [Security(HTTPBearer(scheme_name="CaptureToken", description="The capture's `token`."))]
+_CHUNK = {"required": True, "content": {"application/json": {"schema": Chunk.model_json_schema()}}}
+
+
+@router.post("", status_code=201, responses=problems(409))
+def create_capture(
+    ctx: Ctx, caller: AnyCaller, body: CaptureRequest, request: Request
+) -> NewCapture:
+    """Open a capture. It needs the scope `verify` or `enroll`, as its `purpose` says."""
+    return opening.open_capture(ctx, caller, body, str(request.base_url))
+
+
+@router.get("/{capture_id}")
+def get_capture(ctx: Ctx, caller: AnyCaller, capture_id: CaptureId) -> CaptureView:
+    """The outcome. Believe this, and nothing that the browser says."""
+    return lookup.show(ctx, caller, capture_id)
+
+
+@router.post("/{capture_id}/confirm", responses=problems(409))
+def confirm_capture(ctx: Ctx, caller: Enroller, capture_id: CaptureId) -> CaptureView:
+    """You know by other means who it was: add the kept signal to their enrollment."""
+    return confirming.confirm(ctx, caller, capture_id)
+
+
+@router.get("/{capture_id}/brief", dependencies=_TOKEN)
+def get_capture_brief(ctx: Ctx, capture_id: CaptureId) -> CaptureBrief:
+    """What a page or a command needs to know before it streams."""
+    return lookup.brief(ctx, capture_id)
+
+
+@router.post(
+    "/{capture_id}/signal",
+    dependencies=_TOKEN,
+    responses=problems(409),
+    openapi_extra={"requestBody": _CHUNK},
+)
+async def send_signal(request: Request, capture_id: CaptureId) -> CaptureProgress:
+    """Stream a chunk. It may repeat, overlap or come late. The answer never holds a score."""
+    ctx, body = request.app.state.context, await request.body()
+    return await to_thread.run_sync(_receive, ctx, capture_id, body)
+
+
+def _receive(ctx: Context, capture_id: str, body: bytes) -> CaptureProgress:
+    try:
+        chunk = Chunk.model_validate(json_fields(body))
+    except ValidationError as error:
+        raise invalid(error.errors()) from None
+    return receiving.receive(ctx, capture_id, chunk)

@@ -1,0 +1,104 @@
+from datetime import datetime
+from enum import StrEnum
+from typing import Annotated, Any
+
+from pydantic import BaseModel, ConfigDict, Field, StringConstraints
+
+from app.platform.fields import FromRow, GalleryName, PersonName, Request, Text
+from app.records.captures.tables import Purpose, Status
+from app.usecases.quality import QualityView
+from app.usecases.submission import TextOrNumber
+from core.signal.limits import MAX_COLUMNS
+
+MAX_CHUNK_SECONDS = 120
+
+
+class CaptureReason(StrEnum):
+    MATCH = "match"
+    NO_MATCH = "no_match"
+    REPLAY = "replay"
+    LOCKED = "locked"
+    ABANDONED = "abandoned"
+    NO_SIGNAL = "no_signal"
+
+
+class CaptureRequest(Request):
+    person: Annotated[PersonName, TextOrNumber]
+    purpose: Purpose
+    gallery: GalleryName | None = Field(
+        default=None, description="Left out: the key's own gallery, or `default`."
+    )
+    session: Annotated[Text | None, TextOrNumber] = Field(
+        default=None, description="Your label for the sitting. Left out: today's date in UTC."
+    )
+    return_url: Annotated[str, StringConstraints(max_length=2000, pattern=r"^[!-~]+$")] | None = (
+        Field(
+            default=None,
+            description="Where the page leads afterwards. The gallery must list its origin.",
+        )
+    )
+    keep: bool = Field(
+        default=False, description="Keep a verification's signal for an hour, to be confirmed."
+    )
+    allow_unfit: bool = Field(default=False, description="Verify even with a model graded `unfit`.")
+
+
+class NewCapture(BaseModel):
+    id: str
+    status: Status
+    token: str = Field(description="Lets its holder stream into this capture. Shown only here.")
+    url: str = Field(description="The capture page, with the token in its fragment.")
+    expires_at: datetime
+
+
+class CaptureView(FromRow):
+    id: str
+    person: str
+    gallery: str
+    purpose: Purpose
+    session: str
+    status: Status
+    reason: CaptureReason | None
+    seconds: float = Field(description="Of usable signal.")
+    model: str | None
+    grade: str | None
+    decided_at: datetime | None
+    expires_at: datetime
+    keep: bool
+    confirmed: bool
+    recording: str | None = Field(description="The recording that it added to the enrollment.")
+
+
+class Chunk(BaseModel):
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+    sfreq: float = Field(gt=0, description="Samples a second; the same in every chunk.")
+    channel_names: list[Text] = Field(min_length=1, max_length=MAX_COLUMNS)
+    unit: Text = Field(default="uV", description="`uV`, `mV`, `V` or `nV`.")
+    offset: int = Field(ge=0, le=2**53, description="The number of the first sample.")
+    samples: list[Any] = Field(
+        description="One list per channel, with null for a lost sample.",
+        json_schema_extra={"items": {"type": "array", "items": {"type": ["number", "null"]}}},
+    )
+
+
+class _Standing(BaseModel):
+    status: Status
+    usable_seconds: float
+    remaining_seconds: float = Field(description="At most; a verification often ends sooner.")
+    advice: str | None = Field(description="For the person who wears the headset.")
+
+
+class CaptureProgress(_Standing):
+    quality: QualityView = Field(description="Of the last few seconds.")
+
+
+class CaptureBrief(_Standing):
+    purpose: Purpose
+    keep: bool
+    channels: list[str] | None = Field(description="Null while the gallery takes any layout.")
+    return_url: str | None
+    expires_at: datetime
+    needed_seconds: float
+    max_seconds: float
+    next_offset: int = Field(description="Number the samples from here after a restart.")

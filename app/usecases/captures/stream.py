@@ -1,0 +1,80 @@
+"""An open capture's state, from one chunk to the next."""
+
+import time
+
+import numpy as np
+from sqlalchemy.orm import Session
+
+from app.platform.vault.cipher import Row
+from app.records.captures import store
+from app.records.captures.tables import Capture, Status
+from app.records.galleries.queries import get_gallery
+from app.usecases.context import Context
+from app.usecases.quality import QualityView
+from core.common.arrays import pack, unpack
+from core.recognition.live.listener import Listener
+from core.recognition.live.pieces import join
+from core.recognition.live.rule import Tally
+from core.signal.clean_signal import CleanSignal
+from core.signal.recording import Recording
+
+
+class Stream:
+    """Changes in memory, and is stored only if no other chunk got there first."""
+
+    def __init__(self, ctx: Context, capture: Capture, chunk: Recording) -> None:
+        self.capture = capture
+        self._cipher = ctx.vault.cipher(capture)
+        if capture.state is None:
+            with ctx.db.read() as session:
+                channels = get_gallery(session, capture.gallery).channels
+            self.listener, self.tally = Listener(channels or chunk.channels, chunk.sfreq), Tally()
+        else:
+            arrays = unpack(self._cipher.open(capture.state, self._row))
+            self.listener = Listener.from_arrays(arrays)
+            self.tally = Tally(*arrays["tally"].tolist())
+        self._stored_seconds = self.listener.closed_seconds
+
+    def signal(self, session: Session) -> CleanSignal:
+        """All that was usable so far."""
+        self.listener.close_piece()
+        stored = store.load_pieces(session, self._cipher, self.capture)
+        if abs(sum(piece.seconds for piece in stored) - self._stored_seconds) > 1e-6:
+            raise store.Overtaken
+        return join([*stored, *self.listener.pieces])
+
+    def hold(self, session: Session) -> Capture:
+        """Lock the capture's row, and bring what it shows up to date."""
+        capture, listener, contact = self.capture, self.listener, self.listener.contact
+        store.hold(session, capture)
+        if time.time() >= capture.expires_at:
+            raise store.Overtaken
+        capture.status, capture.sfreq = Status.LISTENING, listener.sfreq
+        capture.seconds = round(listener.usable_seconds, 3)
+        capture.next_offset = listener.arrivals.next_offset
+        capture.advice = contact.advice(listener.lost_share)
+        capture.quality = QualityView(
+            usable=contact.usable,
+            usable_seconds=capture.seconds,
+            bad_channels=contact.bad_channels,
+            warnings=contact.warnings,
+            channels=contact.channels,
+            lost_share=round(listener.lost_share, 4),
+        ).model_dump_json()
+        return capture
+
+    def save(self, session: Session) -> None:
+        """After `hold`, for a capture that listens on."""
+        tally = np.array([self.tally.seconds, self.tally.total])
+        plain = pack(self.listener.to_arrays() | {"tally": tally})
+        self.capture.state = self._cipher.seal(plain, self._row)
+        self.save_pieces(session)
+        store.save(session, self.capture)
+
+    def save_pieces(self, session: Session) -> None:
+        pieces = self.listener.pieces
+        store.add_pieces(session, self._cipher, self.capture, self._stored_seconds, pieces)
+
+    @property
+    def _row(self) -> Row:
+        return ("captures", self.capture.id, "state")
