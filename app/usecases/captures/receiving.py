@@ -7,14 +7,12 @@ from app.records.captures.tables import Purpose
 from app.usecases.captures import enrolling, verifying
 from app.usecases.captures.expiry import current, expire
 from app.usecases.captures.lookup import progress_of
-from app.usecases.captures.schemas import MAX_CHUNK_SECONDS, CaptureProgress, Chunk
+from app.usecases.captures.schemas import CaptureProgress, Chunk
 from app.usecases.captures.stream import Stream
 from app.usecases.captures.tokens import spent_token
 from app.usecases.context import Context
 from app.usecases.integrity.mending import mending
-from core.common.errors import EegAuthError, TooLarge
-from core.readers.reading import from_samples
-from core.signal.recording import Hints, Recording
+from core.common.errors import EegAuthError
 
 _SPARE_SECONDS = 600.0
 """Signal may come faster than time passes, so the work on a capture has a bound of its own."""
@@ -22,12 +20,11 @@ _SPARE_SECONDS = 600.0
 
 @mending
 def receive(ctx: Context, capture_id: str, chunk: Chunk) -> CaptureProgress:
-    recording = _read(chunk)
     while (capture := current(ctx, capture_id)) and time.time() < capture.expires_at:
         version = capture.version
         try:
-            if capture.is_open:
-                _take(ctx, Stream(ctx, capture, recording), recording, chunk.offset)
+            if capture.is_open and (stream := Stream(ctx, capture, chunk)).has_news:
+                _listen(ctx, stream)
             return progress_of(capture)
         except store.Overtaken:
             pass
@@ -38,17 +35,7 @@ def receive(ctx: Context, capture_id: str, chunk: Chunk) -> CaptureProgress:
     raise spent_token()
 
 
-def _read(chunk: Chunk) -> Recording:
-    hints = Hints(sfreq=chunk.sfreq, channel_names=tuple(chunk.channel_names), unit=chunk.unit)
-    recording = from_samples(chunk.samples, hints)
-    if recording.seconds > MAX_CHUNK_SECONDS:
-        raise TooLarge(f"A chunk may last {MAX_CHUNK_SECONDS} s. Send about a second at a time.")
-    return recording
-
-
-def _take(ctx: Context, stream: Stream, recording: Recording, offset: int) -> None:
-    if not stream.listener.receive(recording, offset):
-        return
+def _listen(ctx: Context, stream: Stream) -> None:
     capture = stream.capture
     listen = verifying.listen if capture.purpose == Purpose.VERIFY else enrolling.listen
     listen(ctx, stream)

@@ -1,14 +1,18 @@
+from collections.abc import Sequence
 from datetime import datetime
 from enum import StrEnum
-from typing import Annotated, Any
+from typing import Annotated
 
-from pydantic import BaseModel, ConfigDict, Field, StringConstraints
+from pydantic import BaseModel, ConfigDict, Field, SkipValidation, StringConstraints
 
 from app.platform.fields import FromRow, GalleryName, PersonName, Request, Text
 from app.records.captures.tables import Purpose, Status
 from app.usecases.quality import QualityView
 from app.usecases.submission import TextOrNumber
+from core.common.errors import TooLarge
+from core.readers.reading import from_samples
 from core.signal.limits import MAX_COLUMNS
+from core.signal.recording import Hints, Recording
 
 MAX_CHUNK_SECONDS = 120
 
@@ -76,10 +80,17 @@ class Chunk(BaseModel):
     channel_names: list[Text] = Field(min_length=1, max_length=MAX_COLUMNS)
     unit: Text = Field(default="uV", description="`uV`, `mV`, `V` or `nV`.")
     offset: int = Field(ge=0, le=2**53, description="The number of the first sample.")
-    samples: list[Any] = Field(
-        description="One list per channel, with null for a lost sample.",
-        json_schema_extra={"items": {"type": "array", "items": {"type": ["number", "null"]}}},
+    # The reader checks them, many times faster.
+    samples: SkipValidation[list[list[float | None]]] = Field(
+        description="One list per channel, with null for a lost sample."
     )
+
+    def read(self, layout: Sequence[str]) -> Recording:
+        hints = Hints(sfreq=self.sfreq, channel_names=tuple(self.channel_names), unit=self.unit)
+        recording = from_samples(self.samples, hints, layout)
+        if recording.seconds > MAX_CHUNK_SECONDS:
+            raise TooLarge(f"A chunk may last {MAX_CHUNK_SECONDS} s. Send a second at a time.")
+        return recording
 
 
 class _Standing(BaseModel):

@@ -9,6 +9,7 @@ from app.platform.vault.cipher import Row
 from app.records.captures import store
 from app.records.captures.tables import Capture, Status
 from app.records.galleries.queries import get_gallery
+from app.usecases.captures.schemas import Chunk
 from app.usecases.context import Context
 from app.usecases.quality import QualityView
 from core.common.arrays import pack, unpack
@@ -16,23 +17,26 @@ from core.recognition.live.listener import Listener
 from core.recognition.live.pieces import join
 from core.recognition.live.rule import Tally
 from core.signal.clean_signal import CleanSignal
-from core.signal.recording import Recording
 
 
 class Stream:
-    """Changes in memory, and is stored only if no other chunk got there first."""
+    """The stored state and one more chunk. It is stored only if no other chunk got there first."""
 
-    def __init__(self, ctx: Context, capture: Capture, chunk: Recording) -> None:
+    def __init__(self, ctx: Context, capture: Capture, chunk: Chunk) -> None:
         self.capture = capture
         self._cipher = ctx.vault.cipher(capture)
         if capture.state is None:
             with ctx.db.read() as session:
-                channels = get_gallery(session, capture.gallery).channels
-            self.listener, self.tally = Listener(channels or chunk.channels, chunk.sfreq), Tally()
+                layout = get_gallery(session, capture.gallery).channels or ()
+            recording = chunk.read(layout)
+            self.listener = Listener(layout or recording.channels, recording.sfreq)
+            self.tally = Tally()
         else:
             arrays = unpack(self._cipher.open(capture.state, self._row))
             self.listener = Listener.from_arrays(arrays)
             self.tally = Tally(*arrays["tally"].tolist())
+            recording = chunk.read(self.listener.channels)
+        self.has_news = self.listener.receive(recording, chunk.offset)
         self._stored_seconds = self.listener.closed_seconds
 
     def signal(self, session: Session) -> CleanSignal:

@@ -1,7 +1,9 @@
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
 from typing import Annotated
 
-from anyio import to_thread
-from fastapi import APIRouter, Path, Request, Security
+from anyio import CapacityLimiter, to_thread
+from fastapi import APIRouter, FastAPI, Path, Request, Security
 from fastapi.security import HTTPBearer
 from pydantic import ValidationError
 
@@ -19,7 +21,17 @@ from app.usecases.captures.schemas import (
 )
 from app.usecases.context import Context
 
-router = APIRouter(prefix="/v1/captures", tags=["captures"])
+_CHUNK_THREADS = 2
+
+
+@asynccontextmanager
+async def _with_own_threads(app: FastAPI) -> AsyncIterator[None]:
+    """However many chunks wait, they hold up no other route."""
+    app.state.chunk_threads = CapacityLimiter(_CHUNK_THREADS)
+    yield
+
+
+router = APIRouter(prefix="/v1/captures", tags=["captures"], lifespan=_with_own_threads)
 
 CaptureId = Annotated[str, Path(description="The capture's `id`.")]
 
@@ -62,8 +74,10 @@ def get_capture_brief(ctx: Ctx, capture_id: CaptureId) -> CaptureBrief:
 )
 async def send_signal(request: Request, capture_id: CaptureId) -> CaptureProgress:
     """Stream a chunk. It may repeat, overlap or come late. The answer never holds a score."""
-    ctx, body = request.app.state.context, await request.body()
-    return await to_thread.run_sync(_receive, ctx, capture_id, body)
+    state, body = request.app.state, await request.body()
+    return await to_thread.run_sync(
+        _receive, state.context, capture_id, body, limiter=state.chunk_threads
+    )
 
 
 def _receive(ctx: Context, capture_id: str, body: bytes) -> CaptureProgress:
