@@ -85,7 +85,7 @@ class Chunk(BaseModel):
         description="One list per channel, with null for a lost sample."
     )
 
-    def read(self, layout: Sequence[str]) -> Recording:
+    def read(self, layout: Sequence[str] | None) -> Recording:
         hints = Hints(sfreq=self.sfreq, channel_names=tuple(self.channel_names), unit=self.unit)
         recording = from_samples(self.samples, hints, layout)
         if recording.seconds > MAX_CHUNK_SECONDS:

@@ -27,7 +27,7 @@ class Stream:
         self._cipher = ctx.vault.cipher(capture)
         if capture.state is None:
             with ctx.db.read() as session:
-                layout = get_gallery(session, capture.gallery).channels or ()
+                layout = get_gallery(session, capture.gallery).channels
             recording = chunk.read(layout)
             self.listener = Listener(layout or recording.channels, recording.sfreq)
             self.tally = Tally()
