@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, Generic, TypeVar
 
+import numpy as np
 import orjson
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
@@ -39,7 +40,7 @@ class RecordingForm(BaseModel):
     device: Text | None = Field(
         default=None,
         description="For files that do not say: `cyton`, `cyton-daisy`, `ganglion`, `muse`, "
-        "`emotiv`, `unicorn` or `neurosity`.",
+        "`emotiv`, `unicorn`, `neurosity`, or the name of another BrainFlow board.",
     )
     sfreq: float | None = Field(default=None, gt=0, description="Samples a second.")
     channel_names: Annotated[
@@ -80,14 +81,16 @@ class Submission(Generic[Form]):
 
     def _digest(self) -> bytes:
         """Of what the request means: its multipart boundary changes from one retry to the next."""
+        is_array = isinstance(self.samples, np.ndarray)  # as a long body is parsed
+        samples = self.samples.shape if is_array else self.samples
         try:
-            digest = hashlib.sha256(
-                orjson.dumps([self.action, self.form.model_dump(), self.samples])
-            )
+            digest = hashlib.sha256(orjson.dumps([self.action, self.form.model_dump(), samples]))
         except orjson.JSONEncodeError:
             raise UnreadableRecording(
                 "`samples` must be one list of numbers per channel."
             ) from None
+        if is_array:
+            digest.update(np.ascontiguousarray(self.samples).data)
         for _, content in self.files:
             digest.update(content)
         return digest.digest()

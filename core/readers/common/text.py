@@ -23,6 +23,13 @@ def opening(data: bytes) -> str:
     return open_text(data[:4096]).read().lstrip("\ufeff \t\n")
 
 
+def as_utf8(data: bytes) -> bytes:
+    """Without a byte-order mark; the same bytes where they are that already."""
+    if _encoding(data[:_SNIFF_BYTES]) == "utf-8":
+        return data
+    return open_text(data).read().lstrip("\ufeff").encode()
+
+
 def count_lines(data: bytes) -> int:
     return max(data.count(b"\n"), data.count(b"\r"))
 

@@ -5,14 +5,13 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-import orjson
 
 from core.common.arrays import FloatArray
 from core.common.errors import InvalidRequest, UnreadableRecording
 from core.readers.common.channels import Column
 from core.readers.common.draft import Draft
-from core.readers.common.json_size import check_json
-from core.readers.common.text import open_text, opening
+from core.readers.common.large_json import parse_json
+from core.readers.common.text import as_utf8, opening
 from core.readers.common.upload import Upload
 from core.signal import limits
 from core.signal.recording import Hints, Recording
@@ -27,29 +26,24 @@ def recognises(data: bytes) -> bool:
 
 
 def read(upload: Upload, hints: Hints) -> Recording:
-    document = _parse(upload.data)
-    fields = document if isinstance(document, dict) else {"samples": document}
-    fields = {key.strip().lower(): value for key, value in fields.items()}
+    fields = {key.strip().lower(): value for key, value in _parse(upload.data).items()}
     if "samples" not in fields:
         raise UnreadableRecording(
             "The JSON is not a recording: it needs `samples`, `sfreq` and `channel_names`."
         )
     matrix = _as_matrix(fields["samples"])
     names, unit, sfreq = description(fields)
-    if names and len(names) != len(matrix):
+    if names and len(names) not in matrix.shape:
         raise UnreadableRecording(_miscounted(len(names), matrix))
-    limits.check_columns(len(matrix))
-    columns = [Column(name, unit, True) for name in names or [""] * len(matrix)]
-    return _recording(matrix, columns, sfreq, hints)
+    return _recording(matrix, names, Column("", unit, True), sfreq, hints)
 
 
 def read_samples(samples: Any, hints: Hints) -> Recording:
-    """Channels in rows, described by the hints alone."""
+    """A list for each channel, described by the hints alone."""
     matrix = _as_matrix(samples)
-    if hints.channel_names and len(hints.channel_names) != len(matrix):
+    if hints.channel_names and len(hints.channel_names) not in matrix.shape:
         raise InvalidRequest(_miscounted(len(hints.channel_names), matrix))
-    limits.check_columns(len(matrix))
-    return _recording(matrix, [Column("")] * len(matrix), None, hints)
+    return _recording(matrix, [], Column(""), None, hints)
 
 
 def description(fields: Mapping[str, Any]) -> tuple[list[str], str, float | None]:
@@ -69,14 +63,12 @@ def description(fields: Mapping[str, Any]) -> tuple[list[str], str, float | None
 
 
 def _parse(data: bytes) -> Any:
-    check_json(data)
-    text = open_text(data).read().lstrip("\ufeff").rstrip("\0\x1a")
+    limits.check_bytes(len(data), limits.MAX_JSON_BYTES, "The JSON file")
+    text = as_utf8(data).rstrip(b"\0\x1a")
+    if opening(data).startswith("["):
+        text = b'{"samples":%b}' % text
     try:
-        return orjson.loads(text)
-    except orjson.JSONDecodeError:
-        pass
-    try:
-        return json.loads(text)  # slower, but takes the NaN that Python writes
+        return parse_json(text)
     except json.JSONDecodeError as error:
         raise UnreadableRecording(
             f"The JSON is invalid at line {error.lineno}, column {error.colno}: {error.msg}."
@@ -84,16 +76,33 @@ def _parse(data: bytes) -> Any:
 
 
 def _recording(
-    matrix: FloatArray, columns: list[Column], sfreq: float | None, hints: Hints
+    matrix: FloatArray, names: list[str], kind: Column, sfreq: float | None, hints: Hints
 ) -> Recording:
-    draft = Draft("JSON", columns, hints)
+    """`kind` describes every channel but for its name."""
+    n_names = len(names or hints.channel_names or ())
+    if n_names in matrix.shape:
+        is_turned = n_names != len(matrix)
+    else:
+        is_turned = len(matrix) > max(limits.MAX_CHANNELS, matrix.shape[1])
+    matrix = matrix.T if is_turned else matrix
+    limits.check_columns(len(matrix))
+    draft = Draft(
+        "JSON", [kind._replace(label=name) for name in names or [""] * len(matrix)], hints
+    )
+    if is_turned:
+        draft.notes.assume(
+            f"`samples` is transposed: each of its {matrix.shape[1]} rows was taken as one sample "
+            f"of {len(matrix)} channels."
+        )
     draft.settle(sfreq, matrix.shape[1])
     return draft.finish(matrix[list(draft.eeg.indexes)])
 
 
 def _miscounted(n_names: int, matrix: FloatArray) -> str:
-    turned = " It looks transposed: send one list a channel." * (n_names == matrix.shape[1])
-    return f"`channel_names` has {n_names} names, but `samples` has {len(matrix)} channels.{turned}"
+    return (
+        f"`channel_names` has {n_names} names, but `samples` has {len(matrix)} lists of "
+        f"{matrix.shape[1]} numbers. Send one list for each channel."
+    )
 
 
 def _as_matrix(samples: Any) -> FloatArray:

@@ -36,9 +36,18 @@ class TestSamples:
         with pytest.raises(UnreadableRecording):
             from_samples(samples, Hints(sfreq=100))
 
-    def test_transposed_samples_are_pointed_out(self, take):
-        with pytest.raises(InvalidRequest, match="transposed"):
-            from_samples(take.samples.T.tolist(), DESCRIBED)
+    def test_samples_in_rows_are_read_and_pointed_out(self, take, noise, assert_same):
+        rows = take.samples.T.tolist()
+        assert_same(from_samples(rows, DESCRIBED), take)
+        unnamed = from_samples(rows, Hints(sfreq=250))
+        assert_same(unnamed, noise(4))
+        assert "transposed" in unnamed.assumptions[0]
+        document = json.dumps(json_body(take) | {"samples": rows}).encode()
+        assert_same(read_recording([("take", document)]), take)
+
+    def test_names_that_fit_neither_side_are_refused(self, take):
+        with pytest.raises(InvalidRequest, match="2 names"):
+            from_samples(take.samples.tolist(), Hints(sfreq=250, channel_names=("C3", "C4")))
 
     def test_json_file_may_hold_pythons_nan_in_any_encoding(self, take):
         body = json_body(take)
