@@ -29,12 +29,13 @@ def brief(ctx: Context, capture_id: str) -> CaptureBrief:
     if (capture := current(ctx, capture_id)) is None:
         raise spent_token()
     with ctx.db.read() as session:
-        channels = get_gallery(session, capture.gallery).channels
+        gallery = get_gallery(session, capture.gallery)
     return CaptureBrief(
         **_standing(capture),
         purpose=Purpose(capture.purpose),
         keep=capture.keep,
-        channels=channels,
+        adapts=gallery.adapt_templates and capture.purpose == Purpose.VERIFY and not capture.keep,
+        channels=gallery.channels,
         return_url=capture.return_url,
         expires_at=datetime.fromtimestamp(capture.expires_at, UTC),
         needed_seconds=capture.needed_seconds,

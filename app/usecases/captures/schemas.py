@@ -107,6 +107,7 @@ class CaptureProgress(_Standing):
 class CaptureBrief(_Standing):
     purpose: Purpose
     keep: bool
+    adapts: bool = Field(description="Whether signal that is accepted may be kept to adapt.")
     channels: list[str] | None = Field(description="Null while the gallery takes any layout.")
     return_url: str | None
     expires_at: datetime

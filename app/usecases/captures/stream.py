@@ -1,6 +1,7 @@
 """An open capture's state, from one chunk to the next."""
 
 import time
+from dataclasses import astuple
 
 import numpy as np
 from sqlalchemy.orm import Session
@@ -69,7 +70,7 @@ class Stream:
 
     def save(self, session: Session) -> None:
         """After `hold`, for a capture that listens on."""
-        tally = np.array([self.tally.seconds, self.tally.total])
+        tally = np.array(astuple(self.tally))
         plain = pack(self.listener.to_arrays() | {"tally": tally})
         self.capture.state = self._cipher.seal(plain, self._row)
         self.save_pieces(session)

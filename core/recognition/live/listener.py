@@ -17,6 +17,7 @@ from core.common.arrays import Arrays, FloatArray
 from core.common.errors import InvalidRequest, MissingChannels, PoorQuality, TooLarge, TooShort
 from core.recognition.live.arrivals import Arrivals
 from core.recognition.live.contact import Contact
+from core.recognition.live.rule import WINDOW_SECONDS
 from core.signal.bad_channels import max_bad_channels
 from core.signal.clean_signal import CleanSignal
 from core.signal.cleaning import MIN_PROBE_SECONDS, clean
@@ -24,7 +25,6 @@ from core.signal.quality import ChannelState, channel_advice, listed
 from core.signal.recording import Recording
 from core.signal.screening import MIN_STRETCH_SECONDS, screen
 
-WINDOW_SECONDS = 5
 MAX_VALUES_A_SECOND = 2**18
 """Channels times rate, such as 128 at 2,048 Hz. It bounds the buffer."""
 
