@@ -10,7 +10,12 @@ from joblib import Parallel, delayed
 from core.common.arrays import FloatArray
 from core.common.errors import InvalidRequest, NotEnoughPeople
 from core.recognition.calibration.calibrate import calibrate
-from core.recognition.calibration.gallery import ImpostorScores, Pair, check_gallery
+from core.recognition.calibration.gallery import (
+    ImpostorScores,
+    Pair,
+    allow_for_neighbours,
+    check_gallery,
+)
 from core.recognition.calibration.trials import Trials
 from core.recognition.impostors import CHECKED_PEOPLE, scores_by_template
 from core.recognition.matcher import Matcher
@@ -63,6 +68,9 @@ def train(
     trials = _cross_fit(replace(pipeline, params={**pipeline.params, **chosen}), measured, report)
     spans = [person.span for person in measured.values()]
     calibration = calibrate(trials, spans, target_far, max_far, len(pipeline.channels))
+    if not enrolled.issuperset(measured):
+        neighbours = _among(enrolled, trials, list(measured), calibration.no_match)
+        calibration = allow_for_neighbours(calibration, neighbours)
     model = TrainedModel(pipeline, matcher, fit_index(means), calibration)
 
     model.impostors = dict(_impostors(model, {n: p for n, p in measured.items() if p.samples}))
@@ -119,6 +127,14 @@ def _cross_fit(pipeline: Pipeline, people: dict[str, Measured], report: Progress
         parts.append(part)
         report(_FITTED + (_VALIDATED - _FITTED) * len(parts) / len(held_out))
     return Trials.join(parts)
+
+
+def _among(enrolled: set[str], trials: Trials, names: list[str], lowest: float) -> ImpostorScores:
+    by_pair: dict[Pair, list[float]] = {}
+    for score, owner, claimed in zip(trials.scores, trials.owner, trials.claimed, strict=True):
+        if owner != claimed and enrolled.issuperset(pair := (names[owner], names[claimed])):
+            by_pair.setdefault(pair, []).append(max(score, lowest))
+    return {pair: np.array(scores) for pair, scores in by_pair.items()}
 
 
 def _impostors(model: Model, people: Mapping[str, Measured]) -> Iterator[tuple[Pair, FloatArray]]:

@@ -25,9 +25,19 @@ ImpostorScores = Mapping[Pair, FloatArray]
 
 _SMALLEST_STATED_FAR = 0.01  # a few people's enrollments cannot show less
 _SAME_PERSON_FAR = 1e-5
+_PAIR_VARIATION = 2.5  # the standard deviation of pairs' false-accept rates, over their mean
+_ONE_SIDED_Z = 1.645
 _EASY_FAR = 0.1
 _FEWEST_EASY_MATCHES = 3
-_RESTATED = ("far", "far_interval", "far_before_delay", "frr", "frr_interval", "frr_same_day")
+_RESTATED = (
+    "far",
+    "far_interval",
+    "far_before_delay",
+    "frr",
+    "frr_interval",
+    "frr_same_day",
+    "gallery",
+)
 
 
 @dataclass(frozen=True)
@@ -50,7 +60,7 @@ def check_gallery(calibration: Calibration, impostors: ImpostorScores) -> Galler
     checked = _held_to(validated, others) if others else validated
     if doubles:
         warning = (
-            "Enrolled twice? Some enrollments match each other as one person's would. They can "
+            "Enrolled twice: some enrollments match each other as one person's would. They can "
             "open each other's accounts, and the stated false-accept rate leaves that out. Look "
             "at the people who are easily matched, and erase any double."
         )
@@ -59,10 +69,24 @@ def check_gallery(calibration: Calibration, impostors: ImpostorScores) -> Galler
     return GalleryCheck(checked, tuple(dict.fromkeys(easy)))
 
 
+def allow_for_neighbours(calibration: Calibration, impostors: ImpostorScores) -> Calibration:
+    """Make a check part of the validation, so that no later one undoes it.
+
+    For validation's own trials among the enrolled people. A model parts the recordings that it was
+    trained on better than their next ones, and in validation as a whole a large background from
+    elsewhere drowns these trials out.
+    """
+    checked = check_gallery(calibration, impostors).calibration
+    start, slope = checked.tail
+    tail = start + checked.threshold - calibration.threshold, slope
+    return replace(checked, tail=tail, unchecked=None)
+
+
 def _held_to(validated: Calibration, impostors: ImpostorScores) -> Calibration:
     scores = np.concatenate(list(impostors.values()), dtype=np.float64)
     pairs = np.repeat(np.arange(len(impostors)), [len(each) for each in impostors.values()])
     n_people = len({person for pair in impostors for person in pair})
+    scores += _allowance(validated, n_people)
     found, allowed = float(np.mean(scores >= validated.threshold)), _allowed(validated.validation)
     raised = found > allowed and "max_far" in validated.validation
     threshold = metrics.far_threshold(scores, allowed) if raised else validated.threshold
@@ -73,10 +97,11 @@ def _held_to(validated: Calibration, impostors: ImpostorScores) -> Calibration:
         figures |= {"far": far, "far_interval": _around(far, figures["far_interval"], n_people)}
     within_tries = float(far_before_delay(scores, pairs, np.array([threshold]))[0])
     figures["far_before_delay"] = max(figures["far_before_delay"], within_tries)
+    earlier = figures.get("gallery", {})
     figures["gallery"] = {
         "far": far,
-        "far_as_validated": found,
-        "raised": raised,
+        "far_as_validated": max(found, earlier.get("far_as_validated", 0.0)),
+        "raised": raised or earlier.get("raised", False),
         "n_people": n_people,
         "n_impostor": len(scores),
     }
@@ -90,10 +115,20 @@ def _held_to(validated: Calibration, impostors: ImpostorScores) -> Calibration:
                 "and on others from the same room and headset, tells them apart better."
             )
         warning = (
-            f"The enrolled people resemble each other: {found:.1%} of their recordings passed as "
-            f"someone else's, where validation stated {validated.validation['far']:.1%}. {step}"
+            "The enrolled people resemble each other: their recordings point to a false-accept "
+            f"rate of {found:.1%}, where validation gave {validated.validation['far']:.1%}. {step}"
         )
     return _amended(validated, replace(validated, threshold=threshold, validation=figures), warning)
+
+
+def _allowance(validated: Calibration, n_people: int) -> float:
+    """What is added to the scores of very few people, since one pair can then decide their rate.
+
+    It keeps their real rate within twice the one seen, 19 times in 20, and is nil from nine people.
+    """
+    n_pairs = n_people * (n_people - 1) / 2
+    log_factor = _ONE_SIDED_Z * _PAIR_VARIATION / np.sqrt(n_pairs) - np.log(2)
+    return validated.tail[1] * float(np.clip(log_factor, 0, 1))
 
 
 def _allowed(validation: Validation) -> float:
@@ -153,10 +188,13 @@ def _easy(checked: Calibration, impostors: ImpostorScores) -> list[str]:
 def _amended(validated: Calibration, checked: Calibration, warning: str | None) -> Calibration:
     unchecked = {
         "threshold": validated.threshold,
-        "figures": {name: validated.validation[name] for name in _RESTATED},
+        "figures": {k: v for k, v in validated.validation.items() if k in _RESTATED},
         "warnings": list(validated.warnings),
     }
-    warnings = (*checked.warnings, warning) if warning else checked.warnings
+    warnings = checked.warnings
+    if warning:
+        topic = warning.partition(":")[0]
+        warnings = (*(text for text in warnings if not text.startswith(topic)), warning)
     return replace(checked, warnings=warnings, unchecked=unchecked)
 
 

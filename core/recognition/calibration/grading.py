@@ -15,6 +15,7 @@ _WEAK_SIMULATED_EER = 0.25  # the simulated change of session is harsh on few el
 _FEW_CHANNELS = 2
 _WEAK_EER_ON_FEW_CHANNELS = 0.08  # so few see little but the sitting, which flatters validation
 _UNSAFE_FAR = 0.1
+_UNLIKE_FAR = 0.15
 _UNUSABLE_FRR = 0.5
 
 
@@ -80,7 +81,7 @@ def _fault(figures: Validation) -> str | None:
     measured_frr = figures["frr"] if figures["frr_basis"] == "sessions" else figures["frr_same_day"]
     if measured_frr is not None and measured_frr >= _UNUSABLE_FRR:
         step = "Enroll each person on more days, or allow more false accepts, and retrain"
-        if (figures.get("gallery") or {}).get("raised"):
+        if figures.get("gallery", {}).get("raised"):
             step = "Retrain on people who were recorded with the same headset in the same room"
         return (
             f"to keep impostors out, it rejects {_percent(measured_frr)} of genuine attempts. "
@@ -101,6 +102,11 @@ def _gap(figures: Validation) -> str | None:
         return (
             f"its error rates across sessions rest on only {n_people} people. Retrain when "
             f"{ENOUGH_PEOPLE} or more have been recorded on two days."
+        )
+    if figures.get("gallery", {}).get("far_as_validated", 0) > _UNLIKE_FAR:
+        return (
+            "the enrolled people differ from those it was validated on, so its false-reject rate "
+            "may not hold for them. Record each of them on a second day, and retrain."
         )
     return None
 

@@ -121,3 +121,24 @@ def test_validation_keeps_to_the_kernel_that_the_search_found():
     }
     given = train(Pipeline(CHANNELS, params={"spheres": 1, **found}), group())
     assert searched.calibration == given.calibration
+
+
+def test_the_enrolled_people_are_checked_against_each_other_up_to_a_limit(monkeypatch):
+    monkeypatch.setattr(training, "CHECKED_PEOPLE", 3)
+    enrolled = {"sim-00", "sim-02", "sim-03", "sim-05"}
+    model = train(PIPELINE, group(), max_far=0.05, enrolled=enrolled)
+    assert len(model.impostors) == 3 * 2
+    assert {name for pair in model.impostors for name in pair} < enrolled
+    assert model.calibration.validation["gallery"]["n_people"] == 3
+    assert "sim-0" not in json.dumps(model.calibration.to_json())
+
+
+def test_only_a_clearly_weaker_model_is_called_worse_than_its_rival():
+    people = group(lambda i: [Take(signal(i), "a"), Take(signal(i, day=1), "b")], size=8)
+    active = train(PIPELINE, people)
+    weak = train(
+        Pipeline(CHANNELS, "mssvdd", "psd", {"normalisation": "none"}), people, rival=active
+    )
+    assert weak.worse_than_rival.startswith("On the same trials of 8 people")
+    assert train(PIPELINE, people, rival=weak).worse_than_rival is None
+    assert train(PIPELINE, people, rival=active).worse_than_rival is None

@@ -1,24 +1,15 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.stats import norm
 
 from core.recognition.calibration.calibrate import calibrate
-from core.recognition.calibration.trials import Trials
+from core.recognition.calibration.trials import Trials, far_before_delay
 from core.recognition.session_change import another_session
 from core.signal.cleaning import clean
 from core.signal.simulation import simulate
-
-N_PEOPLE = 24
-SESSIONS = ["sessions"] * N_PEOPLE
-
-
-def trials(genuine_mean, changed=False, n_people=N_PEOPLE):
-    """Standard normal impostors, 8 probes of each person against each."""
-    owner, claimed = np.indices((n_people, n_people, 8))[:2].reshape(2, -1)
-    own = owner == claimed
-    scores = np.random.default_rng(0).normal(size=own.size) + genuine_mean * own
-    kept = own if changed else slice(None)
-    return Trials(scores[kept], owner[kept], claimed[kept], (own & changed)[kept], np.ones(1))
+from tests.core.recognition.calibration.normal_scores import N_PEOPLE, SESSIONS, trials
 
 
 def test_the_threshold_sits_at_the_equal_error_rate():
@@ -83,3 +74,34 @@ def test_a_simulated_session_changes_the_signal_but_leaves_it_recognisable():
     changed = another_session(signal, np.random.default_rng(0))
     likeness = np.corrcoef(signal.segments[0].ravel(), changed.segments[0].ravel())[0, 1]
     assert 0.6 < likeness < 0.99
+
+
+@pytest.mark.parametrize(
+    ("target_far", "max_far", "far"),
+    [(None, None, 0.16), (None, 0.05, 0.05), (None, 0.3, 0.16), (0.1, 0.05, 0.1)],
+)
+def test_max_far_is_a_ceiling_and_a_target_wins_over_it(target_far, max_far, far):
+    validation = calibrate(trials(2), SESSIONS, target_far, max_far).validation
+    assert validation["far"] == pytest.approx(far, rel=0.1)
+
+
+def test_the_threshold_follows_the_scale_of_the_scores():
+    usual = trials(10)
+    scaled = replace(usual, scores=0.01 * usual.scores - 3)
+    first, second = (calibrate(each, SESSIONS, None, 0.05).threshold for each in (usual, scaled))
+    assert second == pytest.approx(0.01 * first - 3)
+
+
+@pytest.mark.parametrize(("span", "measured"), [("one recording", False), ("recordings", True)])
+def test_one_day_gives_no_false_reject_rate_for_another(span, measured):
+    both = Trials.join([trials(20), trials(10, changed=True)])
+    validation = calibrate(both, [span] * N_PEOPLE, None).validation
+    assert (validation["frr_basis"], validation["frr_interval"][1]) == ("simulated", 1)
+    assert validation["frr_same_day"] == (0 if measured else None)
+
+
+def test_tries_are_counted_within_a_pair_of_people():
+    pairs, threshold = np.repeat(np.arange(8), 8), np.array([0.5])
+    one_look_alike, everyone_once = np.arange(64) < 8, np.arange(64) % 8 == 0
+    assert far_before_delay(1.0 * one_look_alike, pairs, threshold) == pytest.approx(1 / 8)
+    assert far_before_delay(1.0 * everyone_once, pairs, threshold) == pytest.approx(5 / 8)
