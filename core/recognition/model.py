@@ -87,11 +87,13 @@ class Model:
             )
         pipeline = kind.from_json(_decode(shared["pipeline"]))
         background = Background(unnest("background", shared), dict(cohort))
+        calibration = _decode(shared["calibration"])
+        calibration["validation"].setdefault("n_channels", len(pipeline.channels))
         return cls(
             pipeline,
             Matcher(pipeline, unnest("features", shared), background),
             unnest("index", shared),
-            Calibration.from_json(_decode(shared["calibration"])),
+            Calibration.from_json(calibration),
         )
 
 

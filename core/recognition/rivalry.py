@@ -16,6 +16,7 @@ from core.recognition.validation import Measured
 
 _CLEAR_DIFFERENCE = 0.02
 _CONFIDENCE = 0.9
+_NEAR_CHANCE = 0.35
 
 
 def why_worse(
@@ -25,13 +26,25 @@ def why_worse(
     (scores, owner, claimed), (rivals, _, _) = _trials(model, people), _trials(rival, as_rival)
     own = owner == claimed
     eer, rival_eer = (metrics.eer(each[own], each[~own]) for each in (scores, rivals))
-    if eer - rival_eer < _CLEAR_DIFFERENCE:
-        return None
-    if np.mean(eer_differences(scores, rivals, owner, claimed) > 0) < _CONFIDENCE:
+    if (
+        eer - rival_eer >= _CLEAR_DIFFERENCE
+        and np.mean(eer_differences(scores, rivals, owner, claimed) > 0) >= _CONFIDENCE
+    ):
+        return (
+            f"On the same trials of {len(people)} people, its equal error rate is {eer:.1%} and "
+            f"the active model's is {rival_eer:.1%}."
+        )
+    return _why_suspect(model, rival)
+
+
+def _why_suspect(model: Model, rival: Model) -> str | None:
+    """Trials under the wrong names fail both models alike, but only one has learnt from them."""
+    eer, before = (each.calibration.validation["eer"] for each in (model, rival))
+    if eer < _NEAR_CHANCE or before > eer / 2:
         return None
     return (
-        f"On the same trials of {len(people)} people, its equal error rate is {eer:.1%} and the "
-        f"active model's is {rival_eer:.1%}."
+        f"Its validation is near chance, with an equal error rate of {eer:.0%} where the active "
+        f"model had {before:.0%}. Recent recordings are probably filed under the wrong names."
     )
 
 

@@ -5,7 +5,7 @@ background in the same way, and so resemble each other. Their enrollments, score
 other's templates, show by how much.
 """
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
@@ -24,7 +24,7 @@ Pair = tuple[str, str]
 ImpostorScores = Mapping[Pair, FloatArray]
 
 _SMALLEST_STATED_FAR = 0.01  # a few people's enrollments cannot show less
-_SAME_PERSON_FAR = 1e-5
+_SAME_PERSON_FAR, _SAME_PERSON_FRR = 1e-4, 0.1
 _PAIR_VARIATION = 2.5  # the standard deviation of pairs' false-accept rates, over their mean
 _ONE_SIDED_Z = 1.645
 _EASY_FAR = 0.1
@@ -154,19 +154,22 @@ def _around(rate: float, earlier: list[float], n_people: int) -> list[float]:
 
 
 def _doubles(validated: Calibration, impostors: ImpostorScores) -> set[Pair]:
-    """Pairs who match far beyond any look-alike, and match no one else so.
+    """The few pairs who match as one person does, and beyond any look-alike.
 
-    A threshold that parted one person's two enrollments would shut everyone out.
+    A threshold that parted one person's enrollments would shut everyone out. When most pairs
+    match so, it is the model that cannot tell these people apart.
     """
-    beyond = extrapolate(validated.tail, _SAME_PERSON_FAR)
+    curve = validated.validation["curve"]
+    as_genuine = np.interp(_SAME_PERSON_FRR, curve["frr"], curve["thresholds"])
+    beyond = max(as_genuine, extrapolate(validated.tail, _SAME_PERSON_FAR))
     close = {
         frozenset(pair)
         for pair, scores in impostors.items()
         if 2 * np.count_nonzero(scores > beyond) > len(scores)
     }
-    partners = Counter(person for couple in close for person in couple)
-    alone = {couple for couple in close if all(partners[person] == 1 for person in couple)}
-    return {pair for pair in impostors if frozenset(pair) in alone}
+    if len(close) > max(1, len(set(map(frozenset, impostors))) / 2):
+        return set()
+    return {pair for pair in impostors if frozenset(pair) in close}
 
 
 def _easy(checked: Calibration, impostors: ImpostorScores) -> list[str]:

@@ -133,12 +133,25 @@ def test_the_enrolled_people_are_checked_against_each_other_up_to_a_limit(monkey
     assert "sim-0" not in json.dumps(model.calibration.to_json())
 
 
+def two_days():
+    return group(lambda i: [Take(signal(i), "a"), Take(signal(i, day=1), "b")], size=8)
+
+
+@cache
+def active_model():
+    return train(PIPELINE, two_days())
+
+
 def test_only_a_clearly_weaker_model_is_called_worse_than_its_rival():
-    people = group(lambda i: [Take(signal(i), "a"), Take(signal(i, day=1), "b")], size=8)
-    active = train(PIPELINE, people)
+    people, active = two_days(), active_model()
     weak = train(
         Pipeline(CHANNELS, "mssvdd", "psd", {"normalisation": "none"}), people, rival=active
     )
     assert weak.worse_than_rival.startswith("On the same trials of 8 people")
     assert train(PIPELINE, people, rival=weak).worse_than_rival is None
     assert train(PIPELINE, people, rival=active).worse_than_rival is None
+
+
+def test_a_model_trained_on_a_day_under_the_wrong_names_is_held():
+    shuffled = group(lambda i: [Take(signal(i), "a"), Take(signal((i + 1) % 8, day=1), "b")], 8)
+    assert "wrong names" in train(PIPELINE, shuffled, rival=active_model()).worse_than_rival

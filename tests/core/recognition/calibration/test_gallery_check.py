@@ -77,6 +77,12 @@ def test_one_person_under_two_names_is_named_and_shuts_no_one_out(validated):
     assert check.calibration.warnings[-1].startswith("Enrolled twice")
 
 
+def test_nor_does_one_person_under_four_names(validated):
+    check = check_gallery(validated, gallery(-0.5) | gallery(8, size=4))
+    assert check.calibration.threshold == validated.threshold
+    assert check.easily_matched[:4] == tuple(f"person-{i}" for i in range(4))
+
+
 def test_a_whole_room_that_matches_so_is_not_taken_for_doubles(validated):
     assert check_gallery(validated, gallery(12, size=4)).calibration.threshold > 12
 
