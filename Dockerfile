@@ -14,6 +14,7 @@ USER 10001
 WORKDIR /home/eegauth
 VOLUME /data
 EXPOSE 8000
+# http.client, because urllib would send the check to whatever http_proxy names.
 HEALTHCHECK --interval=15s --timeout=10s --start-period=60s \
-    CMD ["python", "-c", "import urllib.request as r; r.urlopen('http://127.0.0.1:8000/readyz')"]
+    CMD ["python", "-c", "import http.client, sys; c = http.client.HTTPConnection('127.0.0.1', 8000); c.request('GET', '/readyz'); sys.exit(c.getresponse().status != 200)"]
 CMD ["eegauth", "serve", "--host", "0.0.0.0"]

@@ -11,8 +11,17 @@ import sys
 import threading
 
 
-def _end_with_server() -> None:
-    os.read(sys.stdin.fileno(), 1)
+def _take_stdin_aside() -> int:
+    """On Windows, loading NumPy's libraries hangs while a thread reads standard input."""
+    pipe = os.dup(sys.stdin.fileno())
+    nothing = os.open(os.devnull, os.O_RDONLY)
+    os.dup2(nothing, sys.stdin.fileno())
+    os.close(nothing)
+    return pipe
+
+
+def _end_with_server(pipe: int) -> None:
+    os.read(pipe, 1)
     if sys.platform != "win32":
         # The group is ours alone, and holds joblib's workers too.
         os.killpg(os.getpid(), signal.SIGKILL)
@@ -27,7 +36,7 @@ def _step_back() -> None:
 def main() -> None:
     _step_back()
     fields = json.loads(sys.stdin.readline())
-    threading.Thread(target=_end_with_server, daemon=True).start()
+    pipe = _take_stdin_aside()
 
     # Imported only now, since that is a second of work that should not compete with requests.
     from threadpoolctl import threadpool_limits
@@ -39,6 +48,7 @@ def main() -> None:
     from app.usecases.training.retrain import carry_out
     from app.usecases.training.runs import Claim
 
+    threading.Thread(target=_end_with_server, args=[pipe], daemon=True).start()
     configure_logs()
     threadpool_limits(1)
     settings = Settings(**fields)

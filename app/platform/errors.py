@@ -74,5 +74,10 @@ class Busy(TryLater):
     code = "busy"
 
 
+class DiskFull(Busy):
+    def __init__(self) -> None:
+        super().__init__("The disk that holds the database is full. Free some space.", 30)
+
+
 class Undecryptable(TryLater):
     code = "undecryptable"

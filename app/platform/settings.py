@@ -22,11 +22,11 @@ class Settings(BaseSettings):
     max_requests: int = Field(default=128, ge=1)
     header_seconds: float = Field(default=10, gt=0)
     stall_seconds: float = Field(default=20, gt=0)
-    training_stall_seconds: float = Field(default=3600, gt=0)
+    training_stall_seconds: float = Field(default=900, gt=0)
     capture_seconds: float = Field(default=600, gt=0)
     max_captures: int = Field(default=1000, ge=1)
     public_url: str | None = Field(default=None, pattern=r"^https?://[^\s?#]+$")
-    keep_models: int | None = Field(default=None, ge=0)
+    keep_models: int | None = Field(default=None, ge=1)
     keep_audit_days: float | None = Field(default=None, gt=0)
 
     @field_validator("admin_key", "master_key", "new_master_key")

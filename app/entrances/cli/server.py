@@ -5,6 +5,8 @@ import signal
 import socket
 import sys
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Annotated
 
@@ -13,6 +15,7 @@ import typer
 from app.platform.errors import CannotStart
 
 _SHUTDOWN_SECONDS = 20
+_METRICS_FOLDER = "PROMETHEUS_MULTIPROC_DIR"
 
 
 def serve(
@@ -23,15 +26,15 @@ def serve(
     """Migrate the database, then serve the API and the console."""
     # uvicorn raises the signal again once it has shut down, which would skip the clean-up.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
-    with tempfile.TemporaryDirectory(prefix="eegauth-metrics-") as metrics_folder:
-        # Before anything imports prometheus_client or NumPy, which read these once.
-        os.environ["PROMETHEUS_MULTIPROC_DIR"] = metrics_folder
-        for library in ("OPENBLAS", "OMP", "MKL"):
-            os.environ[f"{library}_NUM_THREADS"] = "1"
-        import uvicorn
+    # Before anything imports NumPy or prometheus_client, which read these once.
+    for library in ("OPENBLAS", "OMP", "MKL"):
+        os.environ[f"{library}_NUM_THREADS"] = "1"
+    os.environ.pop(_METRICS_FOLDER, None)
+    import uvicorn
 
-        _require_free(host, port)
-        _prepare_database()
+    _require_free(host, port)
+    _prepare_database()
+    with _shared_metrics() if workers > 1 else nullcontext():
         address = f"[{host}]" if ":" in host else host
         print(f"Serving the console and the API at http://{address}:{port}", flush=True)
         uvicorn.run(
@@ -40,6 +43,8 @@ def serve(
             host=host,
             port=port,
             workers=workers,
+            http="app.entrances.web.plumbing.load.connections:ConnectionWithDeadlines",
+            ws="none",
             log_config=None,
             access_log=False,
             server_header=False,
@@ -88,6 +93,14 @@ def rotate_master_key() -> None:
     else:
         print("Set EEGAUTH_MASTER_KEY to the new key, and restart every server.")
         print("Keep the old key for as long as you keep earlier backups.")
+
+
+@contextmanager
+def _shared_metrics() -> Iterator[None]:
+    """Only workers map its files, and they end first: Windows cannot delete a mapped file."""
+    with tempfile.TemporaryDirectory(prefix="eegauth-metrics-", ignore_cleanup_errors=True) as path:
+        os.environ[_METRICS_FOLDER] = path
+        yield
 
 
 def _require_free(host: str, port: int) -> None:

@@ -2,7 +2,7 @@
 
 import gc
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import ExitStack, asynccontextmanager
 from importlib.metadata import version
 
 from anyio import to_thread
@@ -12,11 +12,13 @@ from threadpoolctl import threadpool_limits
 from app.entrances.capture_page import mount_capture_page
 from app.entrances.console import mount_console
 from app.entrances.web.plumbing.gate import Gate
+from app.entrances.web.plumbing.load.lanes import Lanes
+from app.entrances.web.plumbing.load.room import Room
 from app.entrances.web.plumbing.observer import Observer
 from app.entrances.web.plumbing.openapi import add_problem_schema
 from app.entrances.web.plumbing.problems import handle_errors, problems
-from app.entrances.web.plumbing.uploads import Lanes
 from app.entrances.web.routes.audit import router as audit
+from app.entrances.web.routes.captures import router as captures
 from app.entrances.web.routes.galleries import router as galleries
 from app.entrances.web.routes.health import router as health
 from app.entrances.web.routes.keys import router as keys
@@ -27,6 +29,7 @@ from app.platform.db.engine import Database
 from app.platform.logs import configure_logs
 from app.platform.settings import load_settings
 from app.usecases.context import Context
+from app.usecases.maintenance.housekeeping import Housekeeper
 from app.usecases.maintenance.startup import set_up
 from app.usecases.training.dispatcher import Dispatcher
 
@@ -38,12 +41,16 @@ higher score is a better match."""
 _ROUTE_THREADS = 8
 
 
-def create_app(context: Context, dispatcher: Dispatcher) -> FastAPI:
+def create_app(context: Context, *background: Dispatcher | Housekeeper) -> FastAPI:
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
         # Keeps all threads together within the database pool.
         to_thread.current_default_thread_limiter().total_tokens = _ROUTE_THREADS
-        with dispatcher.running():
+        app.state.lanes = Lanes()
+        app.state.room = Room(context.settings.max_requests)
+        with ExitStack() as stack:
+            for each in background:
+                stack.enter_context(each.running())
             yield
         context.db.close()
 
@@ -60,8 +67,7 @@ def create_app(context: Context, dispatcher: Dispatcher) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.context = context
-    app.state.lanes = Lanes()
-    for router in (matching, people, models, galleries, keys, audit):
+    for router in (matching, captures, people, models, galleries, keys, audit):
         app.include_router(router, responses=problems(401, 403, 404, 413, 422, 429, 503))
     app.include_router(health)
     mount_console(app)
@@ -80,7 +86,7 @@ def create_worker() -> FastAPI:
     threadpool_limits(1)
     settings = load_settings()
     context, _ = set_up(settings, Database(settings))
-    app = create_app(context, Dispatcher(context))
+    app = create_app(context, Dispatcher(context), Housekeeper(context))
     # Otherwise each full collection walks every imported module, in the middle of a request.
     gc.freeze()
     return app

@@ -2,15 +2,16 @@
 
 import sqlite3
 import threading
-import time
 from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
+from contextlib import contextmanager, suppress
+from pathlib import Path
 
 from sqlalchemy import URL, Connection, create_engine, event, exc, make_url
-from sqlalchemy.engine import ExceptionContext
 from sqlalchemy.orm import Session
 
+from app.platform.db import sqlite
+from app.platform.db.watchdog import Watchdog
+from app.platform.db.write_check import WriteCheck, require_free_space
 from app.platform.errors import CannotStart
 from app.platform.settings import Settings
 
@@ -18,10 +19,15 @@ UNREACHABLE = (sqlite3.OperationalError, exc.OperationalError, exc.InterfaceErro
 """What is raised when the database is down, locked or out of connections."""
 
 _BAD_URL = "EEGAUTH_DATABASE_URL must be postgresql://USER@HOST/DATABASE or sqlite:///PATH."
-_LOCK_WAIT_SECONDS = 30
 _SCHEMA_LOCK = int.from_bytes(b"eegauth")
 # Without these, a host that vanishes holds a request for minutes.
-_POSTGRES_TIMEOUTS = {"connect_timeout": "5", "tcp_user_timeout": "15000", "keepalives_idle": "10"}
+_POSTGRES_TIMEOUTS = {
+    "connect_timeout": "4",
+    "tcp_user_timeout": "8000",
+    "keepalives_idle": "3",
+    "keepalives_interval": "1",
+}
+_READ_ONLY_TRANSACTION = "25006"
 
 
 class Database:
@@ -38,9 +44,17 @@ class Database:
         )
         # SQLite makes waiting writers poll; queueing this process's writers here is far quicker.
         self._sqlite_writer = threading.Lock()
+        self._writes = WriteCheck()
+        self._scrub_due = False
+        self._watchdog: Watchdog | None = None
         if self.is_sqlite:
-            event.listen(self.engine, "connect", _configure_sqlite)
-            event.listen(self.engine, "handle_error", _reopen_after_failure)
+            event.listen(self.engine, "connect", sqlite.configure)
+            event.listen(self.engine, "handle_error", sqlite.reopen_after_failure)
+        else:
+            options = self.engine.dialect.create_connect_args(url)[1]
+            # A prepared statement belongs to one server connection, which PgBouncer swaps.
+            self._watchdog = watchdog = Watchdog({**options, "prepare_threshold": None})
+            event.listen(self.engine, "do_connect", lambda *_: watchdog.connect())
 
     @contextmanager
     def read(self) -> Iterator[Session]:
@@ -78,24 +92,64 @@ class Database:
             yield connection
 
     def scrub(self) -> None:
-        """Drop the copies of deleted rows that SQLite's write-ahead log still holds."""
+        """Drop the copies of deleted rows that SQLite's write-ahead log still holds.
+
+        A long reader such as a backup prevents that, and it is then left to `scrub_if_due`.
+        """
+        self.scrub_soon()
+        self.scrub_if_due(wait_ms=200)
+
+    def scrub_soon(self) -> None:
+        self._scrub_due = self.is_sqlite
+
+    def scrub_if_due(self, wait_ms: int = 20) -> None:
+        """Writers wait for as long as this does."""
+        if not self._scrub_due:
+            return
+        self._scrub_due, held_up = False, True
+        with suppress(*UNREACHABLE), self.engine.connect() as connection:
+            connection.exec_driver_sql(f"PRAGMA busy_timeout={wait_ms}")
+            held_up = connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)").one()[0]
+            connection.exec_driver_sql(f"PRAGMA busy_timeout={sqlite.LOCK_WAIT_SECONDS * 1000}")
+        if held_up:
+            self.scrub_soon()
+
+    def require_writable(self) -> None:
         if self.is_sqlite:
-            with self.engine.connect() as connection:
-                # Writers wait while this does, so give way to a long reader such as a backup.
-                connection.exec_driver_sql("PRAGMA busy_timeout=200")
-                connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)")
-                connection.exec_driver_sql(f"PRAGMA busy_timeout={_LOCK_WAIT_SECONDS * 1000}")
+            require_free_space(Path(self.engine.url.database or ""))
+        if self._writes.is_due():
+            with self._transaction(synced=False) as connection:
+                self._writes.try_writing(connection)
+            self._writes.in_doubt = False
 
     def close(self) -> None:
         self.engine.dispose()
+        if self._watchdog:
+            self._watchdog.stop()
 
     @contextmanager
     def _transaction(self, synced: bool = True) -> Iterator[Connection]:
+        try:
+            with self._begin(synced) as connection:
+                yield connection
+        except UNREACHABLE:
+            self._writes.in_doubt = True
+            raise
+        except exc.InternalError as error:
+            # A standby after a fail-over, or a hosted database that has run out of space.
+            if error.orig and getattr(error.orig, "sqlstate", None) == _READ_ONLY_TRANSACTION:
+                self._writes.in_doubt = True
+                raise exc.OperationalError(None, None, error.orig) from error
+            raise
+        self._writes.note_success()
+
+    @contextmanager
+    def _begin(self, synced: bool) -> Iterator[Connection]:
         if not self.is_sqlite:
             with self.engine.begin() as connection:
                 yield connection
             return
-        if not self._sqlite_writer.acquire(timeout=_LOCK_WAIT_SECONDS):
+        if not self._sqlite_writer.acquire(timeout=sqlite.LOCK_WAIT_SECONDS):
             raise exc.TimeoutError("another write is taking too long")
         try:
             with self.engine.begin() as connection:
@@ -138,26 +192,3 @@ def _url(settings: Settings) -> URL:
     if url.get_backend_name() == "sqlite" and url.database not in (None, "", ":memory:"):
         return url.set(drivername="sqlite")
     raise CannotStart(_BAD_URL)
-
-
-def _configure_sqlite(connection: sqlite3.Connection, _: Any) -> None:
-    connection.isolation_level = None
-    connection.execute(f"PRAGMA busy_timeout={_LOCK_WAIT_SECONDS * 1000}")
-    for pragma in ("foreign_keys=ON", "secure_delete=ON"):
-        connection.execute(f"PRAGMA {pragma}")
-    # Switching to WAL ignores the busy timeout, and two servers may open a new file at once.
-    deadline = time.monotonic() + _LOCK_WAIT_SECONDS
-    while True:
-        try:
-            connection.execute("PRAGMA journal_mode=WAL")
-            return
-        except sqlite3.OperationalError as error:
-            if "locked" not in str(error) or time.monotonic() > deadline:
-                raise
-            time.sleep(0.05)
-
-
-def _reopen_after_failure(context: ExceptionContext) -> None:
-    """The file may have been moved away and back, and pooled connections would not notice."""
-    if isinstance(context.original_exception, sqlite3.OperationalError):
-        context.is_disconnect = True

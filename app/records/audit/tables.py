@@ -5,7 +5,7 @@ from app.platform.db.base import Table
 
 
 class AuditEntry(Table):
-    """Triggers refuse UPDATE and DELETE. No foreign keys: an entry outlives what it names."""
+    """Triggers refuse changes, but for pruning. No foreign keys: it outlives what it names."""
 
     __tablename__ = "audit"
 
@@ -20,3 +20,11 @@ class AuditEntry(Table):
     outcome: Mapped[str]
     model: Mapped[str | None]
     target: Mapped[str | None]
+
+
+class AuditPruning(Table):
+    """Has a row only inside a pruning's transaction, and the triggers then let older entries go."""
+
+    __tablename__ = "audit_pruning"
+
+    cutoff: Mapped[float] = mapped_column(primary_key=True)

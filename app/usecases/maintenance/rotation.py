@@ -7,12 +7,14 @@ from sqlalchemy import select
 
 from app.platform.db.engine import Database
 from app.platform.db.schema import require_current_schema
-from app.platform.errors import CannotStart
+from app.platform.errors import CannotStart, Undecryptable
+from app.platform.logs import log
 from app.platform.settings import Settings
 from app.platform.vault.master_key import key_file, open_vault, pending_file, random_key, save_key
 from app.platform.vault.tables import Keyring
 from app.platform.vault.vault import Vault
 from app.records.audit import trail as audit
+from app.records.captures.tables import Capture
 from app.records.models.tables import StoredModel
 from app.records.people.tables import Person
 
@@ -43,18 +45,31 @@ def rotate(database: Database, settings: Settings) -> Path | None:
             # On disk before the commit: whenever a crash comes, one of the two files is right.
             save_key(new_key, pending_file(settings))
         successor = Vault(new_key)
-        owners: list[Person | StoredModel] = [
+        owners: list[Person | StoredModel | Capture] = [
             *session.scalars(select(Person).with_for_update(key_share=True)),
             *session.scalars(select(StoredModel).with_for_update(key_share=True)),
+            *session.scalars(select(Capture).with_for_update(key_share=True)),
         ]
         for owner in owners:
-            owner.wrapped_key = vault.rewrapped(owner, successor)
+            _rewrap(owner, vault, successor)
         session.merge(successor.keyring())
         audit.record(session, None, "rotate_master_key", gallery=None)
     if in_file:
         pending_file(settings).replace(key_file(settings))
     database.scrub()
     return retired
+
+
+def _rewrap(owner: Person | StoredModel | Capture, vault: Vault, successor: Vault) -> None:
+    """One damaged key must not keep everyone else under the old master key."""
+    try:
+        owner.wrapped_key = vault.rewrapped(owner, successor)
+    except Undecryptable:
+        log.warning(
+            "The key of row %s of `%s` is damaged, and was left as it is. Run `eegauth check`.",
+            owner.id,
+            owner.__tablename__,
+        )
 
 
 def _settle_key_file(settings: Settings, vault: Vault, keyring: Keyring) -> None:

@@ -1,32 +1,38 @@
-"""Each server's background thread: takes up queued training runs, and tidies up."""
+"""Each server's background thread: takes up queued training runs."""
 
 import json
+import os
+import signal
 import subprocess
+import sys
 import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from pydantic import SecretStr
+from sqlalchemy import select
 
-from app.platform.db.engine import UNREACHABLE
+from app.platform.db.engine import UNREACHABLE, Database
 from app.platform.errors import Undecryptable, UnknownGallery
 from app.platform.logs import log
-from app.records.retries.idempotency import forget_expired
+from app.records.models.tables import StoredModel
 from app.usecases.context import Context
 from app.usecases.training import runs
-from app.usecases.training.runs import Claim
+from app.usecases.training.runs import Claim, ClaimLost
 from eegauth._launch import command_for
 
 _POLL_SECONDS = 1.0
-_TIDY_SECONDS = 60.0
+_STALLED = (
+    "Training made no progress, and was stopped. Check the server's log and retrain; on a slow "
+    "machine, raise EEGAUTH_TRAINING_STALL_SECONDS."
+)
 
 
 class Dispatcher:
     def __init__(self, ctx: Context) -> None:
         self.ctx = ctx
         self._stopping = threading.Event()
-        self._tidied_at = time.monotonic()
 
     @contextmanager
     def running(self) -> Iterator[None]:
@@ -48,12 +54,27 @@ class Dispatcher:
             assert trainer.stdin is not None
             settings = json.dumps(self.ctx.settings.model_dump(), default=_reveal)
             trainer.stdin.write(settings.encode() + b"\n")
-            while not self._stopping.is_set():
-                with suppress(subprocess.TimeoutExpired):
-                    trainer.wait(_POLL_SECONDS)
-                    return
-                with suppress(*UNREACHABLE):
-                    runs.beat(self.ctx.db, claim)
+            try:
+                stalled = self._watch(trainer, claim)
+            finally:
+                _end(trainer)
+        if stalled:
+            log.error("Training made no progress", extra={"fields": {"model": claim.model_id}})
+            with suppress(ClaimLost), self.ctx.db.write() as session:
+                runs.fail(session, claim.held(session), _STALLED)
+
+    def _watch(self, trainer: subprocess.Popen[bytes], claim: Claim) -> bool:
+        """Until the trainer ends, the server stops or the run stalls. Says whether it stalled."""
+        pace = _Pace(self.ctx.settings.training_stall_seconds)
+        while not self._stopping.is_set():
+            with suppress(subprocess.TimeoutExpired):
+                trainer.wait(_POLL_SECONDS)
+                break
+            if pace.has_stalled(self.ctx.db, claim):
+                return True
+            with suppress(*UNREACHABLE):
+                runs.beat(self.ctx.db, claim)
+        return False
 
     def _loop(self) -> None:
         while not self._stopping.is_set():
@@ -61,7 +82,6 @@ class Dispatcher:
             try:
                 if self._take_up_a_run():
                     continue
-                self._tidy()
             except (*UNREACHABLE, Undecryptable, UnknownGallery):
                 pass  # Requests and /readyz report these; the next poll tries again.
             except Exception:
@@ -81,11 +101,35 @@ class Dispatcher:
             runs.release(self.ctx.db, claim)
         return True
 
-    def _tidy(self) -> None:
-        if time.monotonic() - self._tidied_at > _TIDY_SECONDS:
-            self._tidied_at = time.monotonic()
-            with self.ctx.db.write() as session:
-                forget_expired(session)
+
+class _Pace:
+    """Tells when a run has stood still for too long. A long run gets longer."""
+
+    def __init__(self, stall_seconds: float) -> None:
+        self._stall_seconds = stall_seconds
+        self._started_at = self._moved_at = time.monotonic()
+        self._progress = 0.0
+
+    def has_stalled(self, db: Database, claim: Claim) -> bool:
+        try:
+            with db.read() as session:
+                query = select(StoredModel.progress).filter_by(id=claim.model_id)
+                progress = session.scalar(query) or 0.0
+        except UNREACHABLE:
+            return False
+        if progress != self._progress:
+            self._progress, self._moved_at = progress, time.monotonic()
+        allowed = max(self._stall_seconds, self._moved_at - self._started_at)
+        return time.monotonic() - self._moved_at > allowed
+
+
+def _end(trainer: subprocess.Popen[bytes]) -> None:
+    """By force: one that hangs would never notice that its input has closed."""
+    if trainer.poll() is None:
+        if sys.platform == "win32":
+            trainer.kill()
+        else:
+            os.killpg(trainer.pid, signal.SIGKILL)
 
 
 def _reveal(value: object) -> str:

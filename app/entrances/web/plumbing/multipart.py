@@ -1,6 +1,9 @@
 """Splits a multipart body in memory. Starlette's parser would spool EEG to disk, unencrypted."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
+from io import BytesIO
 
 from python_multipart import MultipartParser
 from python_multipart.exceptions import FormParserError
@@ -14,11 +17,8 @@ from core.signal.limits import MAX_PARTS
 class Part:
     name: str = ""
     file_name: str | None = None
-    pieces: list[memoryview] = field(default_factory=list)
-
-    @property
-    def content(self) -> bytes:
-        return b"".join(self.pieces)
+    # It grows in place, and hands its bytes over without a copy.
+    content: BytesIO = field(default_factory=BytesIO)
 
 
 class _Collector:
@@ -47,30 +47,41 @@ class _Collector:
         self._header = self._value = b""
 
     def add_data(self, data: bytes, start: int, end: int) -> None:
-        self.parts[-1].pieces.append(memoryview(data)[start:end])
+        self.parts[-1].content.write(memoryview(data)[start:end])
 
     def end(self) -> None:
         self.complete = True
 
 
-def split_multipart(chunks: list[bytes], boundary: bytes) -> list[Part]:
-    collector = _Collector()
+class Splitter:
+    def __init__(self, boundary: bytes) -> None:
+        self._collector = collector = _Collector()
+        with _refusing_malformed():
+            self._parser = MultipartParser(
+                boundary,
+                {
+                    "on_part_begin": collector.begin_part,
+                    "on_header_field": collector.add_header,
+                    "on_header_value": collector.add_value,
+                    "on_header_end": collector.end_header,
+                    "on_part_data": collector.add_data,
+                    "on_end": collector.end,
+                },
+            )
+
+    def write(self, chunk: bytes) -> None:
+        with _refusing_malformed():
+            self._parser.write(chunk)
+
+    def finish(self) -> list[Part]:
+        if not self._collector.complete:
+            raise InvalidRequest("The multipart body ends early. Send the recording again.")
+        return self._collector.parts
+
+
+@contextmanager
+def _refusing_malformed() -> Iterator[None]:
     try:
-        parser = MultipartParser(
-            boundary,
-            {
-                "on_part_begin": collector.begin_part,
-                "on_header_field": collector.add_header,
-                "on_header_value": collector.add_value,
-                "on_header_end": collector.end_header,
-                "on_part_data": collector.add_data,
-                "on_end": collector.end,
-            },
-        )
-        for chunk in chunks:
-            parser.write(chunk)
+        yield
     except (FormParserError, ValueError):
         raise InvalidRequest("The multipart body is malformed.") from None
-    if not collector.complete:
-        raise InvalidRequest("The multipart body ends early. Send the recording again.")
-    return collector.parts

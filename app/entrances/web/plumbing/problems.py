@@ -11,7 +11,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from starlette.exceptions import HTTPException
 
 from app.platform.db.engine import UNREACHABLE
-from app.platform.errors import Busy
+from app.platform.errors import Busy, DiskFull
 from app.platform.logs import log, request_id
 from core.common.errors import EegAuthError, InvalidRequest
 
@@ -41,6 +41,7 @@ CODES = {
     429: ("locked", "rate_limited"),
     503: ("busy", "undecryptable"),
 }
+_POSTGRES_DISK_FULL = "53100"
 _STATUS = {code: status for status, codes in CODES.items() for code in codes}
 
 
@@ -84,8 +85,7 @@ def response_for(error: Exception) -> JSONResponse:
     if isinstance(error, RequestValidationError):
         error = invalid(error.errors())
     elif isinstance(error, UNREACHABLE):
-        log.error("The database is unavailable: %s", getattr(error, "orig", error))
-        error = Busy("The database is unavailable. Try again shortly.", retry_after=2)
+        error = _unavailable(getattr(error, "orig", error))
     elif isinstance(error, HTTPException):
         return _routing_problem(error)
     if not isinstance(error, EegAuthError):
@@ -105,6 +105,13 @@ def handle_errors(app: FastAPI) -> None:
 
     for kind in (EegAuthError, RequestValidationError, HTTPException, *UNREACHABLE):
         app.add_exception_handler(kind, answer)
+
+
+def _unavailable(cause: object) -> Busy:
+    log.error("The database is unavailable: %s", cause)
+    if "disk is full" in str(cause) or getattr(cause, "sqlstate", None) == _POSTGRES_DISK_FULL:
+        return DiskFull()
+    return Busy("The database is unavailable. Try again shortly.", retry_after=2)
 
 
 def _routing_problem(error: HTTPException) -> JSONResponse:

@@ -7,9 +7,9 @@ from fastapi import APIRouter, FastAPI, Path, Request, Security
 from fastapi.security import HTTPBearer
 from pydantic import ValidationError
 
+from app.entrances.web.plumbing.bodies import json_fields
 from app.entrances.web.plumbing.dependencies import AnyCaller, Ctx, Enroller
 from app.entrances.web.plumbing.problems import invalid, problems
-from app.entrances.web.plumbing.uploads import json_fields
 from app.usecases.captures import confirming, lookup, opening, receiving
 from app.usecases.captures.schemas import (
     CaptureBrief,

@@ -1,6 +1,7 @@
 """Routes for supervisors and monitoring. They need no key, and name no one."""
 
-from fastapi import APIRouter
+from anyio import move_on_after, to_thread
+from fastapi import APIRouter, Request
 from fastapi.responses import PlainTextResponse
 from prometheus_client import CONTENT_TYPE_LATEST
 from pydantic import BaseModel
@@ -8,9 +9,13 @@ from pydantic import BaseModel
 from app.entrances.web.plumbing.dependencies import Ctx
 from app.entrances.web.plumbing.problems import problems
 from app.platform import metrics
+from app.platform.errors import Busy
 from app.records.models.gauges import ModelGauges
+from app.usecases.context import Context
 
 router = APIRouter(tags=["health"])
+
+_READY_SECONDS = 8
 
 
 class Health(BaseModel):
@@ -26,11 +31,21 @@ async def check_liveness() -> Health:
 
 @router.head("/readyz", include_in_schema=False)
 @router.get("/readyz", responses=problems(503))
-def check_readiness(ctx: Ctx) -> Health:
-    """The database answers, and this server's master key opens it."""
+async def check_readiness(ctx: Ctx, request: Request) -> Health:
+    """There is room for a request, the database takes writes, and the master key opens it."""
+    request.app.state.room.require_space()
+    with move_on_after(_READY_SECONDS):
+        # On threads of its own, so that it tells of the database and not of a queue.
+        threads = request.app.state.lanes.health
+        await to_thread.run_sync(_require_database, ctx, abandon_on_cancel=True, limiter=threads)
+        return Health()
+    raise Busy(f"The database took over {_READY_SECONDS} s to answer.")
+
+
+def _require_database(ctx: Context) -> None:
     with ctx.db.read() as session:
         ctx.vault.require_current(session)
-    return Health()
+    ctx.db.require_writable()
 
 
 @router.get("/metrics", response_class=PlainTextResponse)

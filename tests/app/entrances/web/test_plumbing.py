@@ -48,10 +48,12 @@ def test_a_body_past_the_limit_is_refused_declared_or_not(empty, monkeypatch):
     assert refusal(undeclared) == (413, "too_large")
 
 
-def test_too_many_bytes_in_flight_give_busy_until_they_are_gone(empty, monkeypatch):
-    monkeypatch.setattr("app.entrances.web.plumbing.gate._MAX_HELD_BYTES", 50_000)
-    assert refusal(empty.send("inspect", enrollment(0))) == (503, "busy")
-    assert empty.send("inspect", enrollment(0, 5)).status_code == 200
+def test_too_many_bytes_in_flight_give_busy_until_they_are_gone(start, monkeypatch):
+    monkeypatch.setattr("app.entrances.web.plumbing.load.room._MAX_HELD_BYTES", 400_000)
+    api = start()
+    assert refusal(api.send("inspect", bytes(600_000))) == (503, "busy")
+    for _ in range(3):
+        assert refusal(api.send("inspect", bytes(250_000))) == (422, "unreadable_recording")
 
 
 def test_logs_are_json_with_a_request_id_and_hold_no_key_or_name(empty, caplog):

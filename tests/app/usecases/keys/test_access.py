@@ -21,8 +21,11 @@ def test_every_described_route_needs_a_key_with_its_scope(empty):
         for response in (empty.http.request(method, path), Api(empty.http, "x").call(method, path)):
             assert refusal(response) == (401, "unauthenticated"), path
             assert response.headers["WWW-Authenticate"] == "Bearer"
-        [needed] = operation["security"][0].values()
-        assert needed or path in ("/v1/key", "/v1/inspect")
+        [(scheme, needed)] = operation["security"][0].items()
+        if scheme == "CaptureToken":
+            assert refusal(empty.call(method, path)) == (401, "unauthenticated")
+            continue
+        assert needed or path in ("/v1/key", "/v1/inspect", "/v1/captures", "/v1/captures/x")
         assert needed == ["admin"] or not path.startswith("/v1/admin")
         assert needed in (["admin"], ["erase"]) or method != "DELETE"
         for scope, api in with_only.items():

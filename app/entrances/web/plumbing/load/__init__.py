@@ -1,0 +1,1 @@
+"""What keeps one caller from starving the others: deadlines, fair shares, lanes."""
