@@ -1,14 +1,16 @@
 """A protocol says which recording trains the model, which enrolls and which probes."""
 
 import re
-from dataclasses import dataclass, field
-from itertools import groupby
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from core.common.errors import InvalidRequest
-from core.evaluation.bids import find_recordings
-from core.evaluation.protocol_table import read_table
-from core.signal.recording import Hints
+from core.evaluation.bids import Found, find_recordings, natural_order
+from core.evaluation.protocol_names import check_names, check_spellings
+from core.evaluation.protocol_table import Line, find_file, read_table
+from core.readers.reading import read_path
+from core.signal.recording import Hints, Recording
 
 ROLES = ("background", "enroll", "probe")
 
@@ -27,6 +29,9 @@ class Protocol:
     name: str
     folder: Path
     rows: tuple[Row, ...]
+    warnings: tuple[str, ...] = ()
+    read: Callable[[Path, Hints], Recording] = field(default=read_path, compare=False)
+    """The commands put a reader here that opens more formats than the server does."""
 
     def with_role(self, *roles: str) -> list[Row]:
         return [row for row in self.rows if row.role in roles]
@@ -44,25 +49,60 @@ class Protocol:
         return (row.path.relative_to(self.folder) if inside else row.path).as_posix()
 
 
-def load_protocol(path: Path) -> Protocol:
+def load_protocol(path: Path, encoding: str | None = None) -> Protocol:
     """Read a protocol CSV, or derive a protocol from a BIDS folder."""
     if path.is_dir():
-        protocol = Protocol(path.resolve().name, path, tuple(_bids_rows(path)))
-    else:
-        rows = (_row(cells, path.parent, f"{path.name}, line {n}") for n, cells in read_table(path))
-        protocol = Protocol(path.stem, path.parent, tuple(dict.fromkeys(rows)))
-    _check_people(protocol)
-    return protocol
+        return protocol_of_folder(path, find_recordings(path))
+    return _measurable(read_protocol(path, encoding))
 
 
-def _row(cells: dict[str, str], folder: Path, where: str) -> Row:
+def read_protocol(path: Path, encoding: str | None = None, role: str | None = None) -> Protocol:
+    """A CSV's rows, whether or not they measure anything. `role` stands in for that column."""
+    lines = read_table(path, {"path", "person"} if role else {"path", "person", "role"}, encoding)
+    if role and not any("role" in line.cells for line in lines):
+        lines = [replace(line, cells=line.cells | {"role": role}) for line in lines]
+    rows = [_row(line, path.parent, f"{path.name}, line {line.number}") for line in lines]
+    warnings = check_names(lines, path.name)
+    return Protocol(path.stem, path.parent, tuple(dict.fromkeys(rows)), tuple(warnings))
+
+
+def protocol_of_folder(root: Path, recordings: Iterable[Found]) -> Protocol:
+    """Each person's first session enrolls; of a person with one session, the first recording."""
+    people: dict[str, list[tuple[Path, str | None]]] = {}
+    for path, person, session in recordings:
+        people.setdefault(person, []).append((path, session))
+    if not people:
+        raise InvalidRequest(
+            f"{root} has no BIDS recordings (sub-*/[ses-*/]eeg/*_eeg.*). "
+            "Give the root of a BIDS data set, or a protocol CSV."
+        )
+    rows = []
+    for person, files in people.items():
+        files.sort(key=lambda file: (natural_order(file[1] or ""), natural_order(str(file[0]))))
+        first = [path for path, session in files if session == files[0][1]]
+        enrolling = first if len(first) < len(files) else first[:1]
+        rows += [
+            Row(path, person, session or "only", "enroll" if path in enrolling else "probe")
+            for path, session in files
+        ]
+    check_spellings(people, root.resolve().name)
+    return _measurable(Protocol(root.resolve().name, root, tuple(rows)))
+
+
+def _row(line: Line, folder: Path, where: str) -> Row:
+    cells = line.cells
     for column in ("path", "person", "role"):
         if not cells.get(column):
             raise InvalidRequest(f"{where}: the {column} is empty. Fill it in or remove the line.")
     role = cells["role"].lower()
     if role not in ROLES:
         raise InvalidRequest(f"{where}: role {cells['role']!r} is not one of {', '.join(ROLES)}.")
-    path = _existing(folder, cells["path"], where)
+    if (path := find_file(folder, line.path_as_written)) is None:
+        guessed = f" The line is not UTF-8, and was read as {line.guessed}." if line.guessed else ""
+        raise InvalidRequest(
+            f"{where}: no file {cells['path']!r}. Paths are relative to the protocol's folder."
+            + guessed
+        )
     return Row(path, cells["person"], cells.get("session") or None, role, _hints(cells, where))
 
 
@@ -77,16 +117,6 @@ def _hints(cells: dict[str, str], where: str) -> Hints:
     )
 
 
-def _existing(folder: Path, cell: str, where: str) -> Path:
-    for spelling in (cell, cell.replace("\\", "/")):
-        try:
-            if (folder / spelling).is_file():
-                return folder / spelling
-        except OSError:  # such as a name too long to be a file's
-            break
-    raise InvalidRequest(f"{where}: no file {cell!r}. Paths are relative to the protocol's folder.")
-
-
 def _rate(cell: str, where: str) -> float:
     number = cell.lower().removesuffix("hz").strip()
     # No EEG is sampled at under 10 Hz, so "1,000" and "1.000" can only mean a thousand.
@@ -97,36 +127,10 @@ def _rate(cell: str, where: str) -> float:
         raise InvalidRequest(f"{where}: write sfreq {cell!r} as a plain number of Hz.") from None
 
 
-def _bids_rows(root: Path) -> list[Row]:
-    """Each person's first session enrolls; of a person with one session, the first recording."""
-    recordings = find_recordings(root)
-    if not recordings:
-        raise InvalidRequest(
-            f"{root} has no BIDS recordings (sub-*/[ses-*/]eeg/*_eeg.*). "
-            "Give the root of a BIDS data set, or a protocol CSV."
-        )
-    rows = []
-    for person, group in groupby(recordings, key=lambda entry: entry[1]):
-        files = [(path, session) for path, _, session in group]
-        first = [path for path, session in files if session == files[0][1]]
-        enrolling = first if len(first) < len(files) else first[:1]
-        rows += [
-            Row(path, person, session or "only", "enroll" if path in enrolling else "probe")
-            for path, session in files
-        ]
-    return rows
-
-
-def _check_people(protocol: Protocol) -> None:
-    spellings: dict[str, str] = {}
-    for person in sorted(protocol.people(*ROLES)):
-        if (other := spellings.setdefault(person.casefold(), person)) != person:
-            raise InvalidRequest(
-                f"{protocol.name}: {other!r} and {person!r} differ only in case. "
-                "Spell one person one way, and give two people different names."
-            )
+def _measurable(protocol: Protocol) -> Protocol:
     if not protocol.people("enroll") & protocol.people("probe"):
         raise InvalidRequest(
             f"{protocol.name}: nobody has both an enroll and a probe recording, "
             "so there is nothing to measure. Add a second recording of some people."
         )
+    return protocol
