@@ -35,8 +35,8 @@ class Client:
     """A connection to one gallery of an eegauth server. Threads may share it.
 
     `url` and `key` default to EEGAUTH_URL and EEGAUTH_API_KEY, and `gallery` to the key's own or
-    `default`. A recording is a path, a list of paths, a file's bytes, an MNE Raw, or an array of
-    channels by samples with NaN where one was lost. Whatever fails raises `ClientError`.
+    `default`. A recording is a path, a list of paths, a file's bytes, an MNE Raw or Epochs, or an
+    array of channels by samples with NaN where one was lost. Whatever fails raises `ClientError`.
     """
 
     def __init__(
@@ -125,7 +125,7 @@ class Client:
 
     def confirm_capture(self, id: str) -> Capture:
         """Add a kept capture to the enrollment, once you know by other means who it was."""
-        return self._ask(Capture, "POST", f"captures/{segment(id)}/confirm")
+        return self._ask(Capture, "POST", f"captures/{segment(id)}/confirm", repeatable=True)
 
     # People
 

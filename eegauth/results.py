@@ -94,6 +94,7 @@ class StoredRecording(Answer):
     created_at: datetime
     matches_person: bool | None = None
     left_out: str | None = None
+    damaged: bool = False
 
 
 @dataclass(frozen=True)
@@ -215,6 +216,12 @@ class Capture(Answer):
     model: str | None
     grade: str | None
     decided_at: datetime | None
+    gallery: str | None = None
+    session: str | None = None
+    expires_at: datetime | None = None
+    keep: bool = False
+    confirmed: bool = False
+    recording: str | None = None
 
     def __bool__(self) -> bool:
         return self.status == "accepted"
@@ -248,6 +255,8 @@ class CaptureBrief(Answer):
     usable_seconds: float
     needed_seconds: float
     max_seconds: float
+    remaining_seconds: float
+    next_offset: int
     advice: str | None
 
 

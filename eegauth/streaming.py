@@ -27,8 +27,7 @@ class CaptureStream:
     ) -> None:
         server, token = _parse(capture)
         self.id = token.partition(".")[0]
-        self.offset = 0
-        """The number of the next sample."""
+        self._offset: int | None = None
         self._route = f"/v1/captures/{segment(self.id)}"
         self._transport = Transport(server_url(url or server), token, timeout, retries)
 
@@ -53,15 +52,18 @@ class CaptureStream:
         sfreq: float,
         channel_names: Sequence[str],
         unit: str = "uV",
-        offset: int | None = None,
+        lost: int = 0,
     ) -> CaptureProgress:
         """Send about a second of signal, channels by samples, until the answer is `finished`.
 
-        A chunk follows on from the last unless `offset`, the number of its first sample, says
-        that some were lost in between.
+        `lost` is the number of samples that went missing since the last chunk.
         """
         rows = _rows(samples)
-        start = self.offset if offset is None else int(offset)
+        if self._offset is None:
+            # Signal from an earlier try may be there. Skipping one number marks the join as a gap.
+            taken = self.brief().next_offset
+            self._offset = taken + 1 if taken else 0
+        start = self._offset + max(int(lost), 0)
         chunk = {
             "sfreq": float(sfreq),
             "channel_names": list(channel_names),
@@ -72,7 +74,7 @@ class CaptureStream:
         response = self._transport.send(
             "POST", f"{self._route}/signal", repeatable=True, json=chunk
         )
-        self.offset = max(self.offset, start + len(rows[0]))
+        self._offset = start + len(rows[0])
         return decode(CaptureProgress, json_of(response))
 
 

@@ -1,26 +1,32 @@
 """A recording, in any of the shapes that callers hold one, as the parts of a request."""
 
-import io
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Protocol, TypeAlias, TypedDict
 
+from .arrays import eeg_picks, pack_mne, pack_samples
 from .companions import with_companions
 from .errors import ClientError
+from .vendor_formats import vendor_file
 
 MAX_UPLOAD_BYTES = 512 * 2**20
 """The server's limit, so that a file over it is neither read nor sent."""
-SIDECAR = r"\.md\.(?:edf|bdf|csv)|_intervalmarker\.csv|_(?:channels|events)\.tsv|\.md|\.vmrk"
+SIDECAR = r"_intervalmarker\.csv|_(?:channels|events)\.tsv|\.md|\.[va]mrk|\.info"
 """Endings of the files that programs write beside a recording."""
 DATA = r"\.(?:eeg|dat|seg|fdt)"
 """Endings of the files that hold the samples for a header."""
-RECORDING = r"\.(?:edf|bdf|gdf|vhdr|set|fif|xdf|csv|tsv|txt|npy|npz|json|zip)"
+RECORDING = r"\.(?:edf|bdf|gdf|[va]hdr|set|fif|xdfz?|csv|tsv|txt|easy|npy|npz|json|mat|xlsx|zip)"
+"""Endings of the files that the server reads."""
+MOTION = r"\.md\.(?:edf|bdf|csv)"
+"""EmotivPRO's exports with motion data: beside the EEG as EDF, and together with it as CSV."""
+_BYTES_A_SAMPLE = 4
 
 
 class Raw(Protocol):
-    """An MNE `Raw`."""
+    """An MNE `Raw` or `Epochs`."""
 
     def get_channel_types(self) -> Any: ...
 
@@ -52,8 +58,8 @@ def files_of(recording: Recording) -> list[tuple[str, bytes]]:
     paths = [Path(item) for item in items if isinstance(item, str | os.PathLike)]
     if len(paths) == len(items):
         return _read(paths)
-    is_raw = hasattr(recording, "get_channel_types")
-    return [("recording.npz", _pack_raw(recording) if is_raw else pack_samples(recording))]
+    is_mne = hasattr(recording, "get_channel_types")
+    return [("recording.npz", pack_mne(recording) if is_mne else pack_samples(recording))]
 
 
 def fields_of(hints: Hints) -> dict[str, Any]:
@@ -65,54 +71,50 @@ def fields_of(hints: Hints) -> dict[str, Any]:
     return {**hints, "channel_names": ",".join(names)}
 
 
-def pack_samples(samples: Any, **description: Any) -> bytes:
-    """An .npz file. As JSON, a few minutes of a research cap would pass the server's limit."""
-    import numpy as np
-
-    try:
-        matrix: Any = np.ma.filled(np.ma.asarray(samples, dtype=float), np.nan)
-    except (TypeError, ValueError):
-        matrix = np.empty(0)
-    if matrix.ndim != 2 or not matrix.size:
-        raise ClientError(
-            "unreadable_recording",
-            "A recording is a path, a list of paths, a file's bytes, an MNE Raw, or an array of "
-            "numbers with one row for each channel.",
-        )
-    file = io.BytesIO()
-    np.savez(file, samples=matrix, **description)
-    return file.getvalue()
-
-
 def ending(name: str, pattern: str) -> str:
     """The end of a file's name if it fits `pattern`, gzipped or not; else an empty string."""
     match = re.search(rf"(?:{pattern})(?:\.gz)?$", name.lower())
     return match[0] if match else ""
 
 
-def _pack_raw(raw: Any) -> bytes:
-    """The EEG alone: the rest of a Raw's description can name the person."""
-    picks = [index for index, kind in enumerate(raw.get_channel_types()) if kind == "eeg"]
-    if not picks:
-        raise ClientError(
-            "unreadable_recording", "The Raw has no EEG channel. Use its `set_channel_types`."
-        )
-    return pack_samples(
-        raw.get_data(picks, reject_by_annotation="NaN", verbose="error"),
-        channel_names=[raw.ch_names[index] for index in picks],
-        sfreq=raw.info["sfreq"],
-        unit="V",
-    )
+def converted(paths: Sequence[Path]) -> tuple[str, bytes] | None:
+    """The samples as a file to send, if the paths are a recording that only MNE can open."""
+    with _opening():
+        found = next(filter(None, map(vendor_file, paths)), None)
+    if found is None:
+        return None
+    own = {file.resolve() for file in found.files}
+    if other := next((path for path in paths if path.resolve() not in own), None):
+        detail = f"{other} is no part of {found.files[0]}. Send one recording at a time."
+        raise ClientError("unreadable_recording", detail)
+    signal = found.open()
+    if not (picks := eeg_picks(signal)):
+        raise ClientError("unreadable_recording", f"{found.files[0]} holds no EEG channel.")
+    _check_size(len(picks) * getattr(signal, "n_times", 0) * _BYTES_A_SAMPLE, found.files[0])
+    with found.reading():
+        return "recording.npz", pack_mne(signal, "float32")
 
 
 def _read(paths: list[Path]) -> list[tuple[str, bytes]]:
-    try:
+    if samples := converted(paths):
+        return [samples]
+    with _opening():
         found = {file.resolve(): file for path in paths for file in with_companions(path)}
         files = list(found.values())
-        if sum(file.stat().st_size for file in files) > MAX_UPLOAD_BYTES:
-            limit = f"{MAX_UPLOAD_BYTES >> 20} MiB"
-            raise ClientError("too_large", f"{files[0]} is over {limit}. Send a shorter recording.")
+        _check_size(sum(file.stat().st_size for file in files), files[0])
         return list(zip(_neutral_names(files), map(Path.read_bytes, files), strict=True))
+
+
+def _check_size(n_bytes: int, path: Path) -> None:
+    if n_bytes > MAX_UPLOAD_BYTES:
+        limit = f"{MAX_UPLOAD_BYTES >> 20} MiB"
+        raise ClientError("too_large", f"{path} is over {limit}. Send a shorter recording.")
+
+
+@contextmanager
+def _opening() -> Iterator[None]:
+    try:
+        yield
     except OSError as error:
         detail = f"Cannot open {error.filename}: {error.strerror}."
         raise ClientError("unreadable_recording", detail) from error
@@ -123,7 +125,7 @@ def _neutral_names(files: list[Path]) -> list[str]:
 
     The exception is several files of bare samples, which only their names tell apart.
     """
-    known = [ending(file.name, f"{SIDECAR}|{DATA}|{RECORDING}") for file in files]
+    known = [ending(file.name, f"{MOTION}|{SIDECAR}|{DATA}|{RECORDING}") for file in files]
     bare = [not end or bool(ending(end, rf"{DATA}|\.npy")) for end in known]
     unknown = ".dat" if len(files) > 1 else ""
     return [

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from app.entrances.cli import options
+from app.entrances.cli.wording import in_command_words
 
 _LABEL_WIDTH = 10
 _LINE_WIDTH = 100
@@ -25,12 +26,12 @@ def inspect(
     as_json: options.AsJson = False,
 ) -> None:
     """Show what is read from a recording, assumed and ignored, and how good the signal is."""
-    from core.readers.reading import load_parts, read_recording
+    from app.entrances.cli.files.reading import read_files
     from core.signal import inspection
     from core.signal.recording import Hints
 
     names = tuple(channel_names.split(",")) if channel_names else None
-    recording = read_recording(load_parts(files), Hints(device, sfreq, names, unit))
+    recording = read_files(files, Hints(device, sfreq, names, unit))
     report = inspection.inspect(recording)
     typer.echo(json.dumps(report) if as_json else _readable(report))
 
@@ -50,7 +51,7 @@ def _readable(report: dict[str, Any]) -> str:
     ]
     return "\n".join(
         textwrap.fill(
-            text,
+            in_command_words(text),
             _LINE_WIDTH,
             initial_indent=label.ljust(_LABEL_WIDTH),
             subsequent_indent=" " * _LABEL_WIDTH,

@@ -8,21 +8,13 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from app.entrances.cli import (
-    audit,
-    dataset,
-    demo,
-    enrollment,
-    evaluate,
-    galleries,
-    inspect,
-    keys,
-    matching,
-    models,
-    people,
-    server,
-)
+from app.entrances.cli import dataset, evaluate, inspect, matching, server
+from app.entrances.cli.capture import capture
+from app.entrances.cli.demo.command import demo
+from app.entrances.cli.enrolling.commands import background, enroll
+from app.entrances.cli.manage import audit, galleries, keys, models, people
 from app.entrances.cli.output import printable
+from app.entrances.cli.wording import in_command_words
 from core.common.errors import EegAuthError
 from eegauth import ClientError
 
@@ -59,12 +51,13 @@ def _options(
 
 
 _COMMANDS: dict[str, tuple[Callable[..., None], ...]] = {
-    _SERVICE: (demo.demo, server.serve, server.backup, server.restore, server.rotate_master_key),
+    _SERVICE: (demo, server.serve, server.backup, server.restore, server.rotate_master_key),
     _USE: (
-        enrollment.enroll,
+        enroll,
         matching.verify,
         matching.identify,
-        enrollment.background,
+        capture,
+        background,
         models.retrain,
     ),
     _MANAGE: (audit.audit,),
@@ -72,7 +65,7 @@ _COMMANDS: dict[str, tuple[Callable[..., None], ...]] = {
 }
 for panel, commands in _COMMANDS.items():
     for command in commands:
-        kind = matching.LoginCommand if command is matching.verify else None
+        kind = matching.LoginCommand if command in (matching.verify, capture) else None
         cli.command(cls=kind, rich_help_panel=panel)(command)
 for name, group, summary in (
     ("people", people.cli, "List people; show, unlock, export or erase one."),
@@ -95,7 +88,7 @@ def main() -> None:
         # Typer and Rich exit with 1 on a closed pipe or a declined question.
         sys.exit(_ERROR if stop.code == _REJECTED else stop.code)
     except (EegAuthError, ClientError) as error:
-        _fail(error.detail)
+        _fail(in_command_words(error.detail))
     except OSError as error:
         _fail(f"{error.filename}: {error.strerror}." if error.filename else str(error))
     except Exception:

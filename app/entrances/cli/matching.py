@@ -6,13 +6,14 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand
 
-from app.entrances.cli import options
+from app.entrances.cli import grades, options
 from app.entrances.cli.output import print_json, print_table, say, warn
-from app.entrances.cli.sources import hints_from, take_recording
+from app.entrances.cli.sources import Live, hints_from, take_recording
 from eegauth import Client, Identification, Verification
 
 _PROBE_SECONDS = 6.0
 _REPLAY = "this signal has been used before"
+_WHY_NOBODY = {"replay": _REPLAY, "locked": "the best match is locked out"}
 
 Files = Annotated[
     list[Path] | None,
@@ -46,17 +47,19 @@ def verify(
     unit: options.Unit = None,
     board: options.Board = None,
     board_options: options.BoardOptions = None,
+    lsl: options.Lsl = None,
     seconds: options.Seconds = _PROBE_SECONDS,
 ) -> None:
     """Check a claimed identity. Exits 0 on accept, 1 on reject, 2 on any error."""
-    hints = hints_from(device, sfreq, channel_names, unit)
+    hints, live = hints_from(device, sfreq, channel_names, unit), Live(board, board_options, lsl)
     with Client(gallery=gallery) as client:
-        recording = take_recording(client, files, board, board_options, seconds, hints)
+        recording, hints = take_recording(client, files, live, seconds, hints)
         answer = client.verify(person, recording, **hints)
     if as_json:
         print_json(answer.json)
     else:
-        say(f"{_verdict(person, answer)}{_scores(answer)}.", "green" if answer else "red")
+        say(f"{_verdict(person, answer)}{_scores(answer)}.", _style(answer))
+        grades.caution(answer.grade)
         warn(answer.quality.warnings)
     if not answer.accepted:
         raise Rejected
@@ -73,23 +76,29 @@ def identify(
     unit: options.Unit = None,
     board: options.Board = None,
     board_options: options.BoardOptions = None,
+    lsl: options.Lsl = None,
     seconds: options.Seconds = _PROBE_SECONDS,
 ) -> None:
     """Find out whose recording this is, if anyone's."""
-    hints = hints_from(device, sfreq, channel_names, unit)
+    hints, live = hints_from(device, sfreq, channel_names, unit), Live(board, board_options, lsl)
     with Client(gallery=gallery) as client:
-        recording = take_recording(client, files, board, board_options, seconds, hints)
+        recording, hints = take_recording(client, files, live, seconds, hints)
         answer = client.identify(recording, top=top, **hints)
     if as_json:
         print_json(answer.json)
         return
-    say(f"{_finding(answer)} (threshold {answer.threshold:.2f}).", "green" if answer else "red")
+    say(f"{_finding(answer)} (threshold {answer.threshold:.2f}).", _style(answer))
     if answer.candidates:
         say()
         print_table(
             ("Candidate", "Score"), [(c.person, f"{c.score:6.2f}") for c in answer.candidates]
         )
+    grades.caution(answer.grade)
     warn(answer.quality.warnings)
+
+
+def _style(answer: Verification | Identification) -> str:
+    return grades.style_of_success(answer.grade) if answer else "red"
 
 
 def _verdict(person: str, answer: Verification) -> str:
@@ -107,4 +116,4 @@ def _scores(answer: Verification) -> str:
 def _finding(answer: Identification) -> str:
     if answer:
         return f"This is {answer.person}"
-    return f"Nobody: {_REPLAY if answer.reason == 'replay' else 'no enrolled person matches'}"
+    return f"Nobody: {_WHY_NOBODY.get(answer.reason, 'no enrolled person matches')}"

@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+from contextlib import suppress
 from typing import Annotated
 
 from typer import Context, Option
@@ -11,10 +12,18 @@ _HINTS = "If the file does not say"
 _HEADSET = "Record from a headset, in place of a file"
 
 
-def _fraction(rate: float | None) -> float | None:
-    if rate is not None and not 0 < rate < 1:
-        raise InvalidRequest("--target-far is a fraction between 0 and 1: 0.01 stands for 1%.")
-    return rate
+def rate(text: str, flag: str) -> float | None:
+    """A false-accept rate as it was typed; None for `none`."""
+    if text.strip().lower() in ("none", "null"):
+        return None
+    with suppress(ValueError):
+        if 0 < float(text) < 1:
+            return float(text)
+    raise InvalidRequest(f"{flag} is a fraction between 0 and 1: 0.01 stands for 1%.")
+
+
+def _fraction(number: float | None) -> float | None:
+    return None if number is None else rate(str(number), "--target-far")
 
 
 AsJson = Annotated[bool, Option("--json", help="Print JSON.")]
@@ -47,6 +56,27 @@ TargetFar = Annotated[
         callback=_fraction,
     ),
 ]
+TargetFarOrNone = Annotated[
+    str | None,
+    Option(
+        "--target-far",
+        metavar="RATE",
+        help="Set the threshold for this false-accept rate, such as 0.01. With `none`, it is set "
+        "where both errors are equal.",
+    ),
+]
+MaxFar = Annotated[
+    str | None,
+    Option(
+        "--max-far",
+        metavar="RATE",
+        help="The highest false-accept rate to allow without --target-far, or `none`.",
+    ),
+]
+Encoding = Annotated[
+    str | None,
+    Option(metavar="NAME", help="A protocol's code page, such as cp1251, if it is not UTF-8."),
+]
 
 Board = Annotated[
     str | None,
@@ -60,6 +90,14 @@ BoardOptions = Annotated[
         "--board-option",
         metavar="NAME=VALUE",
         help="How to reach it, such as serial_port=/dev/ttyUSB0. Repeatable.",
+        rich_help_panel=_HEADSET,
+    ),
+]
+Lsl = Annotated[
+    str | None,
+    Option(
+        metavar="NAME",
+        help="A Lab Streaming Layer stream: its name, or its type, such as EEG.",
         rich_help_panel=_HEADSET,
     ),
 ]

@@ -14,11 +14,13 @@ from rich import box
 from rich.console import Console
 from rich.table import Column, Table
 
+from app.entrances.cli.wording import in_command_words
 from core.common.errors import InvalidRequest
 
 _UNPRINTABLE = ("Cc", "Cs", "Zl", "Zp")
 _DIRECTION_OVERRIDES = "\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069"
 _PIPE_WIDTH = 10_000
+_NAMES_IN_A_LINE = 3
 
 
 def printable(text: object) -> str:
@@ -34,9 +36,9 @@ def say(line: str = "", style: str | None = None, *, stderr: bool = False) -> No
     _console(stderr).print(printable(line), style=style)
 
 
-def warn(warnings: Iterable[str]) -> None:
+def warn(warnings: Iterable[str], *, stderr: bool = False) -> None:
     for warning in dict.fromkeys(warnings):
-        say(f"Warning: {warning}", "yellow")
+        say(f"Warning: {in_command_words(warning)}", "yellow", stderr=stderr)
 
 
 def print_json(document: Any) -> None:
@@ -65,6 +67,13 @@ def percent(rate: float) -> str:
 
 def counted(number: int, one: str, several: str = "") -> str:
     return f"{number:,} {one if number == 1 else several or one + 's'}"
+
+
+def some(names: Sequence[str]) -> str:
+    """All of a few names, or the first of many."""
+    if len(names) > _NAMES_IN_A_LINE + 1:
+        names = [*names[:_NAMES_IN_A_LINE], f"{len(names) - _NAMES_IN_A_LINE:,} more"]
+    return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else names[0]
 
 
 def confirm(question: str, yes: bool) -> None:

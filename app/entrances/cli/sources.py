@@ -1,10 +1,45 @@
 """Where a command's recording comes from: files, or a headset."""
 
+from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from core.common.errors import InvalidRequest
+from core.common.parameters import parse_params
 from eegauth import Client
 from eegauth.uploads import Hints, Recording
+
+if TYPE_CHECKING:
+    from app.entrances.cli.live.headset import Headset
+
+
+@dataclass(frozen=True)
+class Live:
+    """The options that name a headset. False if there are none."""
+
+    board: str | None
+    board_options: list[str] | None
+    lsl: str | None
+
+    def __bool__(self) -> bool:
+        return bool(self.board or self.lsl)
+
+    @property
+    def flag(self) -> str:
+        return "--board" if self.board else "--lsl"
+
+    def headset(self, hints: Hints) -> "Headset":
+        if self.board and self.lsl:
+            raise InvalidRequest("Give --board or --lsl, not both.")
+        from app.entrances.cli.files.reading import reader_hints
+
+        if self.lsl:
+            from app.entrances.cli.live.lsl import LslStream
+
+            return LslStream(self.lsl, reader_hints(hints))
+        from app.entrances.cli.live.board import Board
+
+        return Board(self.board or "", parse_params(self.board_options or []), reader_hints(hints))
 
 
 def hints_from(
@@ -14,20 +49,20 @@ def hints_from(
     return Hints(device=device, sfreq=sfreq, channel_names=names, unit=unit)
 
 
-def take_recording(
-    client: Client,
-    files: list[Path] | None,
-    board: str | None,
-    board_options: list[str] | None,
-    seconds: float,
-    hints: Hints,
-) -> Recording:
-    if files and board:
-        raise InvalidRequest("Give files or --board, not both.")
-    if files:
-        return files
-    if not board:
-        raise InvalidRequest("Name the recording's file, or record one with --board.")
-    from app.entrances.cli.recorder import record
+def check_one_source(files: list[Path] | None, live: Live) -> None:
+    if files and live:
+        raise InvalidRequest(f"Give files or {live.flag}, not both.")
+    if not files and not live:
+        raise InvalidRequest("Name the recording's file, or record one with --board or --lsl.")
 
-    return record(client, board, board_options or [], seconds, hints)
+
+def take_recording(
+    client: Client, files: list[Path] | None, live: Live, seconds: float, hints: Hints
+) -> tuple[Recording, Hints]:
+    """With the hints that are left for the server: a headset's are applied as it records."""
+    check_one_source(files, live)
+    if files:
+        return files, hints
+    from app.entrances.cli.live.recorder import record
+
+    return record(client, live.headset(hints), seconds), Hints()

@@ -103,7 +103,7 @@ def test_results_have_every_field_that_the_server_sends(trained):
         next(trained.list_audit()),
     ]
     for answer in answers:
-        assert {field.name for field in dataclasses.fields(answer)} == {"json", *answer.json}
+        assert {field.name for field in dataclasses.fields(answer)} >= {"json", *answer.json}
     assert {type(answer).__name__ for answer in answers} == set(package.__all__) - {
         "Client",
         "ClientError",

@@ -27,6 +27,13 @@ ACCEPTED = {
     "model": "m",
     "quality": QUALITY,
 }
+BRIEF = {
+    "purpose": "verify",
+    "status": "listening",
+    "keep": False,
+    "expires_at": "2026-03-02T10:00:00Z",
+    "next_offset": 100,
+} | dict.fromkeys(["usable_seconds", "needed_seconds", "max_seconds", "remaining_seconds"], 3)
 
 
 def refusal(status, code, retry_after):
@@ -233,14 +240,14 @@ def test_fields_that_an_older_server_lacks_have_defaults(client, server):
 
 def test_a_chunk_is_repeated_under_its_offset_and_the_next_follows_on(server, pauses):
     listening = (200, {"status": "listening", "usable_seconds": 0}, {})
-    server.script = [HANG_UP, listening, listening]
+    server.script = [(200, BRIEF, {}), HANG_UP, listening, listening]
     with CaptureStream(f"{server.url}/eeg/capture#c1.secret") as stream:
         for _ in range(2):
             progress = stream.send([[1, float("nan"), None]], sfreq=256, channel_names=["Cz"])
-    chunks = [json.loads(request.body) for request in server.seen]
-    assert [chunk["offset"] for chunk in chunks] == [0, 0, 3]
+    chunks = [json.loads(request.body) for request in server.seen[1:]]
+    assert [chunk["offset"] for chunk in chunks] == [101, 101, 104]
     assert chunks[0]["samples"] == [[1, None, None]]
-    assert server.seen[0].path == "/eeg/v1/captures/c1/signal"
+    assert server.seen[1].path == "/eeg/v1/captures/c1/signal"
     assert server.seen[0].headers["authorization"] == "Bearer c1.secret"
     assert not progress.finished
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from app.entrances.cli import tour
+from app.entrances.cli.demo import tour
 from eegauth import Client, ClientError
 from tests.live import new_gallery
 

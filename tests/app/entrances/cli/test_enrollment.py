@@ -1,7 +1,7 @@
 import pybv
 import pytest
 
-from app.entrances.cli import batch
+from app.entrances.cli.enrolling import batch
 from eegauth import Client, ClientError
 from tests.live import fresh, fresh_file, new_gallery
 

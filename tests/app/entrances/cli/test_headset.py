@@ -6,12 +6,14 @@ import numpy as np
 import pytest
 
 from core.readers.reading import read_recording
+from core.signal.recording import Hints
 from core.signal.simulation import CHANNELS
 from tests.live import fresh, new_gallery, trained_gallery
 
 pytest.importorskip("brainflow", reason="needs the `headset` extra")
 
-from app.entrances.cli import headset, recorder
+from app.entrances.cli.live import headset, recorder
+from app.entrances.cli.live.board import Board
 
 SFREQ = 250
 SITES = f"--channel-names={','.join(CHANNELS)}"
@@ -76,12 +78,12 @@ def read_from(board, seconds):
 def test_packets_that_were_lost_become_a_gap(tmp_path):
     samples = fresh(5, 10, sfreq=SFREQ).samples
     options = cyton_file(tmp_path / "board.csv", samples, np.r_[:400, 425:2500])
-    recording = read_from(headset.Headset("playback-file", options), 2)
+    recording = read_from(Board("playback-file", options, Hints()), 2)
     assert (len(recording.breaks), recording.lost_seconds) == (1, 0.1)
 
 
 def test_the_synthetic_board_gives_its_own_sites_and_rate():
-    recording = read_from(headset.Headset("SYNTHETIC_BOARD", {}), 1)
+    recording = read_from(Board("SYNTHETIC_BOARD", {}, Hints()), 1)
     assert (recording.samples.shape, recording.sfreq) == ((16, 250), 250)
     assert recording.channels[:3] == ("Fz", "C3", "Cz")
 
@@ -105,6 +107,5 @@ def test_a_wrong_option_is_refused_before_any_board_opens(command, arguments, ad
 
 def test_without_brainflow_the_error_names_the_extra(command, monkeypatch):
     monkeypatch.setitem(sys.modules, "brainflow.board_shim", None)
-    monkeypatch.delitem(sys.modules, "app.entrances.cli.headset")
-    monkeypatch.delitem(sys.modules, "app.entrances.cli.recorder")
+    monkeypatch.delitem(sys.modules, "app.entrances.cli.live.board")
     assert "`headset` extra" in command("verify", "sim-5", "--board=synthetic").error

@@ -8,12 +8,10 @@ from contextlib import contextmanager
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 
-from app.entrances.cli.headset import Headset
+from app.entrances.cli.live.headset import Headset
 from app.entrances.cli.output import say
 from core.common.errors import InvalidRequest, PoorQuality
-from core.common.parameters import parse_params
 from eegauth import Client
-from eegauth.uploads import Hints
 
 _CHECK_SECONDS = 4.0
 _CHECKS = 5
@@ -21,29 +19,32 @@ _COUNT_FROM = 3
 _SHORTEST, _LONGEST = 3, 1800
 
 
-def record(client: Client, board: str, options: list[str], seconds: float, hints: Hints) -> bytes:
+def record(client: Client, headset: Headset, seconds: float) -> bytes:
     if not _SHORTEST <= seconds <= _LONGEST:
         raise InvalidRequest(f"--seconds must be from {_SHORTEST} to {_LONGEST}.")
-    headset = Headset(board, parse_params(options))
     client.get_key()  # a wrong key or address should not cost anyone a sitting
     say("Connecting to the headset.", stderr=True)
     with headset.streaming():
-        _wait_for_contact(client, headset, hints)
-        say(f"Sit still and relax for {seconds:g} s.", "bold", stderr=True)
-        with _countdown("Starting in", _COUNT_FROM) as tick:
-            for left in range(_COUNT_FROM, 0, -1):
-                tick(left)
-                time.sleep(1)
-        with _countdown("Recording", seconds) as tick:
+        _wait_for_contact(client, headset)
+        count_in(f"Sit still and relax for {seconds:g} s.")
+        with countdown("Recording", seconds) as tick:
             return headset.record(seconds, tick)
 
 
-def _wait_for_contact(client: Client, headset: Headset, hints: Hints) -> None:
+def count_in(request: str) -> None:
+    say(request, "bold", stderr=True)
+    with countdown("Starting in", _COUNT_FROM) as tick:
+        for left in range(_COUNT_FROM, 0, -1):
+            tick(left)
+            time.sleep(1)
+
+
+def _wait_for_contact(client: Client, headset: Headset) -> None:
     """Gives time to fix every electrode, then goes on if those that work are enough."""
     for _ in range(_CHECKS):
-        with _countdown("Checking contact", _CHECK_SECONDS) as tick:
+        with countdown("Checking contact", _CHECK_SECONDS) as tick:
             sample = headset.record(_CHECK_SECONDS, tick)
-        quality = client.inspect(sample, **hints).quality
+        quality = client.inspect(sample).quality
         total = len(quality.channels)
         good = f"{total - len(quality.bad_channels)} of {total} electrodes are good."
         if quality.usable and not quality.bad_channels:
@@ -57,7 +58,7 @@ def _wait_for_contact(client: Client, headset: Headset, hints: Hints) -> None:
 
 
 @contextmanager
-def _countdown(label: str, seconds: float) -> Iterator[Callable[[float], None]]:
+def countdown(label: str, seconds: float) -> Iterator[Callable[[float], None]]:
     """Gives a function of the seconds left. Off a terminal it shows nothing."""
     console = Console(stderr=True)
     columns = (TextColumn(label), BarColumn(), TextColumn("{task.description}"))

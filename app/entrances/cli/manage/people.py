@@ -6,16 +6,18 @@ from typing import Annotated
 import typer
 
 from app.entrances.cli import options
-from app.entrances.cli.batch import state_in_words
+from app.entrances.cli.enrolling.summary import state_in_words
 from app.entrances.cli.output import (
     confirm,
     print_facts,
     print_json,
     print_table,
     say,
+    warn,
     write_private,
 )
-from eegauth import Client, Person
+from app.entrances.cli.wording import in_command_words
+from eegauth import Client, Person, StoredRecording
 
 cli = typer.Typer()
 
@@ -45,9 +47,9 @@ def list_people(
         say("No one found." if search or background else "No one yet: start with `eegauth enroll`.")
     else:
         print_table(
-            ("Person", "State", "Usable", "Failures", "Locked", "Added"),
+            ("Person", "State", "Usable", "Failures", "Locked", "Added", "Sessions"),
             [
-                (p.person, state_in_words(p), _usable(p), p.failures, p.locked, p.created_at)
+                (p.person, _state(p), _usable(p), p.failures, p.locked, p.created_at, p.sessions)
                 for p in people
             ],
         )
@@ -64,20 +66,24 @@ def show(person: Name, gallery: options.Gallery = None, as_json: options.AsJson 
     print_facts(
         {
             "Person": found.person,
-            "State": state_in_words(found),
+            "State": _state(found),
             "Usable": _usable(found),
+            "Sessions": found.sessions,
             "Failures in a row": found.failures,
             "Locked until": found.locked_until or ("an admin unlocks" if found.locked else None),
         }
     )
     say()
     print_table(
-        ("Recording", "Role", "Session", "Usable", "Bad channels"),
+        ("Recording", "Role", "Session", "Usable", "Bad channels", "Doubt"),
         [
-            (r.id, r.role, r.session, f"{r.usable_seconds:.0f} s", r.bad_channels)
+            (r.id, r.role, r.session, f"{r.usable_seconds:.0f} s", r.bad_channels, _doubt(r))
             for r in found.recordings or ()
         ],
     )
+    warn(filter(None, [found.damaged]))
+    if found.advice:
+        say(in_command_words(found.advice))
 
 
 @cli.command()
@@ -131,6 +137,17 @@ def revert_adaptation(person: Name, gallery: options.Gallery = None) -> None:
     with Client(gallery=gallery) as client:
         client.revert_adaptation(person)
     say(f"The template of {person} is built from their enrollment alone.")
+
+
+def _state(person: Person) -> str:
+    return "damaged" if person.damaged else state_in_words(person)
+
+
+def _doubt(recording: StoredRecording) -> list[str]:
+    doubts = ["does not match the person"] if recording.matches_person is False else []
+    if recording.left_out:
+        doubts.append(f"left out of training: {recording.left_out.replace('_', ' ')}")
+    return doubts
 
 
 def _usable(person: Person) -> str:

@@ -3,6 +3,7 @@
 import secrets
 import shlex
 import signal
+import socket
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -21,16 +22,22 @@ def demo(
     keep: Annotated[
         bool, typer.Option("--keep", help="Leave it serving, with sample files to try.")
     ] = False,
+    port: Annotated[
+        int | None,
+        typer.Option(min=1, max=65535, help="Serve on this port.", show_default="any free one"),
+    ] = None,
 ) -> None:
     """Try it all on simulated people, with a throw-away server."""
+    if port:
+        _check_free(port)
     say("eegauth demo", "bold")
     say("These people are simulated: this shows how the service works, not how accurate it is.")
     key = f"demo_{secrets.token_urlsafe(18)}"
     with _signals_interrupt(), ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="eegauth-demo-")))
-        server = LocalServer(folder / "home", {"admin_key": key, "training_jobs": "1"})
+        server = LocalServer(folder / "home", {"admin_key": key, "training_jobs": "1"}, port)
         stack.callback(server.stop)
-        from app.entrances.cli import tour  # loads while the server starts
+        from app.entrances.cli.demo import tour  # loads while the server starts
 
         server.wait_until_ready()
         with Client(server.url, key) as client:
@@ -43,6 +50,14 @@ def demo(
             _invite(server.url, key, folder / "samples", tour.write_samples(folder / "samples"))
             server.process.wait()
             raise CannotStart("The demo's server has stopped.")
+
+
+def _check_free(port: int) -> None:
+    """Else the tour could take another server's answer for its own."""
+    try:
+        socket.create_server(("127.0.0.1", port)).close()
+    except OSError:
+        raise CannotStart(f"Port {port} is in use or not allowed. Give another --port.") from None
 
 
 def _invite(url: str, key: str, samples: Path, probes: dict[str, list[Path]]) -> None:

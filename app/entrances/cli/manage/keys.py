@@ -4,9 +4,9 @@ from typing import Annotated
 
 import typer
 
-from app.entrances.cli import options
-from app.entrances.cli.output import print_json, print_table, say
-from eegauth import Client
+from app.entrances.cli import grades, options
+from app.entrances.cli.output import print_json, print_table, say, warn
+from eegauth import Client, Key
 
 cli = typer.Typer()
 
@@ -30,7 +30,7 @@ def list_keys(
         return
     print_table(
         ("Id", "Name", "Scopes", "Gallery", "A minute", "Revoked"),
-        [(k.id, k.name, k.scopes, k.gallery or "all", k.rate_limit, k.revoked_at) for k in keys],
+        [(k.id, k.name, _scopes(k), k.gallery or "all", k.rate_limit, k.revoked_at) for k in keys],
     )
 
 
@@ -39,21 +39,29 @@ def create(
     name: Annotated[str, typer.Argument(metavar="NAME", help="What the key is for.")],
     scopes: Annotated[
         list[str],
-        typer.Option("--scope", help="verify, identify, enroll or admin. Repeatable."),
+        typer.Option("--scope", help="verify, identify, enroll, erase or admin. Repeatable."),
     ],
     gallery: Annotated[
         str | None, typer.Option(metavar="NAME", help="The only gallery that it reaches.")
     ] = None,
     rate_limit: Annotated[int | None, typer.Option(help="Requests a minute.")] = None,
+    new_people_only: Annotated[
+        bool, typer.Option("--new-people-only", help="It cannot add to anyone who is enrolled.")
+    ] = False,
     as_json: options.AsJson = False,
 ) -> None:
     """Create a key. Standard output gets its secret alone, this once."""
     scopes = [scope.strip() for listed in scopes for scope in listed.split(",")]
     with Client(gallery=gallery) as client:
-        key = client.create_key(name, scopes, rate_limit=rate_limit)
+        key = client.create_key(
+            name, scopes, rate_limit=rate_limit, new_people_only=new_people_only
+        )
     if as_json:
         print_json(key.json)
     else:
+        if not key.warnings:
+            grades.caution(key.grade, stderr=True)
+        warn(key.warnings, stderr=True)
         say(f"Created key {key.id}. Its secret is shown only this once:", stderr=True)
         print(key.key)
 
@@ -64,3 +72,7 @@ def revoke(id: Annotated[str, typer.Argument(metavar="ID", help="From `eegauth k
     with Client() as client:
         client.revoke_key(id)
     say(f"Revoked key {id}.")
+
+
+def _scopes(key: Key) -> str:
+    return ", ".join(key.scopes) + (" (new people only)" if key.new_people_only else "")

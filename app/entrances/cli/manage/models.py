@@ -15,6 +15,8 @@ from app.entrances.cli.output import (
     warn,
 )
 from app.entrances.cli.stages import stage_progress
+from app.entrances.cli.wording import in_command_words
+from core.common.errors import InvalidRequest
 from core.common.parameters import parse_params
 from eegauth import Client, Model
 
@@ -34,15 +36,35 @@ def retrain(
         str | None, typer.Option(help="The feature set.", show_default=_AS_IT_IS)
     ] = None,
     params: options.Params = None,
-    target_far: options.TargetFar = None,
+    target_far: options.TargetFarOrNone = None,
+    activation: Annotated[
+        str | None,
+        typer.Option(
+            "--activate",
+            metavar="WHEN",
+            help="When to switch to the new model: if-no-worse, always or never.",
+            show_default="if-no-worse; always with --method, --features or --param",
+        ),
+    ] = None,
     wait: Annotated[bool, typer.Option(help="Wait for the model, and show it.")] = True,
     gallery: options.Gallery = None,
     as_json: options.AsJson = False,
 ) -> None:
-    """Train a new model on everyone, and switch to it. Logins go on meanwhile."""
+    """Train a new model on everyone, and switch to it unless it is worse. Logins go on."""
     parsed = parse_params(params) if params else None
+    rate = None if target_far is None else options.rate(target_far, "--target-far")
+    when = activation and activation.replace("-", "_")
+    if when not in (None, "if_no_worse", "always", "never"):
+        raise InvalidRequest("--activate is if-no-worse, always or never.")
     with Client(gallery=gallery) as client:
-        run = client.retrain(method=method, features=features, params=parsed, target_far=target_far)
+        run = client.retrain(
+            method=method,
+            features=features,
+            params=parsed,
+            target_far=rate,
+            at_eer=target_far is not None and rate is None,
+            activate=when,
+        )
         _report(wait_for(client, run.id) if wait else run, as_json)
 
 
@@ -61,7 +83,12 @@ def list_models(
     elif not models:
         say("No model yet. The first trains by itself: `eegauth galleries` shows what it needs.")
     else:
-        print_table(("Id", "Status", "Method", "EER", "People", "Created"), map(_row, models))
+        headings = ("Id", "Status", "Method", "EER", "People", "Created", "Grade")
+        print_table(headings, map(_row, models))
+        for model in models:
+            if model.active and model.verdict:
+                say()
+                say(f"The active model is {model.grade}. {in_command_words(model.verdict)}")
 
 
 @cli.command()
@@ -97,13 +124,15 @@ def wait_for(client: Client, id: str) -> Model:
 def _row(model: Model) -> tuple[object, ...]:
     figures = model.validation
     eer, people = (percent(figures["eer"]), figures["n_people"]) if figures else (None, None)
-    return model.id, _status(model), model.method, eer, people, model.created_at
+    return model.id, _status(model), model.method, eer, people, model.created_at, model.grade
 
 
 def _status(model: Model) -> str:
     if model.status == "training":
         return f"training, {model.progress:.0%}"
-    return "active" if model.active else model.status
+    if model.active:
+        return "active"
+    return "held" if model.held else model.status
 
 
 def _report(model: Model, as_json: bool) -> None:
@@ -116,8 +145,27 @@ def _report(model: Model, as_json: bool) -> None:
         "Status": f"{_status(model)}: {model.error}" if model.error else _status(model),
         "Method": f"{model.method} on {model.features}{params}",
     }
+    if model.grade:
+        facts |= {"Grade": model.grade, "Verdict": in_command_words(model.verdict or "")}
+    if model.easily_matched:
+        facts["Easily matched"] = model.easily_matched
     print_facts(facts | _validation(model))
+    _print_left_out(model)
     warn(model.warnings)
+    if model.held and not model.active:
+        say(f"Not made active. {in_command_words(model.held)}", "bold yellow")
+        say(f"To use it all the same: eegauth models activate {model.id} --gallery {model.gallery}")
+
+
+def _print_left_out(model: Model) -> None:
+    if not model.left_out:
+        return
+    say()
+    print_table(
+        ("Left out of training", "Person", "Why", "Other person"),
+        [(r.recording, r.person, r.kind.replace("_", " "), r.other_person) for r in model.left_out],
+    )
+    say("If one is misfiled, remove it with `eegauth people delete-recording ID`.")
 
 
 def _validation(model: Model) -> dict[str, str]:

@@ -6,8 +6,9 @@ from pathlib import Path
 
 import edfio
 
-from app.entrances.cli.models import wait_for
+from app.entrances.cli.manage.models import wait_for
 from app.entrances.cli.output import print_table, say
+from app.entrances.cli.wording import in_command_words
 from core.common.errors import EegAuthError
 from core.signal.simulation import CHANNELS, simulate
 from eegauth import Client
@@ -45,6 +46,7 @@ def run(client: Client) -> None:
     _heading("2. Train")
     model = wait_for(client, client.list_models()[0].id)
     say(f"The first model trained by itself: {model.method} on {model.features} features.")
+    say(f"Its grade is {model.grade}. {in_command_words(model.verdict or '')}")
     say(f"{_name(_LATECOMER)} comes later, and is {_enroll(client, _LATECOMER)} at once.")
 
     _heading(f"3. Verify {_PROBE_SECONDS} s from a third day (threshold {model.threshold:.2f})")

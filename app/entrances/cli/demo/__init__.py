@@ -1,0 +1,1 @@
+"""A throw-away server, and a tour of it with simulated people."""

@@ -1,0 +1,1 @@
+"""Recordings on the user's own disk: which files they are, whose, and how to open them."""

@@ -1,0 +1,1 @@
+"""Signal straight from a headset, through BrainFlow or Lab Streaming Layer."""
