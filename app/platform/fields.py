@@ -51,6 +51,10 @@ Params = Annotated[
     dict[Text, bool | int | float | Text],
     Field(max_length=50, description="Parameters of the method and the feature set, by name."),
 ]
+GRADES = (
+    "`unfit`: the model cannot guard a login. `unproven`: too few people, or no second day. "
+    "`measured`: its error rates span sessions."
+)
 
 
 class Request(BaseModel):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from app.platform.db.engine import Database
 from app.platform.settings import Settings
 from app.platform.vault.vault import Vault
-from app.records.models.store import ModelCache
+from app.records.models.cache import ModelCache
 from app.records.templates.index import Indexes
 
 

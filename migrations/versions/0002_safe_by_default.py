@@ -21,6 +21,7 @@ def _new_columns() -> dict[str, list[sa.Column]]:
             sa.Column("max_far", sa.Double()),
             sa.Column("activate", sa.String(), nullable=False, server_default="always"),
             sa.Column("held", sa.String()),
+            sa.Column("calibration", sa.LargeBinary()),
         ],
         "people": [
             sa.Column("damaged", sa.String()),
@@ -42,6 +43,19 @@ def _index(table: str, column: str) -> None:
     op.create_index(op.f(f"ix_{table}_{column}"), table, [column])
 
 
+def _of_model_and_person(table: str, *columns: sa.Column) -> None:
+    op.create_table(
+        table,
+        sa.Column("model_id", sa.String(), nullable=False),
+        sa.Column("person_id", sa.String(), nullable=False),
+        *columns,
+        _link(table, "model_id", "models"),
+        _link(table, "person_id", "people"),
+        sa.PrimaryKeyConstraint("model_id", "person_id", name=op.f(f"pk_{table}")),
+    )
+    _index(table, "person_id")
+
+
 def upgrade() -> None:
     for table, columns in _new_columns().items():
         for column in columns:
@@ -59,10 +73,17 @@ def upgrade() -> None:
     )
     _index("left_out", "recording_id")
     _index("left_out", "other_person_id")
+    _of_model_and_person(
+        "impostor_scores",
+        sa.Column("created_at", sa.Double(), nullable=False),
+        sa.Column("scores", sa.LargeBinary(), nullable=False),
+    )
+    _of_model_and_person("easily_matched")
 
 
 def downgrade() -> None:
-    op.drop_table("left_out")
+    for table in ("easily_matched", "impostor_scores", "left_out"):
+        op.drop_table(table)
     for table, columns in _new_columns().items():
         for column in columns:
             op.drop_column(table, column.name)

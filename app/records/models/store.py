@@ -1,6 +1,5 @@
-"""Trained models, into and out of the database, and the active ones in memory."""
+"""Trained models, into and out of the database."""
 
-import threading
 from collections.abc import Mapping
 
 from sqlalchemy import func, select
@@ -9,7 +8,7 @@ from sqlalchemy.orm import Session
 from app.platform.errors import Busy
 from app.platform.vault.cipher import Cipher
 from app.platform.vault.vault import Vault
-from app.records.galleries.tables import Gallery
+from app.records.models.figures import restated
 from app.records.models.tables import CohortEntry, ModelArrays, StoredModel
 from app.records.people.tables import Person
 from core.common.arrays import Arrays, pack, unpack
@@ -57,7 +56,13 @@ def load_model(session: Session, vault: Vault, model_id: str | None) -> Model:
         person.name: open_cohort_entry(vault.cipher(person), entry)
         for person, entry in session.execute(entries.order_by(Person.id))
     }
-    return Model.restore(open_shared_arrays(session, vault.cipher(row), row), cohort)
+    model = Model.restore(open_shared_arrays(session, vault.cipher(row), row), cohort)
+    return as_restated(vault, row, model)
+
+
+def as_restated(vault: Vault, row: StoredModel, model: Model) -> Model:
+    calibration = restated(vault.cipher(row), row)
+    return model.with_calibration(calibration) if calibration else model
 
 
 def open_shared_arrays(session: Session, cipher: Cipher, row: StoredModel) -> Arrays:
@@ -69,26 +74,3 @@ def open_shared_arrays(session: Session, cipher: Cipher, row: StoredModel) -> Ar
 
 def cohort_left(session: Session, row: StoredModel) -> int:
     return session.scalar(select(func.count()).where(CohortEntry.model_id == row.id)) or 0
-
-
-class ModelCache:
-    """Each gallery's active model, loaded again after a switch or an erasure."""
-
-    def __init__(self, vault: Vault) -> None:
-        self.vault = vault
-        self._of_gallery: dict[str, tuple[tuple[str | None, str], Model]] = {}
-        self._loading = threading.Lock()
-
-    def active(self, session: Session, gallery: Gallery) -> Model:
-        version = (gallery.active_model, gallery.erasure_stamp)
-        cached = self._of_gallery.get(gallery.name)
-        if cached is None or cached[0] != version:
-            with self._loading:
-                cached = self._of_gallery.get(gallery.name)
-                if cached is None or cached[0] != version:
-                    cached = version, load_model(session, self.vault, gallery.active_model)
-                    self._of_gallery[gallery.name] = cached
-        return cached[1]
-
-    def forget(self, gallery_name: str) -> None:
-        self._of_gallery.pop(gallery_name, None)

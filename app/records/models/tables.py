@@ -52,6 +52,8 @@ class StoredModel(Table):
     started_at: Mapped[float | None]
     finished_at: Mapped[float | None]
     wrapped_key: Mapped[bytes]
+    calibration: Mapped[bytes | None] = mapped_column(deferred=True)
+    """Replaces the trained one, once people who joined later have had their say."""
 
     @property
     def key_row(self) -> tuple[str, ...]:
@@ -69,10 +71,8 @@ class ModelArrays(Table):
     arrays: Mapped[bytes]
 
 
-class CohortEntry(Table):
-    """What a model knows of one person, under that person's key."""
-
-    __tablename__ = "cohort_entries"
+class _OfModelAndPerson(Table):
+    __abstract__ = True
 
     model_id: Mapped[str] = mapped_column(
         ForeignKey("models.id", ondelete="CASCADE"), primary_key=True
@@ -80,7 +80,27 @@ class CohortEntry(Table):
     person_id: Mapped[str] = mapped_column(
         ForeignKey("people.id", ondelete="CASCADE"), primary_key=True, index=True
     )
+
+
+class CohortEntry(_OfModelAndPerson):
+    """What a model knows of one person, under that person's key."""
+
+    __tablename__ = "cohort_entries"
+
     arrays: Mapped[bytes]
+
+
+class ImpostorRow(_OfModelAndPerson):
+    """How one person's enrollment scores against other people's templates, under their key."""
+
+    __tablename__ = "impostor_scores"
+
+    created_at: Mapped[float]
+    scores: Mapped[bytes]
+
+
+class EasilyMatched(_OfModelAndPerson):
+    __tablename__ = "easily_matched"
 
 
 class LeftOut(Table):

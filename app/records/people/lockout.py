@@ -5,8 +5,9 @@ import time
 from app.platform.errors import Locked
 from app.records.galleries.tables import Gallery
 from app.records.people.tables import Person
+from core.recognition.calibration.trials import TRIES_BEFORE_DELAY
 
-DELAY_AFTER = 5
+DELAY_AFTER = TRIES_BEFORE_DELAY
 STOP_AFTER = 50
 FIRST_DELAY_SECONDS = 30
 LONGEST_DELAY_SECONDS = 3600

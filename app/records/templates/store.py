@@ -7,14 +7,14 @@ never stale: a change to someone's recordings deletes theirs under every model.
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from sqlalchemy import delete
+from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
 from app.platform.vault.cipher import Cipher, Row
 from app.platform.vault.vault import Vault
 from app.records.galleries.tables import Gallery
 from app.records.models import left_out
-from app.records.models.store import ModelCache
+from app.records.models.cache import ModelCache
 from app.records.models.tables import StoredModel
 from app.records.people.queries import remaining_seconds
 from app.records.people.signals import TEMPLATE_ROLES, KeptSignal, load_signals, recordings_of
@@ -109,6 +109,23 @@ def find(session: Session, vault: Vault, gallery: Gallery, person: Person) -> Te
     if stored is None:
         return None
     return opened(vault.cipher(person), stored, adapted=gallery.adapt_templates)
+
+
+def newest(
+    session: Session, vault: Vault, model_id: str, count: int, *, but: str
+) -> list[tuple[Person, Template]]:
+    """The enrollment templates that were written last."""
+    query = (
+        select(Person, StoredTemplate)
+        .join(StoredTemplate)
+        .where(StoredTemplate.model_id == model_id, Person.id != but)
+        .order_by(StoredTemplate.counter.desc())
+        .limit(count)
+    )
+    return [
+        (person, opened(vault.cipher(person), stored, adapted=False))
+        for person, stored in session.execute(query).all()
+    ]
 
 
 def opened(cipher: Cipher, stored: StoredTemplate, *, adapted: bool) -> Template:

@@ -24,6 +24,7 @@ from app.records.people.signals import (
 from app.records.people.tables import Person, Role
 from app.records.replays import history
 from app.records.templates import store as templates
+from app.usecases import lookalikes
 from app.usecases.context import Context
 from app.usecases.enrollment.doubts import Doubts, doubts_about
 from core.common.errors import TooLarge
@@ -125,6 +126,8 @@ def store(ctx: Context, session: Session, addition: Addition, prepared: Prepared
 
 def follow_up(ctx: Context, addition: Addition) -> None:
     ctx.run_queued.set()
+    if addition.role is Role.ENROLLMENT:
+        lookalikes.after_joining(ctx, addition.gallery, addition.person)
 
 
 def _require_layout(gallery: Gallery, signal: CleanSignal) -> None:

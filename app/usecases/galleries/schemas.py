@@ -3,13 +3,13 @@ from typing import Annotated
 
 from pydantic import BaseModel, Field
 
-from app.platform.fields import FromRow, GalleryName, Origin, Params, Rate, Request, Text
+from app.platform.fields import GRADES, FromRow, GalleryName, Origin, Params, Rate, Request, Text
+from core.recognition.calibration.grading import Grade
+from core.recognition.calibration.threshold import DEFAULT_MAX_FAR
 from core.recognition.catalogue import METHODS
 from core.recognition.pipeline import DEFAULT_METHOD
 from core.signal.cleaning import ENROLL_SECONDS, MIN_PROBE_SECONDS
 from core.signal.limits import MAX_CHANNELS
-
-DEFAULT_MAX_FAR = 0.05
 
 
 class GalleryPolicy(Request):
@@ -84,5 +84,7 @@ class GalleryView(GalleryFields):
     people: int = Field(description="People with enrollment recordings.")
     background_people: int = Field(description="People with background recordings.")
     people_needed: int = Field(description="How many more it takes to train a model.")
+    grade: Grade | None = Field(description=f"Of the active model. {GRADES}")
+    verdict: str | None
     confirmed_logins: ConfirmedLogins
     warnings: list[str]

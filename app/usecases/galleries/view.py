@@ -6,6 +6,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.records.galleries.tables import Gallery
+from app.records.models.figures import judgement
 from app.records.models.tables import StoredModel
 from app.records.people.queries import count_people, people_needed
 from app.records.people.tables import Person
@@ -17,11 +18,14 @@ _NAMED = 10
 def view_of(session: Session, gallery: Gallery) -> GalleryView:
     active = session.get(StoredModel, gallery.active_model or "")
     attempts, rejected = gallery.confirmed_attempts, gallery.confirmed_rejected
+    grade, verdict = judgement(gallery, active)
     return GalleryView(
         **GalleryFields.model_validate(gallery).model_dump(),
         people=count_people(session, gallery, Person.enrollment_seconds > 0),
         background_people=count_people(session, gallery, Person.background_seconds > 0),
         people_needed=people_needed(session, gallery),
+        grade=grade,
+        verdict=verdict,
         confirmed_logins=ConfirmedLogins(
             attempts=attempts, rejected=rejected, frr=rejected / attempts if attempts else None
         ),

@@ -9,8 +9,9 @@ from sqlalchemy.orm import Session
 
 from app.platform.vault.cipher import Cipher, DamagedRow
 from app.platform.vault.vault import KeyOwner, Vault
+from app.records.models import figures, impostors
 from app.records.models.store import open_cohort_entry, open_shared_arrays
-from app.records.models.tables import CohortEntry, Status, StoredModel
+from app.records.models.tables import CohortEntry, ImpostorRow, Status, StoredModel
 from app.records.people.signals import open_signal, recordings_of
 from app.records.people.tables import Person
 from app.records.replays.tables import Sketch
@@ -24,7 +25,7 @@ from app.records.templates.tables import StoredTemplate
 class Finding:
     table: str
     id: str
-    """The row's id or, for a template or cohort entry, its model's."""
+    """The row's id or, for a row of a model and a person, the model's."""
 
     def __str__(self) -> str:
         return f"{self.table}/{self.id}"
@@ -39,7 +40,7 @@ def of_person(session: Session, vault: Vault, person: Person) -> list[Finding]:
 
 def of_model(session: Session, vault: Vault, model: StoredModel) -> list[Finding]:
     cipher = _cipher(vault, model)
-    if cipher is None:
+    if cipher is None or _fails(partial(figures.restated, cipher, model)):
         return [Finding("models", model.id)]
     if model.status == Status.READY and _fails(partial(open_shared_arrays, session, cipher, model)):
         return [Finding("model_arrays", model.id)]
@@ -59,6 +60,8 @@ def _rows(
         yield Finding("templates", stored.model_id), opening
     for entry in session.scalars(select(CohortEntry).filter_by(person_id=person.id)).all():
         yield Finding("cohort_entries", entry.model_id), partial(open_cohort_entry, cipher, entry)
+    for scores in session.scalars(select(ImpostorRow).filter_by(person_id=person.id)).all():
+        yield Finding("impostor_scores", scores.model_id), partial(impostors.opened, cipher, scores)
     for sketch in session.scalars(select(Sketch).filter_by(person_id=person.id)).all():
         opening = partial(cipher.open, sketch.sketch, ("sketches", sketch.id))
         yield Finding("sketches", sketch.id), opening

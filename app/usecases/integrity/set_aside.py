@@ -9,7 +9,7 @@ from app.platform.vault.vault import Vault
 from app.records.audit import trail as audit
 from app.records.galleries.tables import Gallery
 from app.records.models.queue import queue_own_run, standing_target_far
-from app.records.models.tables import CohortEntry, Status, StoredModel
+from app.records.models.tables import CohortEntry, ImpostorRow, Status, StoredModel
 from app.records.people.signals import open_signal, recordings_of, recount
 from app.records.people.tables import Person, StoredRecording
 from app.records.replays import history
@@ -32,7 +32,7 @@ def of_person(
     """With the gallery locked. A row that opens again, because someone restored it, returns."""
     key = Finding("people", person.id)
     if key in found and not person.key_lost:
-        for table in (StoredTemplate, CohortEntry, KeptAnswer):
+        for table in (StoredTemplate, CohortEntry, ImpostorRow, KeptAnswer):
             session.execute(delete(table).filter_by(person_id=person.id))
         gallery.erasure_stamp = new_id()
         person.key_lost, person.damaged = True, _KEY_LOST
@@ -92,6 +92,9 @@ def _clear_derived(
         if finding.table == "cohort_entries":
             session.delete(session.get_one(CohortEntry, (finding.id, person.id)))
             gallery.erasure_stamp = new_id()
+            tell_admin(session, gallery, person, finding, "dropped")
+        elif finding.table == "impostor_scores":
+            session.delete(session.get_one(ImpostorRow, (finding.id, person.id)))
             tell_admin(session, gallery, person, finding, "dropped")
         elif finding.table == "kept_answers":
             session.execute(delete(KeptAnswer).filter_by(person_id=person.id, key_id=finding.id))

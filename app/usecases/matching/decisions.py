@@ -5,6 +5,7 @@ from sqlalchemy.orm import Session
 
 from app.platform import metrics
 from app.platform.db.prepared import Prepared, entity
+from app.platform.logs import log
 from app.records.audit import trail as audit
 from app.records.galleries.tables import Gallery
 from app.records.keys.caller import Caller, Scope
@@ -55,3 +56,6 @@ def put_on_record(
         model=decision.model,
     )
     metrics.DECISIONS.labels(submission.action, decision.reason).inc()
+    if decision.reason is Reason.MATCH and decision.grade == "unfit":
+        fields = {"gallery": submission.gallery, "model": decision.model, "grade": decision.grade}
+        log.warning("An unfit model accepted a probe", extra={"fields": fields})

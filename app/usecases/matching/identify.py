@@ -57,6 +57,7 @@ def identify(ctx: Context, submission: Submission[IdentifyForm]) -> Identificati
             ],
             threshold=ranking.threshold,
             model=gallery.active_model,
+            grade=model.calibration.grade,
             quality=QualityView(**quality.to_json()),
         )
         if locked:

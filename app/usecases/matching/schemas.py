@@ -3,9 +3,10 @@ from typing import Annotated
 
 from pydantic import BaseModel, Field
 
-from app.platform.fields import PersonName
+from app.platform.fields import GRADES, PersonName
 from app.usecases.quality import QualityView
 from app.usecases.submission import RecordingForm, TextOrNumber
+from core.recognition.calibration.grading import Grade
 
 
 class Reason(StrEnum):
@@ -30,6 +31,8 @@ class Decision(BaseModel):
     reason: Reason
     threshold: float
     model: str = Field(description="The id of the model that decided.")
+    # With a default, because the answers kept for retries by an earlier release lack it.
+    grade: Grade = Field(default="unproven", description=GRADES)
     quality: QualityView
 
 

@@ -86,5 +86,6 @@ def _answer(caller: Caller, claim: Claim, attempt: _Attempt, reason: Reason) -> 
         score=attempt.score if shows_scores(claim.gallery, caller) else None,
         threshold=claim.model.calibration.threshold,
         model=claim.stored.model_id,
+        grade=claim.model.calibration.grade,
         quality=QualityView(**attempt.quality.to_json()),
     )

@@ -13,6 +13,7 @@ from app.records.captures import store as captures
 from app.records.galleries.queries import get_gallery
 from app.records.galleries.tables import Gallery
 from app.records.keys.caller import Caller
+from app.records.models import impostors
 from app.records.models.queue import queue_if_needed
 from app.records.models.tables import CohortEntry, StoredModel
 from app.records.people.queries import find_person, get_person, unknown_person
@@ -20,6 +21,7 @@ from app.records.people.signals import recordings_of, recount
 from app.records.people.tables import Person, Role, StoredRecording
 from app.records.retries.idempotency import forget_mentions
 from app.records.templates import store as templates
+from app.usecases import lookalikes
 from app.usecases.context import Context
 from app.usecases.integrity.mending import mending
 
@@ -47,6 +49,7 @@ def delete_recording(ctx: Context, caller: Caller, recording_id: str) -> None:
         session.delete(recording)
         if recording.role != Role.ADAPTATION:
             _forget_what_grew_from(session, person, recording)
+            impostors.forget(session, ctx.vault, gallery.active_model or "", person.id)
         recount(session, person)
         if recording.damaged:
             person.damaged = None
@@ -78,10 +81,12 @@ def _erasing(ctx: Context, gallery_name: str) -> Iterator[tuple[Session, Gallery
     with ctx.db.write() as session:
         gallery = get_gallery(session, gallery_name, lock=True)
         gallery.erasure_stamp = new_id()
+        gallery.calibration_counter += 1
         yield session, gallery
         queued = queue_if_needed(session, ctx.vault, gallery)
     if queued:
         ctx.run_queued.set()
+    lookalikes.after_leaving(ctx, gallery_name)
     ctx.db.scrub()
 
 

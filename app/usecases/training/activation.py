@@ -15,6 +15,7 @@ from app.records.people.queries import is_enrolled, remaining_seconds
 from app.records.people.tables import Person
 from app.records.templates import store as templates
 from app.records.templates.tables import StoredTemplate
+from app.usecases import lookalikes
 from app.usecases.context import Context
 from app.usecases.integrity.mending import mending
 from core.recognition.model import Model
@@ -52,6 +53,7 @@ def switching(
         previous = gallery.active_model
         gallery.active_model = row.id
         gallery.method, gallery.features, gallery.params = row.method, row.features, row.params
+    lookalikes.after_switching(ctx, row)
     if previous != row.id:
         _drop_idle_templates(ctx, row.gallery, spare=previous)
 

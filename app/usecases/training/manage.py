@@ -5,17 +5,16 @@ from app.platform.db.engine import Database
 from app.platform.errors import Conflict, UnknownModel
 from app.records.audit import trail as audit
 from app.records.galleries.queries import get_gallery
-from app.records.galleries.tables import Gallery
 from app.records.keys.caller import Caller
 from app.records.models.queue import queue, standing_target_far
 from app.records.models.recipe import served_pipeline
-from app.records.models.staleness import Staleness
 from app.records.models.tables import Activation, Status, StoredModel
 from app.records.people.queries import people_needed
 from app.usecases.context import Context
 from app.usecases.integrity.mending import mending
 from app.usecases.training.activation import switching
-from app.usecases.training.schemas import ModelFields, ModelView, RetrainRequest
+from app.usecases.training.schemas import ModelView, RetrainRequest
+from app.usecases.training.view import views_of
 from core.common.errors import NotEnoughPeople
 from core.recognition.training import MIN_PEOPLE
 
@@ -39,7 +38,7 @@ def retrain(ctx: Context, caller: Caller, request: RetrainRequest) -> ModelView:
             target_far = standing_target_far(session, gallery)
         run = queue(session, ctx.vault, gallery, pipeline, target_far, _activation(request))
         audit.record(session, caller, "retrain", gallery=gallery.name, model=run.id)
-        [view] = _views(session, gallery, [run])
+        [view] = views_of(session, gallery, [run])
     ctx.run_queued.set()
     return view
 
@@ -48,13 +47,13 @@ def list_models(db: Database, gallery_name: str) -> list[ModelView]:
     query = select(StoredModel).filter_by(gallery=gallery_name)
     with db.read() as session:
         rows = list(session.scalars(query.order_by(StoredModel.created_at.desc())))
-        return _views(session, get_gallery(session, gallery_name), rows)
+        return views_of(session, get_gallery(session, gallery_name), rows)
 
 
 def show(db: Database, caller: Caller, model_id: str) -> ModelView:
     with db.read() as session:
         row = _get(session, caller, model_id)
-        return _views(session, get_gallery(session, row.gallery), [row])[0]
+        return views_of(session, get_gallery(session, row.gallery), [row])[0]
 
 
 @mending
@@ -91,15 +90,3 @@ def _get(session: Session, caller: Caller, model_id: str) -> StoredModel:
     if row is None or not caller.reaches(row.gallery):
         raise UnknownModel("No model has this id. GET /v1/admin/models lists them.")
     return row
-
-
-def _views(session: Session, gallery: Gallery, rows: list[StoredModel]) -> list[ModelView]:
-    staleness = Staleness(session, gallery)
-    views = []
-    for row in rows:
-        ready = row.status == Status.READY
-        fields = ModelFields.model_validate(row).model_dump()
-        views.append(ModelView(**fields, active=ready and row.id == gallery.active_model))
-        if ready:
-            views[-1].warnings += staleness.warnings_for(row)
-    return views

@@ -6,7 +6,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.records.galleries.tables import Gallery
-from app.records.people.queries import is_trainable
+from app.records.people.queries import is_enrolled, is_trainable
 from app.records.people.signals import KeptSignal, load_signals, recordings_of
 from app.records.people.tables import Person, Role
 from app.usecases.context import Context
@@ -23,6 +23,7 @@ class Population(Mapping[str, list[Take]]):
             Person.gallery == gallery.name, is_trainable(gallery)
         )
         self._ctx = ctx
+        self.enrolled = set(session.scalars(people.where(is_enrolled(gallery))))
         self._ids = dict(session.execute(people).all())
         self._recordings_used: dict[str, set[str]] = {}
 
@@ -30,7 +31,7 @@ class Population(Mapping[str, list[Take]]):
         kept = _signals(self._ctx, self._ids[name])
         if kept:
             self._recordings_used.setdefault(self._ids[name], set()).update(e.id for e in kept)
-        return [Take(each.signal, each.session) for each in kept]
+        return [Take(each.signal, each.session, each.id) for each in kept]
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._ids)

@@ -1,7 +1,10 @@
 """Carries out one training run: fit, store, rebuild the templates, switch over."""
 
+import logging
 import time
 from contextlib import suppress
+
+from sqlalchemy.orm import Session
 
 from app.platform.db.engine import UNREACHABLE
 from app.platform.errors import Undecryptable, UnknownGallery
@@ -9,17 +12,20 @@ from app.platform.logs import log
 from app.platform.parallel import fan_out
 from app.records.audit import trail as audit
 from app.records.galleries.queries import get_gallery
+from app.records.galleries.tables import Gallery
+from app.records.models import figures, impostors
 from app.records.models.recipe import served_pipeline
-from app.records.models.store import sealed_arrays, sealed_cohort
-from app.records.models.tables import Status, StoredModel
+from app.records.models.store import load_model, sealed_arrays, sealed_cohort
+from app.records.models.tables import Activation, Status, StoredModel
 from app.usecases.context import Context
+from app.usecases.integrity.mending import mending
 from app.usecases.training import runs
 from app.usecases.training.activation import switching
 from app.usecases.training.population import Population
 from app.usecases.training.runs import Claim, ClaimLost
 from core.common.errors import EegAuthError
 from core.recognition.model import Model
-from core.recognition.training import train
+from core.recognition.training import TrainedModel, train
 
 _FITTING_SHARE = 0.8
 
@@ -44,32 +50,68 @@ def _train_and_switch(ctx: Context, claim: Claim) -> None:
         run = claim.held(session)
         gallery = get_gallery(session, run.gallery)
         population = Population(ctx, session, gallery)
-    pipeline = served_pipeline(gallery.channels, run.method, run.features, run.params)
     progress = _Progress(ctx, claim)
-    with fan_out(ctx.settings):
-        model = train(pipeline, population, run.target_far, progress.of_fitting)
+    model = _fit(ctx, gallery, run, population, progress)
     _store(ctx, claim, run, model, population)
+    why_held, grade = _why_held(run, model), model.calibration.grade
     del model
-    with switching(ctx, run, progress.of_templates) as session:
-        finished = claim.held(session)
-        finished.status, finished.progress, finished.finished_at = Status.READY, 1.0, time.time()
-        audit.record(session, None, "train", gallery=run.gallery, model=run.id)
-    log.info("A new model is active", extra={"fields": {"model": run.id}})
+    with ctx.db.write() if why_held else switching(ctx, run, progress.of_templates) as session:
+        _finish(session, claim.held(session), why_held)
+    fields = {"model": run.id, "grade": grade, "held": why_held}
+    level = logging.WARNING if why_held or grade == "unfit" else logging.INFO
+    log.log(level, f"A new model is {'held' if why_held else 'active'}", extra={"fields": fields})
+
+
+def _fit(
+    ctx: Context, gallery: Gallery, run: StoredModel, people: Population, progress: "_Progress"
+) -> TrainedModel:
+    pipeline = served_pipeline(gallery.channels, run.method, run.features, run.params)
+    rival = _active_model(ctx, gallery.name) if run.activate == Activation.IF_NO_WORSE else None
+    with fan_out(ctx.settings):
+        return train(
+            pipeline,
+            people,
+            run.target_far,
+            progress.of_fitting,
+            max_far=run.max_far,
+            enrolled=people.enrolled,
+            rival=rival,
+        )
+
+
+@mending
+def _active_model(ctx: Context, gallery_name: str) -> Model | None:
+    with ctx.db.read() as session:
+        model_id = get_gallery(session, gallery_name).active_model
+        return load_model(session, ctx.vault, model_id) if model_id else None
 
 
 def _store(
-    ctx: Context, claim: Claim, run: StoredModel, model: Model, population: Population
+    ctx: Context, claim: Claim, run: StoredModel, model: TrainedModel, population: Population
 ) -> None:
     arrays = sealed_arrays(ctx.vault, run, model)
     with ctx.db.write() as session:
         get_gallery(session, run.gallery, lock=True)
-        held = claim.held(session)
-        held.threshold = model.calibration.threshold
-        held.validation = dict(model.calibration.validation)
-        held.warnings = list(model.calibration.warnings)
-        held.population, held.cohort_size = len(population), len(model.cohort)
+        row = claim.held(session)
+        figures.state(row, model.calibration)
+        row.population, row.cohort_size = len(population), len(model.cohort)
+        intact = population.intact(session)
         session.add(arrays)
-        session.add_all(sealed_cohort(ctx.vault, run.id, model.cohort, population.intact(session)))
+        session.add_all(sealed_cohort(ctx.vault, run.id, model.cohort, intact))
+        impostors.put_trained(session, ctx.vault, run.id, model, intact)
+
+
+def _why_held(run: StoredModel, model: TrainedModel) -> str | None:
+    if run.activate == Activation.NEVER:
+        return "The retrain asked for it not to be activated."
+    return model.worse_than_rival
+
+
+def _finish(session: Session, run: StoredModel, why_held: str | None) -> None:
+    run.status, run.progress, run.finished_at = Status.READY, 1.0, time.time()
+    run.held = why_held
+    outcome = "held" if why_held else "ok"
+    audit.record(session, None, "train", gallery=run.gallery, outcome=outcome, model=run.id)
 
 
 def _give_up(ctx: Context, claim: Claim, why: str) -> None:

@@ -14,7 +14,15 @@ from app.platform.db.engine import Database
 from app.records.audit import trail as audit
 from app.records.galleries.queries import get_gallery
 from app.records.models.queue import pending_runs
-from app.records.models.tables import CohortEntry, ModelArrays, Status, StoredModel
+from app.records.models.tables import (
+    CohortEntry,
+    EasilyMatched,
+    ImpostorRow,
+    LeftOut,
+    ModelArrays,
+    Status,
+    StoredModel,
+)
 from app.records.templates.tables import StoredTemplate
 
 SILENT_SECONDS = 15.0
@@ -72,7 +80,7 @@ def fail(session: Session, run: StoredModel, why: str) -> None:
 
 def _discard_results(session: Session, model_id: str) -> None:
     """Remove what an unfinished run has stored."""
-    for table in (StoredTemplate, CohortEntry, ModelArrays):
+    for table in (StoredTemplate, CohortEntry, ModelArrays, ImpostorRow, EasilyMatched, LeftOut):
         session.execute(delete(table).filter_by(model_id=model_id))
 
 

@@ -1,10 +1,12 @@
 from datetime import datetime
+from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from app.platform.fields import FromRow, GalleryName, Params, Rate, Request, Text
+from app.platform.fields import GRADES, FromRow, GalleryName, Params, Rate, Request, Text
 from app.records.models.recipe import SERVED_METHODS
 from app.records.models.tables import Activation, Status
+from core.recognition.calibration.grading import Grade
 from core.recognition.catalogue import FEATURE_SETS
 
 
@@ -50,7 +52,12 @@ class Validation(BaseModel):
     eer_interval: list[float]
     far: float = Field(description="At the model's threshold, as is `frr`.")
     far_interval: list[float]
-    frr: float
+    far_before_delay: float = Field(
+        description="The chance that an impostor gets in before the lock-out's first delay."
+    )
+    frr: float = Field(description="A measurement only if `frr_basis` is `sessions`.")
+    frr_basis: Literal["sessions", "simulated"]
+    frr_same_day: float | None = Field(description="Across separate recordings of one session.")
     frr_interval: list[float]
     n_people: int
     n_genuine: int
@@ -72,12 +79,25 @@ class ModelFields(FromRow):
     max_far: float | None
     held: str | None = Field(description="Why a ready model was not made active.")
     threshold: float | None
-    validation: Validation | None
-    warnings: list[str]
     error: str | None = Field(description="Why the run failed.")
     created_at: datetime
     finished_at: datetime | None
 
 
+class LeftOutView(BaseModel):
+    """A recording that looks misfiled. Training and its person's template go without it."""
+
+    person: str
+    recording: str
+    kind: str = Field(description="`wrong_person`, `two_people` or `duplicate`.")
+    other_person: str | None = Field(description="Whose it seems to be, or who has it too.")
+
+
 class ModelView(ModelFields):
     active: bool
+    grade: Grade | None = Field(description=GRADES)
+    verdict: str | None = Field(description="What the grade means, and what would help most.")
+    validation: Validation | None
+    warnings: list[str]
+    left_out: list[LeftOutView]
+    easily_matched: list[str] = Field(description="People whose templates often accept others.")

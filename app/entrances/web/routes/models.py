@@ -13,7 +13,7 @@ router = APIRouter(prefix="/v1/admin", tags=["models"])
 def retrain(
     ctx: Ctx, caller: Admin, body: RetrainRequest | None = None, gallery: GalleryChoice = None
 ) -> ModelView:
-    """Queue a training run. Its model becomes active when it is ready."""
+    """Queue a training run. Its model becomes active when it is ready, unless it is held."""
     body = body or RetrainRequest()
     body.gallery = either_gallery(body.gallery, gallery)
     return manage.retrain(ctx, caller, body)

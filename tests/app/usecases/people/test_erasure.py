@@ -73,6 +73,7 @@ def test_an_export_holds_everything_in_forms_that_can_be_read(service):
     assert kinds == {
         "person.json",
         "audit.json",
+        "captures.json",
         "recordings",
         "templates",
         "spheres",

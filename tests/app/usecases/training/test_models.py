@@ -74,12 +74,12 @@ def test_enrolling_and_erasing_during_a_retrain_hold(service, monkeypatch, step)
     old = service.models()[0]["id"]
     carry_on = getattr(training, step)
 
-    def interrupted(*arguments):
+    def interrupted(*arguments, **options):
         service.enroll(9)
         service.enroll(1, enrollment(1, take=1))
         service.ok("DELETE", "/v1/people/sim-0")
         assert service.verify(2)["model"] == old
-        return carry_on(*arguments)
+        return carry_on(*arguments, **options)
 
     monkeypatch.setattr(training, step, interrupted)
     new = service.retrain()["id"]

@@ -1,0 +1,76 @@
+from dataclasses import replace
+
+from app.usecases.training import retrain
+from core.signal.simulation import simulate
+from tests.files import edf_bytes
+from tests.service import fresh_probe
+
+
+def test_the_grade_shows_wherever_someone_relies_on_the_model(service):
+    [model] = service.models()
+    gallery = service.get("/v1/admin/galleries/default")
+    assert (model["grade"], model["max_far"], model["held"]) == ("unproven", 0.05, None)
+    assert model["validation"]["frr_basis"] == "simulated"
+    assert (gallery["grade"], gallery["verdict"]) == ("unproven", model["verdict"])
+    assert service.verify(0)["grade"] == service.identify(fresh_probe(0))["grade"] == "unproven"
+    assert 'eegauth_active_models{grade="unproven"} 1.0' in service.http.get("/metrics").text
+
+
+def test_an_unfit_model_says_so_in_answers_and_in_the_log(service, caplog):
+    assert service.retrain(target_far=0.4)["grade"] == "unfit"
+    assert service.verify(0)["grade"] == "unfit"
+    assert "An unfit model accepted a probe" in caplog.text
+
+
+def test_a_model_that_is_not_to_be_activated_waits(service):
+    old = service.models()[0]["id"]
+    new = service.retrain(activate="never")
+    assert (new["active"], bool(new["held"])) == (False, True)
+    assert service.verify(0)["model"] == old
+    activated = service.ok("POST", f"/v1/admin/models/{new['id']}/activate")
+    assert (activated["active"], activated["held"]) == (True, None)
+
+
+def test_a_clearly_worse_model_is_held_unless_the_request_names_its_recipe(service, monkeypatch):
+    def crippled(channels, *_):
+        return served_pipeline(channels, "gmm-map", "speech", {})
+
+    served_pipeline = retrain.served_pipeline
+    monkeypatch.setattr(retrain, "served_pipeline", crippled)
+    held = service.retrain()
+    assert not held["active"]
+    assert "same trials" in held["held"]
+    assert service.get("/v1/admin/audit", action="train")["items"][0]["outcome"] == "held"
+    assert service.retrain(method="mssvdd")["active"]
+
+
+def from_another_room(number):
+    """Simulated people who share something that the background lacks."""
+    own, room = simulate(number, 40), simulate(77, 40, take=number)
+    return edf_bytes(replace(own, samples=0.8 * own.samples + room.samples))
+
+
+def test_the_threshold_rises_when_newcomers_resemble_each_other_and_returns(service, start):
+    [trained] = service.models()
+    replica = start()
+    assert replica.verify(0)["threshold"] == trained["threshold"]
+    newcomers = range(10, 16)
+    for number in newcomers:
+        service.enroll(number, from_another_room(number))
+    [model] = service.models()
+    assert model["threshold"] > trained["threshold"]
+    assert any("resemble each other" in warning for warning in model["warnings"])
+    assert replica.verify(0)["threshold"] == model["threshold"]
+    assert service.get("/v1/admin/audit", action="threshold")["items"][-1]["outcome"] == "raised"
+
+    for number in newcomers:
+        service.ok("DELETE", f"/v1/people/sim-{number}")
+    assert replica.verify(0)["threshold"] == trained["threshold"]
+
+
+def test_a_person_enrolled_twice_is_named_and_locks_no_one_out(service):
+    service.enroll(1, edf_bytes(simulate(1, 40, take=1)), person="twin")
+    assert service.models()[0]["easily_matched"] == ["sim-1", "twin"]
+    assert service.verify(0)["accepted"]
+    service.ok("DELETE", "/v1/people/twin")
+    assert service.models()[0]["easily_matched"] == []
