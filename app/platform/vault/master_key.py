@@ -6,6 +6,7 @@ from pathlib import Path
 
 from sqlalchemy.orm import Session
 
+from app.platform.disk import flush_to_disk
 from app.platform.errors import CannotStart
 from app.platform.settings import Settings
 from app.platform.vault.tables import Keyring
@@ -61,5 +62,4 @@ def random_key() -> str:
 def save_key(key: str, path: Path) -> None:
     with os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "w") as file:
         file.write(key + "\n")
-        file.flush()
-        os.fsync(file.fileno())
+        flush_to_disk(file)
