@@ -105,6 +105,8 @@ def test_signal_is_accepted_once_whether_as_a_capture_or_as_a_file(service):
 
 def test_chunks_that_race_at_two_servers_decide_once(service, start, never_clear):
     capture, signal, servers = LiveCapture(service, 1), fresh_signal(1), (service, start())
-    at_once([partial(capture.send, signal, s, s + 5, via) for s in range(0, 30, 5) for via in servers])
+    at_once(
+        [partial(capture.send, signal, s, s + 5, via) for s in range(0, 30, 5) for via in servers]
+    )
     assert (capture.outcome()["status"], capture.outcome()["seconds"]) == ("accepted", 30)
     assert decisions(service) == [(capture.id, "match")]

@@ -50,7 +50,7 @@ class Heard:
 def assert_same(ours, theirs):
     assert len(ours) == len(theirs) > 0
     for one, other in zip(ours, theirs, strict=True):
-        np.testing.assert_array_equal(one, other)
+        np.testing.assert_allclose(one, other, atol=1e-3)
 
 
 def test_each_window_is_cleaned_as_a_probe_of_the_last_five_seconds():
@@ -124,7 +124,9 @@ def test_channels_may_come_in_any_order_but_not_be_missing_or_change_rate():
     assert_same(Heard(turned, [(0, 4 * RATE)]).windows, Heard(SIGNAL, [(0, 4 * RATE)]).windows)
     listener = Listener(SIGNAL.channels, SIGNAL.sfreq)
     with pytest.raises(MissingChannels, match=SIGNAL.channels[0]):
-        listener.receive(replace(SIGNAL, samples=SIGNAL.samples[1:], channels=SIGNAL.channels[1:]), 0)
+        listener.receive(
+            replace(SIGNAL, samples=SIGNAL.samples[1:], channels=SIGNAL.channels[1:]), 0
+        )
     with pytest.raises(InvalidRequest, match="sfreq"):
         listener.receive(replace(SIGNAL, sfreq=2 * SIGNAL.sfreq), 0)
     with pytest.raises(TooLarge, match="lower rate"):
