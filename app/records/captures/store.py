@@ -4,7 +4,7 @@ import time
 from collections.abc import Sequence
 from enum import Enum
 
-from sqlalchemy import bindparam, delete, func, select, update
+from sqlalchemy import bindparam, delete, func, insert, select, update
 from sqlalchemy.orm import Session, defer
 
 from app.platform.db.prepared import Prepared, entity, prepared_insert
@@ -20,7 +20,6 @@ _CHANGING = (
     *("model", "grade", "decided_at", "confirmed", "recording", "due_at", "version", "state"),
 )
 _COLUMNS = [column.name for column in Capture.__table__.columns]
-_ADD = prepared_insert(Capture)
 _FIND = Prepared(select(Capture).where(_THE_CAPTURE))
 _LOCK = Prepared(select(Capture.version).where(_THE_CAPTURE).with_for_update(key_share=True))
 _SAVE = Prepared(update(Capture).where(_THE_CAPTURE).values({n: bindparam(n) for n in _CHANGING}))
@@ -38,7 +37,7 @@ class Overtaken(Exception):
 def add(session: Session, capture: Capture) -> None:
     capture.status, capture.confirmed = Status.WAITING, False
     capture.seconds = capture.sfreq = capture.next_offset = capture.version = 0
-    _ADD.run(session, **_values(capture, _COLUMNS))
+    session.connection().execute(insert(Capture), _values(capture, _COLUMNS))
 
 
 def find(session: Session, capture_id: str) -> Capture | None:

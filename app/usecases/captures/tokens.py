@@ -14,7 +14,7 @@ from app.records.keys.tables import ApiKey
 
 # A revoked key takes its captures with it.
 _TOKEN = Prepared(
-    select(Capture.token_digest, Capture.key_id)
+    select(Capture.token_digest, Capture.key_id, Capture.gallery)
     .join(ApiKey, ApiKey.id == Capture.key_id)
     .where(Capture.id == bindparam("capture_id"), ApiKey.revoked_at.is_(None))
 )
@@ -28,13 +28,13 @@ def digest_of(token: str) -> str:
     return hashlib.sha256(token.encode()).hexdigest()
 
 
-def authenticate_token(db: Database, capture_id: str, token: str) -> str:
-    """The id of the key that opened the capture."""
+def authenticate_token(db: Database, capture_id: str, token: str) -> tuple[str, str]:
+    """The id of the key that opened the capture, and its gallery."""
     if capture_id.isalnum():
         with db.read() as session:
-            for digest, key_id in _TOKEN.run(session, capture_id=capture_id):
+            for digest, key_id, gallery in _TOKEN.run(session, capture_id=capture_id):
                 if hmac.compare_digest(digest, digest_of(token)):
-                    return key_id
+                    return key_id, gallery
     raise spent_token()
 
 

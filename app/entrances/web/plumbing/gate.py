@@ -58,8 +58,8 @@ class Gate:
     def _authenticate(self, path: str, secret: str) -> tuple[keys.Caller | None, Holders]:
         """A capture's own routes take its token and no key; all others a key and no token."""
         if route := _TOKEN_ROUTES.fullmatch(path):
-            key_id = authenticate_token(self._context.db, route["capture"], secret)
-            return None, holders_of_capture(route["capture"], key_id)
+            key_id, gallery = authenticate_token(self._context.db, route["capture"], secret)
+            return None, holders_of_capture(route["capture"], key_id, gallery)
         caller = authenticate(self._context.db, secret)
         return caller, holders_of_key(caller)
 
