@@ -1,12 +1,31 @@
 """Recordings that training found misfiled, and that a model's templates therefore lack."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
-from sqlalchemy import select
+from core.recognition.filing import Misfiled
+from sqlalchemy import delete, select
 from sqlalchemy.orm import Session, aliased
 
 from app.records.models.tables import LeftOut
 from app.records.people.tables import Person, StoredRecording
+
+
+def put(
+    session: Session, model_id: str, misfiled: Collection[Misfiled], ids: Mapping[str, str]
+) -> None:
+    """With the gallery locked. `ids` has people's ids by name; what was erased is passed over."""
+    session.execute(delete(LeftOut).filter_by(model_id=model_id))
+    for each in misfiled:
+        if session.get(StoredRecording, each.recording):
+            other = session.get(Person, ids.get(each.other_person or "", ""))
+            session.add(
+                LeftOut(
+                    model_id=model_id,
+                    recording_id=each.recording,
+                    kind=each.kind,
+                    other_person_id=other.id if other else None,
+                )
+            )
 
 
 def kinds_of(session: Session, model_id: str | None, ids: Collection[str]) -> dict[str, str]:

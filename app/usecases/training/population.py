@@ -1,7 +1,8 @@
 """A gallery's people as training sees them: loaded one at a time, when asked for."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 
+from core.recognition.filing import Misfiled, find_misfiled
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
@@ -11,6 +12,8 @@ from app.records.people.signals import KeptSignal, load_signals, recordings_of
 from app.records.people.tables import Person, Role
 from app.usecases.context import Context
 from app.usecases.integrity.mending import mending
+from core.recognition.pipeline import Pipeline
+from core.recognition.training import Progress
 from core.recognition.validation import Take
 
 # Adapted probes are left out: no probe takes part in training or in choosing a threshold.
@@ -22,32 +25,60 @@ class Population(Mapping[str, list[Take]]):
         people = select(Person.name, Person.id).where(
             Person.gallery == gallery.name, is_trainable(gallery)
         )
-        self._ctx = ctx
+        self.ids = dict(session.execute(people).all())
         self.enrolled = set(session.scalars(people.where(is_enrolled(gallery))))
-        self._ids = dict(session.execute(people).all())
+        self._ctx = ctx
+        self._left_out: set[str] = set()
         self._recordings_used: dict[str, set[str]] = {}
 
     def __getitem__(self, name: str) -> list[Take]:
-        kept = _signals(self._ctx, self._ids[name])
-        if kept:
-            self._recordings_used.setdefault(self._ids[name], set()).update(e.id for e in kept)
-        return [Take(each.signal, each.session, each.id) for each in kept]
+        takes = [take for take in self._takes(name) if take.id not in self._left_out]
+        self._recordings_used.setdefault(self.ids[name], set()).update(t.id or "" for t in takes)
+        return takes
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._ids)
+        return iter(self.ids)
 
     def __len__(self) -> int:
-        return len(self._ids)
+        return len(self.ids)
+
+    def leave_out_misfiled(self, pipeline: Pipeline, progress: Progress) -> list[Misfiled]:
+        found = find_misfiled(pipeline, _Counted(self.ids, self._takes, progress))
+        self._left_out = {each.recording for each in found}
+        return found
 
     def intact(self, session: Session) -> list[Person]:
         """Those who were trained on, and of whom nothing has been erased since."""
-        people = session.scalars(select(Person).where(Person.id.in_(self._recordings_used)))
+        trained_on = select(Person).where(Person.id.in_(self._recordings_used), ~Person.key_lost)
         return [
             person
-            for person in people.all()
-            if not person.key_lost
-            and self._recordings_used[person.id] <= {r.id for r in recordings_of(session, person)}
+            for person in session.scalars(trained_on).all()
+            if self._recordings_used[person.id] <= {r.id for r in recordings_of(session, person)}
         ]
+
+    def _takes(self, name: str) -> list[Take]:
+        return [Take(e.signal, e.session, e.id) for e in _signals(self._ctx, self.ids[name])]
+
+
+class _Counted(Mapping[str, list[Take]]):
+    """Reports how many people have been read, since a run that shows no progress is stopped."""
+
+    def __init__(
+        self, names: Collection[str], takes: Callable[[str], list[Take]], progress: Progress
+    ) -> None:
+        self._names, self._takes, self._progress = names, takes, progress
+        self._read = 0
+
+    def __getitem__(self, name: str) -> list[Take]:
+        self._read += 1
+        self._progress(min(self._read / len(self), 1.0))
+        return self._takes(name)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)
 
 
 @mending

@@ -4,6 +4,7 @@ import logging
 import time
 from contextlib import suppress
 
+from core.recognition.filing import Misfiled
 from sqlalchemy.orm import Session
 
 from app.platform.db.engine import UNREACHABLE
@@ -12,8 +13,7 @@ from app.platform.logs import log
 from app.platform.parallel import fan_out
 from app.records.audit import trail as audit
 from app.records.galleries.queries import get_gallery
-from app.records.galleries.tables import Gallery
-from app.records.models import figures, impostors
+from app.records.models import figures, impostors, left_out
 from app.records.models.recipe import served_pipeline
 from app.records.models.store import load_model, sealed_arrays, sealed_cohort
 from app.records.models.tables import Activation, Status, StoredModel
@@ -22,12 +22,12 @@ from app.usecases.integrity.mending import mending
 from app.usecases.training import runs
 from app.usecases.training.activation import switching
 from app.usecases.training.population import Population
+from app.usecases.training.progress import RunProgress
 from app.usecases.training.runs import Claim, ClaimLost
 from core.common.errors import EegAuthError
 from core.recognition.model import Model
+from core.recognition.pipeline import Pipeline
 from core.recognition.training import TrainedModel, train
-
-_FITTING_SHARE = 0.8
 
 
 def carry_out(ctx: Context, claim: Claim) -> None:
@@ -50,8 +50,11 @@ def _train_and_switch(ctx: Context, claim: Claim) -> None:
         run = claim.held(session)
         gallery = get_gallery(session, run.gallery)
         population = Population(ctx, session, gallery)
-    progress = _Progress(ctx, claim)
-    model = _fit(ctx, gallery, run, population, progress)
+    pipeline = served_pipeline(gallery.channels, run.method, run.features, run.params)
+    progress = RunProgress(ctx, claim)
+    misfiled = population.leave_out_misfiled(pipeline, progress.of_screening)
+    _list(ctx, claim, run, misfiled, population)
+    model = _fit(ctx, run, pipeline, population, progress)
     _store(ctx, claim, run, model, population)
     why_held, grade = _why_held(run, model), model.calibration.grade
     del model
@@ -62,11 +65,19 @@ def _train_and_switch(ctx: Context, claim: Claim) -> None:
     log.log(level, f"A new model is {'held' if why_held else 'active'}", extra={"fields": fields})
 
 
+def _list(
+    ctx: Context, claim: Claim, run: StoredModel, misfiled: list[Misfiled], people: Population
+) -> None:
+    """Before the fit, which fails if too few people are left."""
+    with ctx.db.write() as session:
+        get_gallery(session, run.gallery, lock=True)
+        left_out.put(session, claim.held(session).id, misfiled, people.ids)
+
+
 def _fit(
-    ctx: Context, gallery: Gallery, run: StoredModel, people: Population, progress: "_Progress"
+    ctx: Context, run: StoredModel, pipeline: Pipeline, people: Population, progress: RunProgress
 ) -> TrainedModel:
-    pipeline = served_pipeline(gallery.channels, run.method, run.features, run.params)
-    rival = _active_model(ctx, gallery.name) if run.activate == Activation.IF_NO_WORSE else None
+    rival = _active_model(ctx, run.gallery) if run.activate == Activation.IF_NO_WORSE else None
     with fan_out(ctx.settings):
         return train(
             pipeline,
@@ -119,24 +130,3 @@ def _give_up(ctx: Context, claim: Claim, why: str) -> None:
         # After a key rotation the fault is this process's, and a restarted server resumes the run.
         ctx.vault.require_current(session)
         runs.fail(session, claim.held(session), why)
-
-
-class _Progress:
-    """Writes the run's progress in whole per cents, and never backwards."""
-
-    def __init__(self, ctx: Context, claim: Claim) -> None:
-        self._ctx = ctx
-        self._claim = claim
-        self._written = 0.0
-
-    def of_fitting(self, done: float) -> None:
-        self._write(done * _FITTING_SHARE)
-
-    def of_templates(self, done: float) -> None:
-        self._write(min(0.99, _FITTING_SHARE + done * (1 - _FITTING_SHARE)))
-
-    def _write(self, progress: float) -> None:
-        if round(progress, 2) > self._written:
-            self._written = round(progress, 2)
-            with self._ctx.db.write(synced=False) as session:
-                self._claim.held(session).progress = self._written

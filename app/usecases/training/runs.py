@@ -18,7 +18,6 @@ from app.records.models.tables import (
     CohortEntry,
     EasilyMatched,
     ImpostorRow,
-    LeftOut,
     ModelArrays,
     Status,
     StoredModel,
@@ -80,7 +79,7 @@ def fail(session: Session, run: StoredModel, why: str) -> None:
 
 def _discard_results(session: Session, model_id: str) -> None:
     """Remove what an unfinished run has stored."""
-    for table in (StoredTemplate, CohortEntry, ModelArrays, ImpostorRow, EasilyMatched, LeftOut):
+    for table in (StoredTemplate, CohortEntry, ModelArrays, ImpostorRow, EasilyMatched):
         session.execute(delete(table).filter_by(model_id=model_id))
 
 

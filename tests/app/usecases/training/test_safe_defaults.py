@@ -3,7 +3,7 @@ from dataclasses import replace
 from app.usecases.training import retrain
 from core.signal.simulation import simulate
 from tests.files import edf_bytes
-from tests.service import fresh_probe
+from tests.service import enrollment, fresh_probe
 
 
 def test_the_grade_shows_wherever_someone_relies_on_the_model(service):
@@ -74,3 +74,30 @@ def test_a_person_enrolled_twice_is_named_and_locks_no_one_out(service):
     assert service.verify(0)["accepted"]
     service.ok("DELETE", "/v1/people/twin")
     assert service.models()[0]["easily_matched"] == []
+
+
+def test_a_day_under_the_wrong_names_is_left_out_of_the_model_and_the_templates(service):
+    wrong = [
+        service.enroll(number, enrollment((number + 1) % 8, take=1), session="tue")["recording"]
+        for number in range(8)
+    ]
+    model = service.retrain()
+    assert model["active"]
+    listed = {each["recording"]: (each["kind"], each["other_person"]) for each in model["left_out"]}
+    assert listed == {each: ("wrong_person", f"sim-{(n + 1) % 8}") for n, each in enumerate(wrong)}
+    assert service.verify(0)["accepted"]
+    assert not service.verify(0, fresh_probe(1))["accepted"]
+    recordings = service.get("/v1/people/sim-0")["recordings"]
+    assert [each["left_out"] for each in recordings] == [None, "wrong_person"]
+
+
+def test_one_file_under_two_names_is_found_before_the_first_model(empty):
+    for number in range(7):
+        empty.enroll(number)
+    empty.enroll(0, person="copy")
+    empty.train_queued()
+    [model] = empty.models()
+    assert {(each["person"], each["kind"]) for each in model["left_out"]} == {
+        ("sim-0", "two_people"),
+        ("copy", "two_people"),
+    }
