@@ -1,4 +1,4 @@
-"""Part of the second schema."""
+"""The ceiling on false accepts, held models, what training finds, and rows set aside."""
 
 import sqlalchemy as sa
 from alembic import op

@@ -2,12 +2,12 @@
 
 from collections.abc import Collection, Mapping
 
-from core.recognition.filing import Misfiled
 from sqlalchemy import delete, select
 from sqlalchemy.orm import Session, aliased
 
 from app.records.models.tables import LeftOut
 from app.records.people.tables import Person, StoredRecording
+from core.recognition.filing import Misfiled
 
 
 def put(

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 from sqlalchemy import select
 
+from app.records.captures import store as captures
+from app.records.captures.tables import Capture
 from app.records.models.tables import StoredModel
 from app.records.people.tables import Person
 from app.usecases.context import Context
@@ -41,7 +43,7 @@ def check(ctx: Context, *, repair: bool = False) -> Report:
             if of_people[person_id] or set_aside_before:
                 mend_person(ctx, person_id)
     rows = [each for found in (*of_models.values(), *of_people.values()) for each in found]
-    return Report(len(people), len(model_ids), [*_of_the_file(ctx), *rows])
+    return Report(len(people), len(model_ids), [*_of_the_file(ctx), *rows, *_of_captures(ctx)])
 
 
 def _of_model(ctx: Context, model_id: str) -> list[Damage]:
@@ -58,6 +60,15 @@ def _of_person(ctx: Context, person_id: str) -> list[Damage]:
             return []
         found = findings.of_person(session, ctx.vault, person)
         return [Damage(str(each), person.gallery, person.name) for each in found]
+
+
+def _of_captures(ctx: Context) -> Iterator[Damage]:
+    """Nothing mends these: such a capture fails, and expires like any other."""
+    with ctx.db.read() as session:
+        for capture_id in session.scalars(select(Capture.id)).all():
+            if capture := captures.find(session, capture_id):
+                for each in findings.of_capture(session, ctx.vault, capture):
+                    yield Damage(str(each), capture.gallery, capture.person)
 
 
 def _of_the_file(ctx: Context) -> Iterator[Damage]:

@@ -1,4 +1,4 @@
-"""Opens every encrypted value of one person or one model, and lists those that fail."""
+"""Opens every encrypted value of one person, model or capture, and lists those that fail."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -9,6 +9,8 @@ from sqlalchemy.orm import Session
 
 from app.platform.vault.cipher import Cipher, DamagedRow
 from app.platform.vault.vault import KeyOwner, Vault
+from app.records.captures import store as captures
+from app.records.captures.tables import Capture
 from app.records.models import figures, impostors
 from app.records.models.store import open_cohort_entry, open_shared_arrays
 from app.records.models.tables import CohortEntry, ImpostorRow, Status, StoredModel
@@ -44,6 +46,16 @@ def of_model(session: Session, vault: Vault, model: StoredModel) -> list[Finding
         return [Finding("models", model.id)]
     if model.status == Status.READY and _fails(partial(open_shared_arrays, session, cipher, model)):
         return [Finding("model_arrays", model.id)]
+    return []
+
+
+def of_capture(session: Session, vault: Vault, capture: Capture) -> list[Finding]:
+    cipher = _cipher(vault, capture)
+    state_row = ("captures", capture.id, "state")
+    if cipher is None or (capture.state and _fails(partial(cipher.open, capture.state, state_row))):
+        return [Finding("captures", capture.id)]
+    if _fails(partial(captures.load_pieces, session, cipher, capture)):
+        return [Finding("capture_pieces", capture.id)]
     return []
 
 

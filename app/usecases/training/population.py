@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Collection, Iterator, Mapping
 
-from core.recognition.filing import Misfiled, find_misfiled
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
@@ -12,6 +11,7 @@ from app.records.people.signals import KeptSignal, load_signals, recordings_of
 from app.records.people.tables import Person, Role
 from app.usecases.context import Context
 from app.usecases.integrity.mending import mending
+from core.recognition.filing import Misfiled, find_misfiled
 from core.recognition.pipeline import Pipeline
 from core.recognition.training import Progress
 from core.recognition.validation import Take

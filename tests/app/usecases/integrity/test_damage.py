@@ -96,3 +96,9 @@ def test_a_row_that_was_put_right_returns_to_use(service):
     check(service.ctx, repair=True)
     assert service.get("/v1/people/sim-0")["damaged"] is None
     assert service.verify(0)["accepted"]
+
+
+def test_the_check_covers_captures(service):
+    opened = service.ok("POST", "/v1/captures", json={"person": "sim-0", "purpose": "verify"})
+    flip(service, "captures", "wrapped_key", "1 = 1")
+    assert [each.row for each in check(service.ctx).damage] == [f"captures/{opened['id']}"]
