@@ -5,11 +5,17 @@ from collections.abc import Iterable, Mapping, Sequence
 from core.evaluation.corpus import Refusal
 from core.evaluation.protocol import Protocol, Row
 from core.evaluation.scores import Scores
+from core.recognition.filing import Misfiled
 from core.signal.cleaning import ENROLL_SECONDS
 
 _FEW_PEOPLE = 20
 _TRIALS_FOR_LOWEST_FAR = 3000
 _NAMES_SHOWN = 5
+_MISFILINGS = {
+    "wrong_person": "probably someone else's",
+    "two_people": "filed under two people",
+    "duplicate": "a copy of another recording",
+}
 
 
 def people_sharing_a_session(protocol: Protocol) -> set[str]:
@@ -54,6 +60,14 @@ def reading_warnings(files_by_warning: Mapping[str, Iterable[str]]) -> list[str]
     if (more := len(warnings) - _NAMES_SHOWN) > 0:
         warnings[_NAMES_SHOWN:] = [f"`eegauth inspect` shows {more} more warnings from reading."]
     return warnings
+
+
+def filing_warnings(left_out: Sequence[Misfiled]) -> list[str]:
+    return [
+        f"Left out of training and enrollment, as {reason}: {_listed(files)}."
+        for kind, reason in _MISFILINGS.items()
+        if (files := {misfiled.recording for misfiled in left_out if misfiled.kind == kind})
+    ]
 
 
 def sample_warnings(

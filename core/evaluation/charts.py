@@ -29,17 +29,22 @@ def line_style(position: int) -> tuple[str, str]:
     return _COLOURS[colour], _LINES[cycle % len(_LINES)]
 
 
-def det_chart(methods: Sequence[Scores], thresholds: Sequence[float]) -> str:
+def det_chart(
+    curves: Sequence[tuple[FloatArray, FloatArray, float]], names: Sequence[str] = ()
+) -> str:
+    """Each curve is its genuine scores, its impostor scores and its threshold."""
     axes = _axes("False accepts (%)", "False rejects (%)", height=3.9)
     ticks = ndtri(_DET_TICKS)
     limits = ticks[0] - 0.15, ticks[-1]
     axes.plot(limits, limits, color="#c3c9d2", linewidth=0.8)
-    for position, (scores, threshold) in enumerate(zip(methods, thresholds, strict=True)):
+    for position, (genuine, impostor, threshold) in enumerate(curves):
         colour, dashes = line_style(position)
-        _, far, frr = metrics.det_curve(scores.genuine, scores.impostor)
+        _, far, frr = metrics.det_curve(genuine, impostor)
         axes.plot(*_deviates(_corners(far, frr)), color=colour, linestyle=dashes, linewidth=1.7)
-        point = np.array(metrics.error_rates(scores.genuine, scores.impostor, threshold))
+        point = np.array(metrics.error_rates(genuine, impostor, threshold))
         axes.plot(*_deviates(point), "o", color=colour, markeredgecolor="white", markersize=8)
+    if names:
+        axes.legend(axes.lines[1::2], names, fontsize=8, loc="upper right")
     labels = ["≤0.01", *(f"{100 * tick:g}" for tick in _DET_TICKS[1:])]
     axes.set_xticks(ticks, labels)
     axes.set_yticks(ticks, labels)

@@ -1,13 +1,13 @@
 """A protocol's recordings on one layout, read on demand and cleaned as the service cleans them."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from core.common.errors import EegAuthError, InvalidRequest, MissingChannels, PoorQuality, TooShort
 from core.evaluation.probes import cut_probes
 from core.evaluation.protocol import Protocol, Row
-from core.readers.reading import read_path
+from core.recognition.filing import Misfiled
 from core.recognition.validation import Take
 from core.signal.clean_signal import CleanSignal
 from core.signal.cleaning import MIN_PROBE_SECONDS, clean
@@ -86,7 +86,7 @@ class People(Mapping[str, Sequence[Take]]):
 
     def __init__(self, corpus: Corpus, role: str, progress: Callable[[float], None]) -> None:
         self.refused: list[Refusal] = []
-        self.seconds: dict[str, float] = {}
+        self._seconds: dict[Row, float] = {}
         self._corpus = corpus
         self._rows: dict[str, list[Row]] = {}
         rows = corpus.protocol.with_role(role)
@@ -96,11 +96,23 @@ class People(Mapping[str, Sequence[Take]]):
                 self.refused.append(cleaned)
             else:
                 self._rows.setdefault(row.person, []).append(row)
-                self.seconds[row.person] = self.seconds.get(row.person, 0.0) + cleaned.seconds
+                self._seconds[row] = cleaned.seconds
             progress(done / len(rows))
         if rows and not self._rows:
             first = self.refused[0]
             raise InvalidRequest(f"No {role} recording is usable. {first.name}: {first.detail}")
+
+    @property
+    def seconds(self) -> dict[str, float]:
+        return {name: sum(self._seconds[row] for row in rows) for name, rows in self._rows.items()}
+
+    def leave_out(self, misfiled: Iterable[Misfiled]) -> None:
+        label, gone = self._corpus.protocol.label, {(m.person, m.recording) for m in misfiled}
+        self._rows = {
+            name: kept
+            for name, rows in self._rows.items()
+            if (kept := [row for row in rows if (name, label(row)) not in gone])
+        }
 
     def __getitem__(self, person: str) -> list[Take]:
         return [
@@ -119,9 +131,27 @@ class People(Mapping[str, Sequence[Take]]):
         return len(self._rows)
 
 
+class Everyone(Mapping[str, Sequence[Take]]):
+    """The people of several roles together. A file that is in two roles counts once."""
+
+    def __init__(self, *roles: People) -> None:
+        self._roles = roles
+        self._names = dict.fromkeys(name for people in roles for name in people)
+
+    def __getitem__(self, person: str) -> list[Take]:
+        takes = (take for people in self._roles for take in people.get(person, ()))
+        return list({take.id: take for take in takes}.values())
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)
+
+
 def read_row(protocol: Protocol, row: Row) -> Recording:
     try:
-        return read_path(row.path, row.hints)
+        return protocol.read(row.path, row.hints)
     except EegAuthError as error:
         detail = f"{protocol.label(row)}: {error.detail}"
         if hint := _HINT.search(error.detail):

@@ -10,16 +10,23 @@ from joblib import Parallel, delayed
 
 from core.common.arrays import Arrays, FloatArray
 from core.common.errors import InvalidRequest
-from core.evaluation.caveats import protocol_warnings, reading_warnings, sample_warnings
+from core.evaluation.caveats import (
+    filing_warnings,
+    protocol_warnings,
+    reading_warnings,
+    sample_warnings,
+)
 from core.evaluation.comparison import ComparedPipeline
-from core.evaluation.corpus import Corpus, People, Refusal, read_row
+from core.evaluation.corpus import Corpus, Everyone, People, Refusal, read_row
 from core.evaluation.leakage import SignalIndex
+from core.evaluation.live import LiveResult, measure_live
 from core.evaluation.protocol import Protocol, Row
 from core.evaluation.scores import Scores
 from core.methods.base import Template
 from core.recognition.calibration import Calibration
 from core.recognition.calibration.gallery import GalleryCheck, check_gallery
 from core.recognition.calibration.threshold import DEFAULT_MAX_FAR
+from core.recognition.filing import Misfiled, find_misfiled
 from core.recognition.impostors import CHECKED_PEOPLE, impostor_scores
 from core.recognition.model import Model
 from core.recognition.pipeline import Pipeline
@@ -44,6 +51,8 @@ class Evaluation:
     refused: tuple[Refusal, ...]
     warnings: tuple[str, ...]
     easily_matched: tuple[str, ...] = ()
+    left_out: tuple[Misfiled, ...] = ()
+    live: LiveResult | None = None
 
 
 class Experiment:
@@ -62,6 +71,7 @@ class Experiment:
         self._refuse_repeated_signal()
         self.background = People(self.corpus, "background", partial(progress, "Clean background"))
         self.enrolled = People(self.corpus, "enroll", partial(progress, "Clean enrollments"))
+        self.left_out = self._leave_out_misfiled()
 
     @property
     def training(self) -> People:
@@ -73,8 +83,10 @@ class Experiment:
         probe_seconds: float = 5.0,
         target_far: float | None = None,
         max_far: float | None = DEFAULT_MAX_FAR,
+        *,
+        live: bool = False,
     ) -> Evaluation:
-        return self.measure(self.train(pipeline, target_far, max_far), probe_seconds)
+        return self.measure(self.train(pipeline, target_far, max_far), probe_seconds, live=live)
 
     def train(
         self,
@@ -90,7 +102,9 @@ class Experiment:
             pipeline, self.training, target_far, progress, max_far=max_far, enrolled=enrolled
         )
 
-    def measure(self, model: TrainedModel, probe_seconds: float) -> Evaluation:
+    def measure(
+        self, model: TrainedModel, probe_seconds: float, *, live: bool = False
+    ) -> Evaluation:
         templates = {}
         for done, (person, takes) in enumerate(self.enrolled.items(), 1):
             templates[person] = model.enroll(person, [take.signal for take in takes])
@@ -119,10 +133,13 @@ class Experiment:
         scores = Scores(np.array(names), np.array(people), np.array([*templates]), np.array(matrix))
         _require_both_kinds(scores, refused, probe_seconds)
         warnings = (
+            *self.protocol.warnings,
             *protocol_warnings(self.protocol),
             *reading_warnings(self.corpus.files_by_warning),
+            *filing_warnings(self.left_out),
             *sample_warnings(self.protocol, scores, refused, self.enrolled.seconds, empty),
         )
+        listened = partial(self._progress, "Listen")
         return Evaluation(
             self.protocol,
             model.pipeline,
@@ -132,6 +149,8 @@ class Experiment:
             tuple(refused),
             warnings,
             check.easily_matched,
+            self.left_out,
+            measure_live(self.corpus, model, templates, listened) if live else None,
         )
 
     def _check_gallery(self, model: TrainedModel, templates: dict[str, Template]) -> GalleryCheck:
@@ -165,6 +184,15 @@ class Experiment:
                 batch = []
         if batch:
             yield batch
+
+    def _leave_out_misfiled(self) -> tuple[Misfiled, ...]:
+        self._progress("Check the filing", 0.0)
+        found = find_misfiled(Pipeline(self.channels), Everyone(self.background, self.enrolled))
+        self.background.leave_out(found)
+        self.enrolled.leave_out(found)
+        if not self.enrolled:
+            raise InvalidRequest(f"No one is left to enroll. {filing_warnings(found)[0]}")
+        return tuple(found)
 
     def _usual_channels(self) -> list[str]:
         """The channels that nine in ten of the background and enrollment recordings have."""

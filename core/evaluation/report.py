@@ -34,6 +34,8 @@ def render_report(
     body = _tag(
         "body",
         _tag("h1", title),
+        _tag("p", wording.grading(summaries[0]), css=f"grade {summaries[0]['grade']}"),
+        _tag("p", wording.statement(summaries[0])),
         _tag("p", wording.design(summaries[0])),
         _tag("ul", *(_tag("li", text) for text in wording.all_warnings(summaries)), css="notes"),
         *_figures(summaries, names),
@@ -67,7 +69,12 @@ def _figures(summaries: Sequence[Summary], names: list[_Html]) -> Iterable[_Html
 def _curves(
     summaries: Sequence[Summary], scores: Sequence[Scores], names: list[_Html]
 ) -> Iterable[_Html]:
-    det = charts.det_chart(scores, [summary["threshold"] for summary in summaries])
+    det = charts.det_chart(
+        [
+            (s.genuine, s.impostor, summary["threshold"])
+            for s, summary in zip(scores, summaries, strict=True)
+        ]
+    )
     yield _tag("h2", "Verification and identification")
     yield _tag("p", *names, "● the threshold set beforehand", css="legend")
     yield _tag(

@@ -9,32 +9,58 @@ from core.common import metrics
 from core.evaluation.caveats import people_sharing_a_session
 from core.evaluation.choice import name_of
 from core.evaluation.experiment import Evaluation
+from core.evaluation.live import LiveResult
 from core.evaluation.scores import Scores
 from core.recognition.bootstrap import error_intervals, rate_interval
+from core.recognition.calibration.trials import far_before_delay
 
 Summary = dict[str, Any]
 
+_CHART_DATA = ("curve", "histogram")
 _FAR_POINTS = {"frr_at_far_1_percent": 0.01, "frr_at_far_0_1_percent": 0.001}
 
 
 def summarise(evaluation: Evaluation) -> Summary:
     scores, calibration = evaluation.scores, evaluation.calibration
-    return {
+    summary = {
         "name": name_of(evaluation.pipeline),
+        "grade": calibration.grade,
+        "verdict": calibration.verdict,
         "protocol": evaluation.protocol.name,
         **evaluation.pipeline.to_json(),
         "probe_seconds": evaluation.probe_seconds,
         "trained_on": evaluation.protocol.training_role,
         "shares_session_label": bool(people_sharing_a_session(evaluation.protocol)),
         "target_far": calibration.validation["target_far"],
+        "max_far": calibration.validation["max_far"],
         "threshold": float(calibration.threshold),
+        "validation": {k: v for k, v in calibration.validation.items() if k not in _CHART_DATA},
         **recognition_rates(scores, calibration.threshold),
+        "far_before_delay": _far_before_delay(scores, calibration.threshold),
         "open_set": _open_set(evaluation),
         **_failures(evaluation),
         "people": person_errors(scores, calibration.threshold),
+        "easily_matched": list(evaluation.easily_matched),
+        "left_out": [asdict(misfiled) for misfiled in evaluation.left_out],
         "refused": [asdict(refusal) for refusal in evaluation.refused],
         "warnings": list(evaluation.warnings),
         "model_warnings": list(calibration.warnings),
+    }
+    return _decided_live(summary, evaluation.live) if evaluation.live else summary
+
+
+def _decided_live(summary: Summary, live: LiveResult) -> Summary:
+    """The rates at the threshold become those of captures; the rest stays that of single probes."""
+    names = [f"{rate}{part}" for rate in ("far", "frr", "hter") for part in ("", "_interval")]
+    single_probe = {name: summary.pop(name) for name in (*names, "far_before_delay")}
+    figures = live.to_json()
+    figures["hter"] = (live.far + live.frr) / 2
+    figures["hter_interval"] = np.mean([live.far_interval, live.frr_interval], axis=0).tolist()
+    return summary | {
+        **{name: figures[name] for name in (*names, "mean_seconds")},
+        "far_before_delay": None,
+        "live": live.to_json(),
+        "single_probe": single_probe,
     }
 
 
@@ -81,6 +107,12 @@ def person_errors(scores: Scores, threshold: float) -> list[Summary]:
             }
         )
     return sorted(rows, key=lambda row: (-row["hter"], -row["eer"], row["median_score"]))
+
+
+def _far_before_delay(scores: Scores, threshold: float) -> float:
+    values, owner, claimed = scores.trials()
+    pairs, others = owner * (claimed.max() + 1) + claimed, owner != claimed
+    return float(far_before_delay(values[others], pairs[others], np.array([threshold]))[0])
 
 
 def _open_set(evaluation: Evaluation) -> Summary | None:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from core.evaluation.summary import Summary
+from core.recognition.calibration.trials import TRIES_BEFORE_DELAY
 
 Cell = tuple[str, str]
 """A figure and its interval, which may be empty."""
@@ -10,6 +11,7 @@ Cell = tuple[str, str]
 _VERIFICATION = {
     "eer": "Equal error rate (EER)",
     "far": "False accepts (FAR)",
+    "far_before_delay": f"Impostors in within {TRIES_BEFORE_DELAY} tries",
     "frr": "False rejects (FRR)",
     "hter": "Half total error (HTER)",
     "frr_at_far_1_percent": "FRR at 1% FAR",
@@ -37,7 +39,7 @@ def figure_rows(summaries: Sequence[Summary]) -> list[tuple[str, list[Cell]]]:
         (label, [_cell(source, key) for source in sources])
         for labels, sources in groups
         for key, label in labels.items()
-        if any(sources)
+        if any(source and source[key] is not None for source in sources)
     ]
     rows.insert(
         1, ("Threshold, set beforehand", [(f"{s['threshold']:.4g}", "") for s in summaries])
@@ -58,12 +60,35 @@ def design(summary: Summary) -> str:
     channels, target = summary["channels"], summary["target_far"]
     layout = f"{len(channels)} channels" if len(channels) > 1 else f"channel {channels[0]}"
     point = f"for a FAR of {100 * target:g}%" if target else "at the validation EER"
+    if summary["max_far"] and not target:
+        point += f", for a FAR of at most {100 * summary['max_far']:g}%,"
     return (
         f"{summary['n_enrolled']} enrolled people{strangers}, "
         f"{layout}, {summary['n_probes']:,} probes of "
         f"{summary['probe_seconds']:g} s; {summary['n_genuine']:,} genuine and "
         f"{summary['n_impostor']:,} impostor comparisons. The threshold was set {point} "
         f"on the {summary['trained_on']} recordings."
+    )
+
+
+def grading(summary: Summary) -> str:
+    """What a server would say of this model, which has seen no probe."""
+    return f"Grade: {summary['grade']}. {summary['verdict']}"
+
+
+def statement(summary: Summary) -> str:
+    """The model's own figures, to be read beside what the probes showed."""
+    stated = summary["validation"]
+    rejects = "no FRR for another day"
+    if stated["frr_basis"] == "sessions":
+        rejects = f"an FRR of {percent(stated['frr'])}% across sessions"
+    said = f"The model stated a FAR of {percent(stated['far'])}% and {rejects}."
+    if "live" not in summary:
+        return f"{said} The probes gave {_rates(summary)}."
+    return (
+        f"{said} Single probes gave {_rates(summary['single_probe'])}. Captures gave "
+        f"{_rates(summary)} in {summary['mean_seconds']:.1f} s on average, and the table's FAR, "
+        "FRR and HTER are theirs."
     )
 
 
@@ -85,6 +110,10 @@ def all_warnings(summaries: Sequence[Summary]) -> list[str]:
         f"From training{'' if len(names) == len(summaries) else ' ' + ', '.join(names)}: {text}"
         for text, names in owners.items()
     ]
+
+
+def _rates(figures: Summary) -> str:
+    return f"a FAR of {percent(figures['far'])}% and an FRR of {percent(figures['frr'])}%"
 
 
 def _cell(source: Summary | None, key: str) -> Cell:

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 from typer import Option
 
-from app.entrances.cli.options import AsJson, Params, TargetFar
+from app.entrances.cli.options import AsJson, Encoding, Params, TargetFar, rate
 from app.entrances.cli.output import print_json, print_table, say, warn
 from core.common.errors import InvalidRequest
 from core.common.parameters import parse_params
@@ -15,7 +15,10 @@ from core.common.parameters import parse_params
 
 def evaluate(
     protocol: Annotated[
-        Path, typer.Argument(help="A CSV with path,person,session,role, or a BIDS folder.")
+        Path,
+        typer.Argument(
+            help="A protocol CSV, a folder with a sub-folder for each person, or a BIDS folder."
+        ),
     ],
     method: Annotated[str, Option(help="The scoring method.")] = "mssvdd",
     features: Annotated[str, Option(help="The feature set.", show_default="the method's own")] = "",
@@ -33,6 +36,14 @@ def evaluate(
     ] = None,
     probe_seconds: Annotated[float, Option(help="The length of each probe.")] = 5.0,
     target_far: TargetFar = None,
+    max_far: Annotated[
+        str,
+        Option(metavar="RATE|none", help="The highest FAR that the threshold may admit."),
+    ] = "0.05",
+    live: Annotated[
+        bool, Option("--live", help="Decide as a capture does, listening longer when in doubt.")
+    ] = False,
+    encoding: Encoding = None,
     as_json: AsJson = False,
     scores: Annotated[
         Path | None, Option(metavar="OUT.csv", help="Write every comparison of --method.")
@@ -42,21 +53,22 @@ def evaluate(
     ] = None,
 ) -> None:
     """Measure error rates on a protocol, through the code that the server runs."""
+    from app.entrances.cli.files.protocols import open_protocol
     from app.entrances.cli.stages import stage_progress
     from app.platform.parallel import fan_out
     from core.evaluation.choice import Choice, parse_choice
     from core.evaluation.experiment import Experiment
-    from core.evaluation.protocol import load_protocol
     from core.evaluation.significance import kruskal_wallis
     from core.evaluation.summary import summarise
     from core.signal.electrodes import layout_from
 
     _check_length(probe_seconds)
+    ceiling = rate(max_far, "--max-far")
     choices = [Choice(method, features, parse_params(param or []))]
     choices += map(parse_choice, compare or [])
     for choice in choices:
         choice.on(["Cz"])  # a typing error should not wait for the files to be read
-    loaded = load_protocol(protocol)
+    loaded = open_protocol(protocol, encoding)
     _check_outputs([scores, report], [protocol, *(row.path for row in loaded.rows)])
     labels = [label.strip() for label in (channels or "").split(",") if label.strip()]
 
@@ -64,7 +76,7 @@ def evaluate(
         experiment = Experiment(loaded, layout_from(labels) if labels else None, progress)
         pipelines = [choice.on(experiment.channels) for choice in choices]
         evaluations = [
-            experiment.run(pipeline, probe_seconds, target_far)
+            experiment.run(pipeline, probe_seconds, target_far, ceiling, live=live)
             for position, pipeline in enumerate(pipelines)
             if pipeline not in pipelines[:position]
         ]
@@ -113,6 +125,9 @@ def _check_outputs(outputs: list[Path | None], inputs: list[Path]) -> None:
 def _print_figures(summaries: list[dict[str, Any]], test: dict[str, Any] | None) -> None:
     from core.evaluation import wording
 
+    say(wording.grading(summaries[0]))
+    say(wording.statement(summaries[0]))
+    say()
     say(f"{wording.design(summaries[0])} Brackets hold 95% intervals over people.")
     say()
     print_table(["", *(summary["name"] for summary in summaries)], wording.text_rows(summaries))

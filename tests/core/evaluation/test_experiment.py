@@ -176,3 +176,11 @@ def test_an_unreadable_file_is_named_before_training(tmp_path):
 def test_probes_longer_than_every_file_are_explained(experiment, model):
     with pytest.raises(InvalidRequest, match="lower --probe-seconds"):
         experiment.measure(model, 20)
+
+
+def test_a_recording_that_is_filed_twice_is_left_out_and_listed(tmp_path):
+    rows = simulated_rows()
+    rows["again.edf"] = list(rows["1-enroll.edf"])
+    experiment = prepared(tmp_path, rows)
+    assert [(m.recording, m.kind) for m in experiment.left_out] == [("again.edf", "duplicate")]
+    assert [take.id for take in experiment.enrolled["sim-1"]] == ["1-enroll.edf"]

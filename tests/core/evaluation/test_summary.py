@@ -13,7 +13,9 @@ from core.evaluation.summary import summarise
 CALIBRATION = SimpleNamespace(
     threshold=2.0,
     identification_threshold=lambda n_people: n_people + 1.0,
-    validation={"target_far": None},
+    validation={"target_far": None, "max_far": None},
+    grade="unproven",
+    verdict="",
     warnings=(),
 )
 #                 claimed: a  b  c

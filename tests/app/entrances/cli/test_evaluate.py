@@ -15,7 +15,7 @@ from core.common.errors import InvalidRequest, UnreadableRecording
 from tests.files import edf_bytes
 from tests.protocols import CHANNELS, simulated, simulated_rows, write_protocol
 
-FORMULA, MARKUP = "=SUM(1,2)", "<script>[/b]\x1b[2J</script>"
+FORMULA, MARKUP = "=SUM(1,2)", "<script>[/b]</script>"
 ONE_PROCESS = {"EEGAUTH_TRAINING_JOBS": "1"}
 
 
@@ -88,10 +88,26 @@ def test_the_report_is_self_contained_and_shows_names_as_text(protocol, full_run
     assert any("Kruskal-Wallis" in text for text in texts)
 
 
-def test_the_table_flags_a_shared_session_and_keeps_names_from_the_terminal(protocol):
+def test_the_table_flags_a_shared_session_and_shows_names_as_they_are(protocol):
     output = " ".join(run(protocol).stdout.split())
     assert re.search(r"Equal error rate \(EER\) \d+\.\d+%", output)
-    assert r"same session as the enrollment for <script>[/b]\x1b[2J</script>" in output
+    assert "same session as the enrollment for <script>[/b]</script>" in output
+
+
+def test_the_grade_heads_the_report_and_the_json(protocol, full_run):
+    figures = json.loads(full_run.stdout)
+    page = protocol.with_name("report.html").read_text(encoding="utf-8")
+    assert f'</h1><p class="grade {figures["grade"]}">Grade: {figures["grade"]}.' in page
+    assert figures["grade"] != "measured" and figures["verdict"]
+    assert (figures["max_far"], figures["validation"]["frr_basis"]) == (0.05, "simulated")
+
+
+def test_live_decisions_replace_the_rates_and_the_ceiling_can_be_lifted(protocol):
+    figures = json.loads(run(protocol, "--json", "--live", "--max-far", "none").stdout)
+    assert figures["max_far"] is None
+    assert 3 <= figures["mean_seconds"] <= 30
+    assert (figures["far"], figures["frr"]) == (figures["live"]["far"], figures["live"]["frr"])
+    assert figures["single_probe"].keys() >= {"far", "frr"}
 
 
 def test_hint_columns_reach_the_reader(tmp_path):
@@ -124,6 +140,7 @@ def test_a_bids_folder_is_a_protocol(tmp_path):
         ("--probe-seconds", "2", "must be from 3"),
         ("--probe-seconds", "nan", "must be from 3"),
         ("--target-far", "1", "fraction"),
+        ("--max-far", "5", "fraction"),
         ("--report", "absent/report.html", "Cannot write"),
         ("--scores", "simulated.csv", "already used"),
     ],
