@@ -45,7 +45,7 @@ def measure(data: Path) -> Iterator[Ratio]:
 
         file = home / "probe.edf"
         file.write_bytes(probes[0][1])
-        reference = _reference_pipeline(file)
+        reference = reference_pipeline(file)
         connection = Connection(bench.server.url)
         ours, theirs = [], []
         for person, content in probes:
@@ -65,7 +65,7 @@ def measure(data: Path) -> Iterator[Ratio]:
     yield Ratio(f"{what}: memory ÷ 2 GB", max(memory) / 2e9, "< 1", mb(max(memory)))
 
 
-def _reference_pipeline(file: Path) -> Callable[[], object]:
+def reference_pipeline(file: Path) -> Callable[[], object]:
     def covariance() -> np.ndarray:
         raw = mne.io.read_raw_edf(file, preload=True, verbose="error")
         raw.filter(1, 45, verbose="error")
