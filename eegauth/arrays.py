@@ -36,7 +36,7 @@ def pack_mne(signal: Any, dtype: str = "float64") -> bytes:
     if hasattr(signal, "events"):
         samples = _joined(signal, picks)
     elif hasattr(signal, "n_times"):
-        samples = signal.get_data(picks, reject_by_annotation="NaN", verbose="error")
+        samples = _continuous(signal, picks)
     else:
         raise _unreadable(f"The {kind} holds no samples. Send a Raw or Epochs.")
     return _npz(
@@ -49,6 +49,16 @@ def pack_mne(signal: Any, dtype: str = "float64") -> bytes:
 
 def eeg_picks(signal: Any) -> list[int]:
     return [index for index, kind in enumerate(signal.get_channel_types()) if kind == "eeg"]
+
+
+def _continuous(raw: Any, picks: list[int]) -> Any:
+    """What MNE marks as bad is lost, and so is the sample at each join of two runs."""
+    samples = raw.get_data(picks, reject_by_annotation="NaN", verbose="error")
+    for mark in raw.annotations:
+        at = round((mark["onset"] - raw.first_time) * raw.info["sfreq"])
+        if mark["description"].lower().endswith("boundary") and 0 < at < raw.n_times:
+            samples[:, at] = float("nan")
+    return samples
 
 
 def _joined(epochs: Any, picks: list[int]) -> Any:

@@ -34,8 +34,12 @@ FORMATS = (
     VendorFormat(
         "Nihon Kohden", "read_raw_nihon", (".eeg",), (".pnt", ".21e", ".log"), b"EEG-|QI-4|DAE-"
     ),
-    VendorFormat("Curry", "read_raw_curry", (".cdt",), (".cdt.dpa", ".cdt.dpo", ".cdt.cef")),
-    VendorFormat("Curry", "read_raw_curry", (".dat",), (".dap", ".rs3", ".cef"), needs=".dap"),
+    VendorFormat(
+        "Curry", "read_raw_curry", (".cdt",), (".cdt.dpa", ".cdt.dpo", ".cdt.cef", ".cdt.ceo")
+    ),
+    VendorFormat(
+        "Curry", "read_raw_curry", (".dat",), (".dap", ".rs3", ".cef", ".ceo"), needs=".dap"
+    ),
     VendorFormat("BCI2000", "read_raw_bci2k", (".dat",), signature=b"BCI2000V=|HeaderLen="),
     VendorFormat("Persyst", "read_raw_persyst", (".lay",), (".dat",)),
     VendorFormat(
@@ -48,12 +52,7 @@ FORMATS = (
     ),
     VendorFormat("Neuroelectrics", "read_raw_nedf", (".nedf",)),
     VendorFormat("eXimia", "read_raw_eximia", (".nxe",)),
-    VendorFormat(
-        "Blackrock",
-        "read_raw_nsx",
-        (".ns2", ".ns3", ".ns4", ".ns5", ".ns6"),
-        (".nev",),
-    ),
+    VendorFormat("Blackrock", "read_raw_nsx", (".ns2", ".ns3", ".ns4", ".ns5", ".ns6"), (".nev",)),
     VendorFormat("MEF3", "read_raw_mef", (".mefd",)),
     VendorFormat("CTF", "read_raw_ctf", (".ds",)),
     VendorFormat("KIT", "read_raw_kit", (".sqd", ".con")),

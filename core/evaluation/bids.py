@@ -4,7 +4,9 @@ import re
 from pathlib import Path
 
 # One file stands for each recording; the readers find its companions (.eeg, .vmrk, .fdt).
-_RECORDING = re.compile(r"sub-.*_eeg\.(edf|bdf|vhdr|set|fif|gdf|xdf)(\.gz)?", re.IGNORECASE)
+_RECORDING = re.compile(
+    r"sub-.*_eeg\.(edf|bdf|vhdr|set|fif|gdf|xdf|ahdr|cnt|mff|cdt)(\.gz)?", re.IGNORECASE
+)
 
 Found = tuple[Path, str, str | None]
 """A recording's path, person and session."""

@@ -4,6 +4,7 @@ import mne
 import numpy as np
 import pybv
 import pytest
+import scipy.io
 
 from core.readers.reading import read_recording
 from core.signal import limits
@@ -110,3 +111,41 @@ def test_a_file_over_the_servers_limit_is_not_read(tmp_path):
 def test_a_misspelt_hint_is_not_ignored():
     with pytest.raises(TypeError, match="sample_rate"):
         fields_of({"sample_rate": 250})
+
+
+def test_two_runs_of_a_raw_are_not_filtered_across_their_join():
+    raw = mne.concatenate_raws([raw_with_trigger(), raw_with_trigger()], verbose="error")
+    lost = np.isnan(read_recording(files_of(raw)).samples).all(axis=0)
+    assert np.flatnonzero(lost).tolist() == [SOURCE.samples.shape[1]]
+
+
+def test_epochs_are_sent_end_to_end_with_a_gap_between():
+    raw = raw_with_trigger()
+    trials = raw.get_data().reshape(-1, 2, 320).swapaxes(0, 1)
+    samples = read_recording(files_of(mne.EpochsArray(trials, raw.info, verbose="error"))).samples
+    assert np.isnan(samples[:, 320]).all()
+    np.testing.assert_allclose(np.delete(samples, 320, axis=1), SOURCE.samples, atol=0.01)
+
+
+def test_what_epochs_share_is_sent_once():
+    epochs = mne.make_fixed_length_epochs(raw_with_trigger(), 2, overlap=1, verbose="error")
+    assert_read_as_source(files_of(epochs))
+    with pytest.raises(ClientError, match="average of trials"):
+        files_of(epochs.average())
+
+
+@pytest.mark.parametrize("compressed", [False, True])
+def test_a_renamed_set_brings_the_data_file_that_it_names(tmp_path, compressed):
+    header = tmp_path / "renamed.set"
+    scipy.io.savemat(header, {"EEG": {"data": "s11.fdt"}}, do_compression=compressed)
+    for name in ("1.fdt", "s11.fdt", "s12.fdt"):
+        (tmp_path / name).write_text(name)
+    assert files_of(header)[1:] == [("recording.fdt", b"s11.fdt")]
+
+
+@pytest.mark.parametrize("parts", [(".ahdr", ".amrk", ".eeg"), (".easy", ".info")])
+def test_the_v_amp_and_the_enobio_bring_their_companions(tmp_path, parts):
+    for part in parts:
+        (tmp_path / f"rest{part}").touch()
+    names = [name for name, _ in files_of(tmp_path / f"rest{parts[0]}")]
+    assert names == [f"recording{part}" for part in parts]

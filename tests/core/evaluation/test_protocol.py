@@ -116,3 +116,70 @@ def test_bids_enrolls_the_first_session_or_else_the_first_run(tmp_path):
 def test_a_folder_that_is_not_bids_is_refused(tmp_path):
     with pytest.raises(InvalidRequest, match="no BIDS recordings"):
         load_protocol(tmp_path)
+
+
+def of_people(*names, paths=("raw/a.edf", "raw/b.edf")):
+    rows = (
+        f"{path},{name},1,{role}\n"
+        for name in names
+        for path, role in zip(paths, ("enroll", "probe"), strict=True)
+    )
+    return "path,person,session,role\n" + "".join(rows)
+
+
+NAMES = {
+    "cp1252": ["Zoë", "Müller", "Åsa", "François", "Šárka"],
+    "cp1251": ["Иванов", "Иванова", "Юрий Ким", "ПЕТРОВ"],
+    "gbk": ["张伟", "李明", "王芳", "刘婷", "谢实"],
+    "cp932": ["田中", "佐藤 太郎", "さくら", "山本", "能登"],
+    "cp949": ["김민수", "이서연", "박지훈", "강도윤"],
+}
+
+
+@pytest.mark.parametrize("count", [2, None])
+@pytest.mark.parametrize("page", NAMES)
+def test_names_in_a_code_page_are_read_and_the_guess_is_told(tmp_path, page, count):
+    names = NAMES[page][:count]
+    protocol = load(tmp_path, of_people(*names).encode(page))
+    assert protocol.people("enroll") == set(names)
+    [warning] = protocol.warnings
+    assert names[0] in warning and "--encoding" in warning
+
+
+def test_the_files_on_disk_or_the_user_settle_the_code_page(tmp_path):
+    touch(tmp_path, "Dvořák.edf")
+    content = of_people("Dvořák", paths=("raw/a.edf", "Dvořák.edf")).encode("cp1250")
+    assert load(tmp_path, content).people("probe") == {"Dvořák"}
+    load(tmp_path, of_people("Dvořák").encode("cp1250"))
+    stated = load_protocol(tmp_path / "p.csv", "cp1250")
+    assert (stated.people("probe"), stated.warnings) == ({"Dvořák"}, ())
+    with pytest.raises(InvalidRequest, match="not in the encoding utf-8"):
+        load_protocol(tmp_path / "p.csv", "utf-8")
+
+
+@pytest.mark.parametrize("name", ["Ann Lee", "Zoë Roy", "Юрий Ким", "佐藤 太郎"])
+@pytest.mark.parametrize("space", [b"\xa0", b"\xc2\xa0", b"  ", b" \xc2\xad", b"\xe3\x80\x80"])
+def test_no_kind_of_space_splits_a_person(tmp_path, name, space):
+    content = of_people(name).encode().replace(b" ", space, 1)
+    assert load(tmp_path, content).people("enroll", "probe") == {name}
+
+
+@pytest.mark.parametrize("name", ["p-01", "Zoë", "Иванов"])
+@pytest.mark.parametrize("byte", [b"\xff", b"\x81", b"\x96", b"\xe9"])
+def test_a_stray_byte_in_a_name_is_refused_with_its_line(tmp_path, name, byte):
+    content = of_people(name).encode().replace(b",1,probe", byte + b",1,probe")
+    with pytest.raises(InvalidRequest, match=r"line 3: .*stray byte"):
+        load(tmp_path, content)
+
+
+def test_a_stray_byte_elsewhere_leaves_the_name_alone(tmp_path):
+    content = CLEAN.encode().replace(b"role", b"role,note").replace(b"probe", b"probe,5 \xb5V")
+    assert load(tmp_path, content).people("enroll", "probe") == {"Zoë"}
+
+
+@pytest.mark.parametrize(
+    ("names", "message"), [(["p-1", "p\u20111"], "look-alike"), (["????"], "wrong encoding")]
+)
+def test_names_that_a_program_has_spoiled_are_refused(tmp_path, names, message):
+    with pytest.raises(InvalidRequest, match=message):
+        load(tmp_path, of_people(*names))

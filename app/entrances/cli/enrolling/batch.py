@@ -64,7 +64,7 @@ def send_all(sender: Sender, listing: Listing, as_json: bool) -> None:
         )
     if lost := [folder.name for folder in listing.people_lost()]:
         raise InvalidRequest(
-            f"Nothing was added for {some(lost)}. Export their files as EDF or CSV and {again}"
+            f"Nothing was added for {some(lost)}. Mend the files passed over and {again}"
         )
 
 

@@ -7,10 +7,11 @@ from pathlib import Path
 from app.entrances.cli.files import kinds
 from core.common.errors import InvalidRequest
 from core.evaluation.bids import find_recordings, natural_order
-from eegauth.uploads import DATA, Hints, ending
+from eegauth.uploads import DATA, RECORDING, Hints, ending
 from eegauth.vendor_formats import FOLDER_ENDINGS
 
 _BIDS_EXTRAS = ("code", "derivatives", "phenotype", "sourcedata", "stimuli")
+_MISNAMED = "not named as BIDS names a recording, such as sub-01_task-rest_eeg.edf"
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,8 @@ class Listing:
 
     def people_lost(self) -> list[Path]:
         """Folders without a recording that hold files which may be one."""
-        unknown = [file for file, why in self.passed_over.items() if why == kinds.UNKNOWN_FORMAT]
+        doubts = (kinds.UNKNOWN_FORMAT, _MISNAMED)
+        unknown = [file for file, why in self.passed_over.items() if why in doubts]
         return [
             folder
             for folder in self.without_recordings
@@ -112,7 +114,8 @@ def _of_bids(root: Path, entries: list[Entry]) -> Listing:
             continue
         for file in _files(folder):
             if file not in taken and not ending(file.name, r"\.(?:json|tsv)"):
-                listing.passed_over[file] = "not a BIDS EEG recording"
+                is_signal = ending(file.name, f"{RECORDING}|{DATA}") and file.parent.name == "eeg"
+                listing.passed_over[file] = _MISNAMED if is_signal else "not a BIDS EEG recording"
         if folder.name not in people:
             listing.without_recordings.append(folder)
     return listing

@@ -124,6 +124,8 @@ def wait_for(client: Client, id: str) -> Model:
 def _row(model: Model) -> tuple[object, ...]:
     figures = model.validation
     eer, people = (percent(figures["eer"]), figures["n_people"]) if figures else (None, None)
+    if figures and figures.get("frr_basis") == "simulated":
+        eer = f"{eer} (simulated)"
     return model.id, _status(model), model.method, eer, people, model.created_at, model.grade
 
 
@@ -172,6 +174,8 @@ def _validation(model: Model) -> dict[str, str]:
     if not (figures := model.validation):
         return {}
     point = f"for a FAR of {percent(model.target_far)}" if model.target_far else "at the EER"
+    if model.max_far and not model.target_far:
+        point += f", but for a FAR of at most {percent(model.max_far)}"
     facts = {
         "Threshold": f"{model.threshold:.2f}, {point}",
         "Validated on": f"{figures['n_people']} people; {figures['n_genuine']:,} genuine and "
@@ -180,4 +184,14 @@ def _validation(model: Model) -> dict[str, str]:
     for name, label in _RATES.items():
         low, high = map(percent, figures[f"{name}_interval"])
         facts[label] = f"{percent(figures[name])} (95% interval {low} to {high})"
+    if figures.get("frr_basis") == "simulated":
+        facts["Equal error rate"] += ", with another day only simulated"
+        facts["False rejects"] = "not measured: too few people have a second session"
+    if (same_day := figures.get("frr_same_day")) is not None:
+        facts["False rejects, same day"] = percent(same_day)
+    if (chance := figures.get("far_before_delay")) is not None:
+        facts["Impostor gets in"] = f"{percent(chance)} in all their tries before the first delay"
+    if enrolled := figures.get("gallery"):
+        raised = "; the threshold was raised for it" if enrolled["raised"] else ""
+        facts["Among the enrolled"] = f"{percent(enrolled['far'])} false accepts{raised}"
     return facts

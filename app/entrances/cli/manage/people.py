@@ -145,6 +145,8 @@ def _state(person: Person) -> str:
 
 def _doubt(recording: StoredRecording) -> list[str]:
     doubts = ["does not match the person"] if recording.matches_person is False else []
+    if recording.damaged:
+        doubts.append("damaged")
     if recording.left_out:
         doubts.append(f"left out of training: {recording.left_out.replace('_', ' ')}")
     return doubts

@@ -1,8 +1,11 @@
+import numpy as np
 import pybv
 import pytest
 
 from app.entrances.cli.enrolling import batch
+from core.signal.simulation import CHANNELS
 from eegauth import Client, ClientError
+from tests.files import edf_bytes
 from tests.live import fresh, fresh_file, new_gallery
 
 
@@ -105,3 +108,52 @@ def test_what_to_enroll_must_be_clear(command, tmp_path):
     assert "sub-folders" in command("enroll", "--folder", tmp_path).error
     assert "no recordings" in command("enroll", "sim-1", tmp_path).error
     assert "No such file" in command("enroll", "--folder", tmp_path / "gone").error
+
+
+def test_a_person_whose_files_are_all_unknown_fails_the_run(command, gallery, tmp_path):
+    fresh_file(tmp_path / "sim-1" / "rest.edf", 1)
+    (tmp_path / "sim-1" / "answers.xlsx").write_bytes(b"\x00\xff" * 99)
+    (tmp_path / "sim-2").mkdir()
+    (tmp_path / "sim-2" / "rest.xyz").touch()
+    outcome = command("enroll", "--folder", tmp_path, gallery)
+    assert "Nothing was added for sim-2" in outcome.error
+    assert f"Passed over {tmp_path / 'sim-1' / 'answers.xlsx'}" in outcome.out
+
+
+def test_one_kind_of_warning_takes_one_line_and_a_failure_comes_last(command, gallery, tmp_path):
+    for person in range(3):
+        signal = fresh(person)
+        signal.samples[person] = 0
+        (tmp_path / f"sim-{person}").mkdir()
+        (tmp_path / f"sim-{person}" / "rest.edf").write_bytes(edf_bytes(signal))
+    (tmp_path / "sim-0" / "broken.edf").write_bytes(b"\x00\xff" * 99)
+    lines = command("enroll", "--folder", tmp_path, gallery).out.splitlines()
+    [warning] = [line for line in lines if "flat" in line]
+    assert warning.startswith("Warning for 3 recordings")
+    assert lines[-1].startswith("Failed ")
+
+
+def test_a_protocol_gives_each_command_its_own_rows_and_no_probe(command, gallery, tmp_path):
+    np.save(tmp_path / "a.npy", fresh(1).samples)
+    for name, person in (("b.edf", 1), ("c.edf", 2)):
+        fresh_file(tmp_path / name, person)
+    (protocol := tmp_path / "study.csv").write_text(
+        "path,person,session,role,sfreq,channel_names\n"
+        f'a.npy,sim-1,monday,enroll,160,"{",".join(CHANNELS)}"\n'
+        "b.edf,sim-1,friday,probe\nc.edf,sim-2,monday,background\n"
+    )
+    assert "Left 1 probe row" in command("enroll", protocol, gallery).out
+    assert command("background", "--protocol", protocol, gallery, "--json").json["added"] == 1
+    assert sessions_of(command, "sim-1", gallery) == ["monday"]
+    assert [person["person"] for person in command("people", gallery, "--json").json] == ["sim-1"]
+
+    protocol.write_text("path,person\nb.edf,sim-1\n")
+    command("enroll", "--folder", protocol, "--session=friday", gallery)
+    assert sessions_of(command, "sim-1", gallery) == ["monday", "friday"]
+
+
+def test_errors_name_commands_and_flags_not_routes_and_fields(command, gallery, tmp_path):
+    np.save(tmp_path / "a.npy", fresh(1).samples)
+    assert "`--sfreq`" in command("enroll", "sim-1", tmp_path / "a.npy", gallery).error
+    error = command("enroll", "sim-1", tmp_path / "a.npy", "--gallery=absent").error
+    assert "eegauth galleries create" in error and "/v1/" not in error

@@ -3,6 +3,7 @@ import zipfile
 import pytest
 
 from app.entrances.cli.output import printable
+from eegauth import Client
 from tests.live import fresh_file, new_gallery, trained_gallery
 
 
@@ -127,3 +128,46 @@ def test_the_audit_trail_is_cut_to_a_limit_or_written_whole(command, gallery, en
 @pytest.mark.parametrize("words", [["retrain"], ["galleries", "create", "in-per-cent"]])
 def test_a_target_in_per_cent_is_explained(command, words):
     assert "0.01 stands for 1%" in command(*words, "--target-far=5").error
+
+
+def test_a_ceiling_and_return_origins_are_set_kept_and_lifted(command, live_server):
+    def change(*options):
+        changed = command("galleries", "change", name, *options, "--json").json
+        return changed["max_far"], changed["return_origins"]
+
+    name, origin = new_gallery(live_server), "https://app.example.org"
+    assert change("--max-far=0.02", f"--return-origin={origin}") == (0.02, [origin])
+    assert change("--no-lockout") == (0.02, [origin])
+    assert change("--max-far=none", "--return-origin=none") == (None, [])
+    assert "fraction" in command("galleries", "change", name, "--max-far=5").error
+
+
+@pytest.mark.parametrize(
+    ("options", "body"),
+    [
+        ([], {}),
+        (["--target-far=none"], {"target_far": None}),
+        (["--activate=if-no-worse"], {"activate": "if_no_worse"}),
+    ],
+)
+def test_retrain_sends_only_what_was_asked_for(command, gallery, monkeypatch, options, body):
+    sent, ask = [], Client._ask
+    monkeypatch.setattr(Client, "_ask", lambda *a, **k: sent.append(k["json"]) or ask(*a, **k))
+    assert "6 more" in command("retrain", gallery, *options).error
+    assert sent == [body]
+
+
+def test_the_grade_shows_wherever_a_model_is_relied_on(command, live_server, tmp_path):
+    name = trained_gallery(live_server)
+    gallery = f"--gallery={name}"
+    for arguments in (
+        ["galleries"],
+        ["galleries", "show", name],
+        ["models", gallery],
+        ["verify", "sim-2", fresh_file(tmp_path / "a.edf", 2), gallery],
+        ["identify", fresh_file(tmp_path / "b.edf", 2), gallery],
+    ):
+        assert "unproven" in command(*arguments).out, arguments
+    key = command("keys", "create", "door", "--scope=verify,erase", "--new-people-only", gallery)
+    assert "unproven" in key.err and len(key.out.split()) == 1
+    assert "verify, erase (new people only)" in command("keys", gallery).out
