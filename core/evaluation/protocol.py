@@ -30,8 +30,8 @@ class Protocol:
     folder: Path
     rows: tuple[Row, ...]
     warnings: tuple[str, ...] = ()
-    read: Callable[[Path, Hints], Recording] = field(default=read_path, compare=False)
-    """The commands put a reader here that opens more formats than the server does."""
+    read: Callable[..., Recording] = field(default=read_path, compare=False)
+    """As `read_path`. The commands put one here that opens more formats than the server."""
 
     def with_role(self, *roles: str) -> list[Row]:
         return [row for row in self.rows if row.role in roles]

@@ -26,8 +26,8 @@ def read_files(
     )
 
 
-def read_file(path: Path, hints: Hints) -> Recording:
-    return read_files([path], hints)
+def read_file(path: Path, hints: Hints, layout: Sequence[str] | None = None) -> Recording:
+    return read_files([path], hints, layout)
 
 
 def reader_hints(hints: uploads.Hints) -> Hints:
