@@ -58,7 +58,7 @@ class Corpus:
         if (row, seconds) in self._cache:
             return self._cache[row, seconds]
         label = self.protocol.label(row)
-        recording = read_row(self.protocol, row)
+        recording = read_row(self.protocol, row, self.channels)
         for warning in recording.warnings:
             self.files_by_warning.setdefault(warning, set()).add(label)
         cleaned = {
@@ -149,9 +149,9 @@ class Everyone(Mapping[str, Sequence[Take]]):
         return len(self._names)
 
 
-def read_row(protocol: Protocol, row: Row) -> Recording:
+def read_row(protocol: Protocol, row: Row, layout: Sequence[str] | None = None) -> Recording:
     try:
-        return protocol.read(row.path, row.hints)
+        return protocol.read(row.path, row.hints, layout)
     except EegAuthError as error:
         detail = f"{protocol.label(row)}: {error.detail}"
         if hint := _HINT.search(error.detail):

@@ -212,8 +212,12 @@ class Experiment:
         for probe in probes:
             if source := by_path.get(probe.path.resolve()):
                 raise self._repeats(probe, source)
-        index = SignalIndex(self._read("Index training signal", known), self.channels)
-        for probe, recording in zip(probes, self._read("Check probes", probes), strict=True):
+        index = SignalIndex(
+            self._read("Index training signal", known, self.channels), self.channels
+        )
+        for probe, recording in zip(
+            probes, self._read("Check probes", probes, self.channels), strict=True
+        ):
             if (position := index.source_of(recording)) is not None:
                 raise self._repeats(probe, known[position])
 
@@ -224,8 +228,10 @@ class Experiment:
             "Probe with recordings that do not overlap any background or enroll recording."
         )
 
-    def _read(self, stage: str, rows: list[Row]) -> Iterator[Recording]:
-        return (read_row(self.protocol, row) for row in self._counted(stage, rows))
+    def _read(
+        self, stage: str, rows: list[Row], layout: Sequence[str] | None = None
+    ) -> Iterator[Recording]:
+        return (read_row(self.protocol, row, layout) for row in self._counted(stage, rows))
 
     def _counted(self, stage: str, rows: list[Row]) -> Iterator[Row]:
         for done, row in enumerate(rows, 1):

@@ -57,7 +57,7 @@ def measure_live(
     genuine: list[tuple[str, _Outcome]] = []
     impostor: list[tuple[str, _Outcome]] = []
     for done, row in enumerate(rows, 1):
-        recording = read_row(corpus.protocol, row)
+        recording = read_row(corpus.protocol, row, corpus.channels)
         for start in _starts(recording):
             outcomes = _capture(model, compare, len(templates), recording, start)
             for claimed, outcome in zip(templates, outcomes, strict=False):

@@ -111,8 +111,8 @@ def _held_to(validated: Calibration, impostors: ImpostorScores) -> Calibration:
         if raised:
             step = (
                 f"The threshold was raised from {validated.threshold:.3g} to {threshold:.3g}, "
-                "which rejects more genuine attempts. A model that is trained on these people, "
-                "and on others from the same room and headset, tells them apart better."
+                "which rejects more genuine attempts. Training on more people from the same "
+                "room and headset tells them apart better."
             )
         warning = (
             "The enrolled people resemble each other: their recordings point to a false-accept "

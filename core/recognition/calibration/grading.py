@@ -82,7 +82,7 @@ def _fault(figures: Validation) -> str | None:
     if measured_frr is not None and measured_frr >= _UNUSABLE_FRR:
         step = "Enroll each person on more days, or allow more false accepts, and retrain"
         if figures.get("gallery", {}).get("raised"):
-            step = "Retrain on people who were recorded with the same headset in the same room"
+            step = "Add more days of each person, and more people from the same room, and retrain"
         return (
             f"to keep impostors out, it rejects {_percent(measured_frr)} of genuine attempts. "
             f"{step}."
