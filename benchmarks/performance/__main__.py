@@ -3,11 +3,18 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks.performance import gallery_size, retraining, start_up, throughput, verification
+from benchmarks.performance import (
+    gallery_size,
+    neighbours,
+    retraining,
+    start_up,
+    throughput,
+    verification,
+)
 
 PARTS = {
     module.__name__.rpartition(".")[2]: module.measure
-    for module in (verification, gallery_size, retraining, throughput, start_up)
+    for module in (verification, gallery_size, retraining, neighbours, throughput, start_up)
 }
 
 

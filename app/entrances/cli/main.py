@@ -51,7 +51,14 @@ def _options(
 
 
 _COMMANDS: dict[str, tuple[Callable[..., None], ...]] = {
-    _SERVICE: (demo, server.serve, server.backup, server.restore, server.rotate_master_key),
+    _SERVICE: (
+        demo,
+        server.serve,
+        server.backup,
+        server.restore,
+        server.check,
+        server.rotate_master_key,
+    ),
     _USE: (
         enroll,
         matching.verify,

@@ -12,9 +12,12 @@ from typing import Annotated
 
 import typer
 
+from app.entrances.cli.output import counted, say
 from app.platform.errors import CannotStart
 
 _SHUTDOWN_SECONDS = 20
+# 1 is a rejected login, and 2 a command that could not run.
+_DAMAGE_FOUND = 3
 _METRICS_FOLDER = "PROMETHEUS_MULTIPROC_DIR"
 
 
@@ -75,6 +78,35 @@ def restore(file: Annotated[Path, typer.Argument(help="A file from `eegauth back
     settings = load_settings()
     with open_database(settings) as database:
         print(f"Restored {restore_backup(database, settings, file)} people.")
+
+
+def check(
+    repair: Annotated[
+        bool, typer.Option("--repair", help="Rebuild or set aside what is damaged.")
+    ] = False,
+) -> None:
+    """Open every stored row, and name the damaged ones. Exits with 3 if there are any."""
+    from app.platform.db.engine import open_database
+    from app.platform.settings import load_settings
+    from app.usecases.integrity.check import check as check_rows
+    from app.usecases.maintenance.startup import open_as_it_is
+
+    settings = load_settings()
+    with open_database(settings) as database:
+        report = check_rows(open_as_it_is(settings, database), repair=repair)
+    for damage in report.damage:
+        owner = f", person '{damage.person}'" if damage.person else ""
+        place = f" (gallery '{damage.gallery}'{owner})" if damage.gallery else ""
+        say(f"Damaged: {damage.row}{place}")
+    checked = f"{counted(report.people, 'person', 'people')} and {counted(report.models, 'model')}"
+    say(f"Checked {checked}: {counted(len(report.damage), 'damaged row')}.")
+    if not report.damage:
+        return
+    if repair:
+        say("Each was rebuilt, dropped or set aside. Check again to see what remains.")
+    else:
+        say("Nothing was changed. Add --repair to rebuild what can be, and set the rest aside.")
+    raise typer.Exit(_DAMAGE_FOUND)
 
 
 def rotate_master_key() -> None:

@@ -15,7 +15,7 @@ from app.entrances.web.plumbing.gate import Gate
 from app.entrances.web.plumbing.load.lanes import Lanes
 from app.entrances.web.plumbing.load.room import Room
 from app.entrances.web.plumbing.observer import Observer
-from app.entrances.web.plumbing.openapi import add_problem_schema
+from app.entrances.web.plumbing.openapi import complete_description
 from app.entrances.web.plumbing.problems import handle_errors, problems
 from app.entrances.web.routes.audit import router as audit
 from app.entrances.web.routes.captures import router as captures
@@ -73,7 +73,7 @@ def create_app(context: Context, *background: Dispatcher | Housekeeper) -> FastA
     mount_console(app)
     mount_capture_page(app)
     handle_errors(app)
-    add_problem_schema(app)
+    complete_description(app)
     app.add_middleware(Gate, context=context)
     app.add_middleware(Observer)
     return app

@@ -1,6 +1,8 @@
 import hashlib
 import secrets
 import time
+from collections.abc import Iterator
+from itertools import islice
 
 from pydantic import SecretStr
 from sqlalchemy import bindparam, select
@@ -12,11 +14,15 @@ from app.platform.db.prepared import Prepared
 from app.platform.errors import CannotStart, Conflict, Unauthenticated, UnknownKey
 from app.records.audit import trail as audit
 from app.records.galleries.queries import get_gallery
-from app.records.keys.caller import Caller, Scope
+from app.records.galleries.tables import Gallery
+from app.records.keys.caller import DEFAULT_GALLERY, Caller, Scope
 from app.records.keys.tables import ApiKey
+from app.records.models.figures import active_judgement
 from app.usecases.keys import rate_limits
 from app.usecases.keys.schemas import KeyRequest, KeyView, NewKey
 
+_DECIDING_SCOPES = frozenset((Scope.VERIFY, Scope.IDENTIFY, Scope.ADMIN))
+_MAX_WARNINGS = 10
 _LIVE_KEY = Prepared(
     select(
         ApiKey.id,
@@ -60,7 +66,13 @@ def create(db: Database, caller: Caller, request: KeyRequest) -> NewKey:
         session.add(key)
         session.flush()
         audit.record(session, caller, "create_key", gallery=key.gallery, target=key.id)
-        return NewKey(**KeyView.model_validate(key).model_dump(), key=secret)
+        grade, _ = active_judgement(session, get_gallery(session, key.gallery or DEFAULT_GALLERY))
+        return NewKey(
+            **KeyView.model_validate(key).model_dump(),
+            key=secret,
+            grade=grade,
+            warnings=list(islice(_weak_models(session, key), _MAX_WARNINGS)),
+        )
 
 
 def list_keys(db: Database, gallery: str | None) -> list[KeyView]:
@@ -103,6 +115,16 @@ def ensure_admin_key(session: Session, configured: SecretStr | None) -> str | No
         session.add(key)
         audit.record(session, None, "create_key", gallery=None, target=key.id)
     return None if configured else secret
+
+
+def _weak_models(session: Session, key: ApiKey) -> Iterator[str]:
+    if _DECIDING_SCOPES.isdisjoint(key.scopes):
+        return
+    reached = select(Gallery).filter_by(name=key.gallery) if key.gallery else select(Gallery)
+    for gallery in session.scalars(reached.order_by(Gallery.created_at)).all():
+        grade, verdict = active_judgement(session, gallery)
+        if grade not in (None, "measured"):
+            yield f"The model of the gallery '{gallery.name}' is {grade}. {verdict}"
 
 
 def _get(session: Session, caller: Caller, key_id: str) -> ApiKey:

@@ -4,6 +4,7 @@ from pydantic import BaseModel, Field
 
 from app.platform.fields import FromRow, GalleryName, Request, Text
 from app.records.keys.caller import Scope
+from core.recognition.calibration.grading import Grade
 
 
 class KeyRequest(Request):
@@ -35,6 +36,10 @@ class KeyView(FromRow):
 
 class NewKey(KeyView):
     key: str = Field(description="The secret. It is stored hashed, and never shown again.")
+    grade: Grade | None = Field(
+        description="Of the active model in the key's gallery, or in `default`; null without one."
+    )
+    warnings: list[str] = Field(description="About the models that its logins would rely on.")
 
 
 class OwnKey(BaseModel):

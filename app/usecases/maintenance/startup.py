@@ -3,7 +3,7 @@
 from sqlalchemy.orm import Session
 
 from app.platform.db.engine import Database
-from app.platform.db.schema import migrate
+from app.platform.db.schema import migrate, require_current_schema
 from app.platform.settings import Settings
 from app.platform.vault.master_key import open_vault
 from app.usecases.context import Context
@@ -23,3 +23,10 @@ def set_up(settings: Settings, database: Database) -> tuple[Context, str | None]
         generated_key = ensure_admin_key(session, settings.admin_key)
         session.flush()
     return Context(settings, database, vault), generated_key
+
+
+def open_as_it_is(settings: Settings, database: Database) -> Context:
+    """For commands that only look: it migrates nothing, and makes no key."""
+    with database.read() as session:
+        require_current_schema(session.connection())
+        return Context(settings, database, open_vault(session, settings))

@@ -1,53 +1,14 @@
 """The database goes away, and comes back."""
 
-import socket
-import threading
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 
 import pytest
-from sqlalchemy import make_url
+from sqlalchemy import exc
 
-from tests.service import enrollment, fresh_probe, refusal
+from tests.cable import Cable
+from tests.service import at_once, enrollment, fresh_probe, refusal, wait_for
 
-
-class Cable:
-    """Carries connections from a loopback port to PostgreSQL, until it is pulled."""
-
-    def __init__(self, host, port):
-        self._target = (host, port)
-        self._listener = socket.create_server(("127.0.0.1", 0))
-        self._ends = []
-        self.port = self._listener.getsockname()[1]
-        self.connected = True
-        threading.Thread(target=self._accept, daemon=True).start()
-
-    def pull(self):
-        self.connected = False
-        while self._ends:
-            with suppress(OSError), self._ends.pop() as end:
-                end.shutdown(socket.SHUT_RDWR)
-
-    def close(self):
-        self.pull()
-        with suppress(OSError), self._listener:
-            self._listener.shutdown(socket.SHUT_RDWR)
-
-    def _accept(self):
-        with suppress(OSError):
-            while near := self._listener.accept()[0]:
-                if not self.connected:
-                    near.close()
-                    continue
-                far = socket.create_connection(self._target)
-                self._ends += [near, far]
-                for ends in ((near, far), (far, near)):
-                    threading.Thread(target=self._carry, args=ends, daemon=True).start()
-
-    def _carry(self, source, sink):
-        with suppress(OSError):
-            sink.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-            while data := source.recv(2**16):
-                sink.sendall(data)
+only_postgres = pytest.mark.parametrize("settings", ["postgresql"], indirect=True)
 
 
 @pytest.fixture
@@ -66,18 +27,20 @@ def fragile(trained_database, settings, start):
         yield service, moved_away
         return
 
-    url = make_url(settings.database_url)
-    cable = Cable(url.host, url.port or 5432)
-
     @contextmanager
     def pulled():
         cable.pull()
         yield
         cable.connected = True
 
-    through_cable = url.set(host="127.0.0.1", port=cable.port)
-    yield start(database_url=through_cable.render_as_string(hide_password=False)), pulled
-    cable.close()
+    with Cable(settings.database_url) as cable:
+        yield start(database_url=cable.url), pulled
+
+
+@pytest.fixture
+def cable(settings):
+    with Cable(settings.database_url) as cable:
+        yield cable
 
 
 def test_an_outage_gives_503_and_ends_without_a_restart(fragile):
@@ -95,3 +58,38 @@ def test_an_outage_gives_503_and_ends_without_a_restart(fragile):
         assert service.http.get("/metrics").is_success
     assert service.verify(0)["accepted"]
     assert service.enroll(9)["state"] == "enrolled"
+
+
+@only_postgres
+def test_a_database_that_falls_silent_gives_503_to_all_who_wait_and_comes_back(cable, start):
+    api = start(database_url=cable.url)
+    api.get("/v1/key")
+    cable.silent = True
+    for response in at_once(
+        [lambda path=path: api.call("GET", path) for path in ["/v1/key", "/readyz"] * 20]
+    ):
+        assert refusal(response) == (503, "busy")
+    cable.silent = False
+    wait_for(lambda: api.http.get("/readyz").is_success)
+    assert api.with_key("verify").get("/v1/key")["scopes"] == ["verify"]
+
+
+@only_postgres
+def test_silence_in_the_middle_of_a_transaction_ends_it(cable, start):
+    db = start(database_url=cable.url).ctx.db
+    with pytest.raises(exc.OperationalError), db.write() as session:
+        cable.silent = True
+        session.connection().exec_driver_sql("SELECT 1")
+
+
+@only_postgres
+def test_connections_that_a_fail_over_left_dead_are_replaced(cable, start):
+    api = start(database_url=cable.url)
+    api.get("/v1/key")
+    cable.fail_over()
+    wait_for(lambda: api.call("GET", "/v1/key").is_success)
+
+
+@only_postgres
+def test_a_slow_statement_is_not_taken_for_silence(cable, start):
+    assert start(database_url=cable.url).sql("SELECT 7 FROM pg_sleep(4)") == [(7,)]

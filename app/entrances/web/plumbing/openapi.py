@@ -1,5 +1,7 @@
 """The parts of the OpenAPI description that FastAPI cannot infer."""
 
+import json
+from functools import cache
 from typing import Any
 
 from fastapi import FastAPI
@@ -8,6 +10,7 @@ from app.entrances.web.plumbing.problems import Problem
 from app.entrances.web.plumbing.uploads import IDEMPOTENCY_KEY
 from app.usecases.submission import RecordingForm
 
+_REFERENCE = "#/components/schemas/"
 _FILES = {
     "type": "array",
     "minItems": 1,
@@ -47,15 +50,35 @@ def takes_recording(form: type[RecordingForm], *, idempotent: bool = True) -> di
     }
 
 
-def add_problem_schema(app: FastAPI) -> None:
+def complete_description(app: FastAPI) -> None:
     generate = app.openapi
 
-    def with_problem() -> dict[str, Any]:
+    @cache
+    def completed() -> dict[str, Any]:
         description = generate()
-        description["components"]["schemas"]["Problem"] = Problem.model_json_schema()
+        schemas = description["components"]["schemas"]
+        problem = Problem.model_json_schema(ref_template=_REFERENCE + "{model}")
+        schemas |= {**problem.pop("$defs"), **schemas, "Problem": problem}
+        for operations in description["paths"].values():
+            for operation in operations.values():
+                _tell_defaults_in_words(operation.get("requestBody"), schemas)
         return description
 
-    app.openapi = with_problem  # type: ignore[method-assign]
+    app.openapi = completed  # type: ignore[method-assign]
+
+
+def _tell_defaults_in_words(node: Any, schemas: dict[str, Any]) -> None:
+    """Type generators take a field with a `default` as always there, which suits answers only."""
+    if isinstance(node, list):
+        for each in node:
+            _tell_defaults_in_words(each, schemas)
+    elif isinstance(node, dict):
+        for field in node.get("properties", {}).values():
+            if (default := field.pop("default", None)) is not None:
+                words = f"{field.get('description', '')} Default: `{json.dumps(default)}`."
+                field |= {"description": words.strip(), "examples": [default]}
+        referred = schemas.get(node.get("$ref", "").removeprefix(_REFERENCE))
+        _tell_defaults_in_words([referred, *node.values()], schemas)
 
 
 def _as_form_field(field: dict[str, Any]) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """The one place where errors become HTTP: RFC 9457 problem documents."""
 
 from collections.abc import Mapping, Sequence
+from enum import StrEnum
 from http import HTTPStatus
 from typing import Any
 
@@ -8,11 +9,13 @@ from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 from pydantic import BaseModel, ConfigDict, Field
+from pydantic.json_schema import SkipJsonSchema
 from starlette.exceptions import HTTPException
 
 from app.platform.db.engine import UNREACHABLE
 from app.platform.errors import Busy, DiskFull
 from app.platform.logs import log, request_id
+from app.usecases.quality import QualityView
 from core.common.errors import EegAuthError, InvalidRequest
 
 MEDIA_TYPE = "application/problem+json"
@@ -39,23 +42,37 @@ CODES = {
         "invalid_request",
     ),
     429: ("locked", "rate_limited"),
+    500: ("internal_error",),
     503: ("busy", "undecryptable"),
 }
 _POSTGRES_DISK_FULL = "53100"
 _STATUS = {code: status for status, codes in CODES.items() for code in codes}
 
+ErrorCode = StrEnum("ErrorCode", {code.upper(): code for code in _STATUS})  # type: ignore[misc]
+_Absent = SkipJsonSchema[None]
+
+
+def _sometimes(description: str) -> Any:
+    # A factory, because the description would otherwise promise a default of null.
+    return Field(default_factory=lambda: None, description=description)
+
 
 class Problem(BaseModel):
-    """Some codes add members, such as `quality` or `retry_after`."""
+    """An error. The members after `request_id` come only with some codes."""
 
     model_config = ConfigDict(extra="allow")
 
     type: str = "about:blank"
     title: str
     status: int
-    code: str = Field(description="Stable: branch on this.")
+    code: ErrorCode = Field(description="Stable: branch on this.")
     detail: str = Field(description="What went wrong, and what to do.")
     request_id: str | None
+    retry_after: int | _Absent = _sometimes("With 429 and 503: seconds to wait.")
+    quality: QualityView | _Absent = _sometimes("With `too_short` and `poor_quality`.")
+    missing: list[str] | _Absent = _sometimes("With `missing_channels`: their names.")
+    people_needed: int | _Absent = _sometimes("With `no_model` and `not_enough_people`.")
+    remaining_seconds: float | _Absent = _sometimes("With `not_enrolled`: signal still needed.")
 
 
 def problems(*statuses: int) -> dict[int | str, dict[str, Any]]:
@@ -136,9 +153,10 @@ def _problem(
     problem = Problem(
         title=HTTPStatus(status).phrase,
         status=status,
-        code=code,
+        code=ErrorCode(code),
         # A quoted name may hold half a surrogate pair, which JSON output refuses.
         detail=detail.encode(errors="replace").decode(),
         request_id=request_id.get(),
     )
-    return JSONResponse({**(extra or {}), **problem.model_dump()}, status, headers, MEDIA_TYPE)
+    always = problem.model_dump(include={"type", *problem.model_fields_set})
+    return JSONResponse({**(extra or {}), **always}, status, headers, MEDIA_TYPE)

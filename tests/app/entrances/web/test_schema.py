@@ -5,6 +5,7 @@ import sys
 
 import schemathesis
 
+from app.entrances.web.application import create_app
 from core.signal.simulation import simulate
 from tests.files import json_body
 
@@ -37,6 +38,15 @@ def test_generated_requests_get_described_answers(service, tmp_path):
     )
     assert run.returncode == 0, run.stdout[-6000:] + run.stderr[-2000:]
     assert service.count("api_keys") > 1, "no generated request got through"
+
+
+def test_the_description_names_every_code_and_requires_no_field_that_has_a_default():
+    schemas = create_app(None).openapi()["components"]["schemas"]
+    assert {"poor_quality", "busy", "internal_error"} < set(schemas["ErrorCode"]["enum"])
+    assert schemas["Problem"]["properties"]["retry_after"]["type"] == "integer"
+    lockout = schemas["GalleryPolicy"]["properties"]["lockout"]
+    assert "default" not in lockout
+    assert lockout["description"].endswith("Default: `true`.")
 
 
 def test_answers_to_real_recordings_are_as_described(service):

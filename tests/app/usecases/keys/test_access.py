@@ -108,3 +108,17 @@ def test_more_keys_do_not_multiply_a_rate_limit(empty):
     grandchildren = [child.with_key("verify") for _ in range(2)]
     statuses = [each.call("GET", "/v1/key").status_code for each in grandchildren * 2]
     assert statuses == [200, 200, 429, 429]
+
+
+def test_a_new_key_tells_of_the_model_that_it_would_rely_on(service):
+    def create(scope, **more):
+        return service.ok("POST", "/v1/admin/keys", json={"name": "x", "scopes": [scope], **more})
+
+    [model] = service.models()
+    door = create("verify")
+    assert door["grade"] == model["grade"] != "measured"
+    assert model["verdict"] in door["warnings"][0]
+    assert create("erase")["warnings"] == []
+    service.ok("POST", "/v1/admin/galleries", json={"name": "lab"})
+    elsewhere = create("verify", gallery="lab")
+    assert (elsewhere["grade"], elsewhere["warnings"]) == (None, [])

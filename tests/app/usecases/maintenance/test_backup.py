@@ -1,3 +1,5 @@
+import zipfile
+
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
@@ -68,10 +70,17 @@ def test_data_from_a_newer_release_is_left_alone(empty, start, tmp_path):
 
 def test_a_backup_overwrites_nothing_but_a_backup(empty, tmp_path):
     (precious := tmp_path / "master.key").write_text("key")
-    for path in (precious, tmp_path):
+    (bystander := tmp_path / "backup.zip.partial").write_text("mine")
+    with zipfile.ZipFile(document := tmp_path / "thesis.docx", "w") as archive:
+        archive.writestr("word/document.xml", "<thesis/>")
+    with zipfile.ZipFile(extension := tmp_path / "extension.zip", "w") as archive:
+        archive.writestr("manifest.json", '{"revision": 1, "rows": []}')
+    for path in (precious, tmp_path, document, extension):
         with pytest.raises(CannotStart, match="not an earlier backup"):
             write_backup(empty.ctx.db, path)
-    assert precious.read_text() == "key"
+    for _ in range(2):
+        write_backup(empty.ctx.db, tmp_path / "backup.zip")
+    assert (precious.read_text(), bystander.read_text()) == ("key", "mine")
 
 
 @pytest.mark.parametrize("url", ["nonsense", "sqlite://tmp/x.db", "sqlite://", "mysql://host/db"])
