@@ -6,7 +6,7 @@ from core.signal.simulation import simulate
 from tests.service import Api, name_of
 from tests.takes import next_take
 
-STRANGER = 50
+IMPOSTOR = 2
 
 
 def fresh_signal(number, seconds=32):

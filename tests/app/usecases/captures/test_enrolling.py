@@ -6,7 +6,7 @@ import pytest
 from app.usecases.enrollment import addition
 from core.signal.simulation import simulate
 from tests.service import at_once, enrollment, refusal
-from tests.streaming import STRANGER, LiveCapture, fresh_signal
+from tests.streaming import IMPOSTOR, LiveCapture, fresh_signal
 
 
 def test_a_first_capture_fixes_a_new_gallerys_channels(empty):
@@ -38,7 +38,7 @@ def test_a_confirmed_capture_adds_a_day_and_counts_once(service):
     accepted, rejected = (LiveCapture(service, 1, keep=True) for _ in range(2))
     assert refusal(accepted.confirm()) == (409, "conflict")
     accepted.send(fresh_signal(1))
-    rejected.send(fresh_signal(STRANGER))
+    rejected.send(fresh_signal(IMPOSTOR))
     assert refusal(accepted.confirm(service.with_key("verify"))) == (403, "forbidden")
     answers = at_once([accepted.confirm, accepted.confirm, rejected.confirm])
     assert [answer.json()["confirmed"] for answer in answers] == [True] * 3

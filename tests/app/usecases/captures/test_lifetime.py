@@ -6,7 +6,7 @@ import pytest
 from app.records.captures import store
 from app.usecases.captures import expiry, outcome, receiving
 from tests.service import refusal
-from tests.streaming import STRANGER, LiveCapture, chunk_of, fresh_signal
+from tests.streaming import IMPOSTOR, LiveCapture, chunk_of, fresh_signal
 
 
 @pytest.fixture
@@ -27,7 +27,7 @@ def test_time_takes_the_token_then_the_kept_signal_then_the_row(service, skip_ah
     service.set_policy(probe_seconds=10)
     abandoned, unused, kept = (LiveCapture(service, 1, keep=True) for _ in range(3))
     kept.send(fresh_signal(1))
-    abandoned.send(fresh_signal(STRANGER, 6))
+    abandoned.send(fresh_signal(IMPOSTOR, 6))
 
     skip_ahead(700)
     assert (unused.outcome()["status"], unused.outcome()["reason"]) == ("expired", "no_signal")

@@ -7,7 +7,7 @@ from core.recognition.live import rule
 from core.signal.simulation import simulate
 from tests.files import edf_bytes
 from tests.service import at_once, refusal
-from tests.streaming import STRANGER, LiveCapture, fresh_signal
+from tests.streaming import IMPOSTOR, LiveCapture, fresh_signal
 
 
 @pytest.fixture
@@ -26,11 +26,11 @@ def decisions(service):
     return [(entry["target"], entry["outcome"]) for entry in entries]
 
 
-def test_the_right_person_is_accepted_early_and_a_stranger_is_rejected(service):
+def test_the_right_person_is_accepted_early_and_an_impostor_is_rejected(service):
     verifier = service.with_key("verify")
-    stranger, own = LiveCapture(verifier, 1), LiveCapture(verifier, 1)
+    impostor, own = LiveCapture(verifier, 1), LiveCapture(verifier, 1)
     assert own.outcome()["status"] == "waiting"
-    last = stranger.stream(fresh_signal(STRANGER))[-1]
+    last = impostor.stream(fresh_signal(IMPOSTOR))[-1]
     assert (last["status"], failures(service)) == ("rejected", 1)
     assert "not recognised" in last["advice"]
 
@@ -40,10 +40,10 @@ def test_the_right_person_is_accepted_early_and_a_stranger_is_rejected(service):
     assert 3 <= outcome["seconds"] == len(answers) < 15
     assert (outcome["model"], outcome["grade"]) == (service.models()[0]["id"], "unproven")
     assert outcome["decided_at"]
-    assert decisions(service) == [(own.id, "match"), (stranger.id, "no_match")]
+    assert decisions(service) == [(own.id, "match"), (impostor.id, "no_match")]
     assert service.count("capture_pieces") == service.count("captures WHERE state IS NOT NULL") == 0
 
-    assert own.send(fresh_signal(STRANGER), 20, 30) == answers[-1]
+    assert own.send(fresh_signal(IMPOSTOR), 20, 30) == answers[-1]
     assert own.outcome() == outcome
 
 
@@ -57,7 +57,7 @@ def test_a_capture_survives_a_retrain_and_a_change_of_server(service, start, nev
 
 
 def test_answers_before_the_decision_are_the_same_whoever_it_is(service, never_clear):
-    own, other = (LiveCapture(service, 1).stream(fresh_signal(n, 6)) for n in (1, STRANGER))
+    own, other = (LiveCapture(service, 1).stream(fresh_signal(n, 6)) for n in (1, IMPOSTOR))
     assert own == other
     assert set(own[-1]) == {"status", "usable_seconds", "remaining_seconds", "quality", "advice"}
 
@@ -78,7 +78,7 @@ def test_each_capture_counts_from_its_first_score_however_many_are_open(service,
     captures[0].send(own, 0, 2)
     assert failures(service) == 0
     captures[0].send(own, 2, 6)
-    at_once([partial(each.send, fresh_signal(STRANGER, 4)) for each in captures[1:]])
+    at_once([partial(each.send, fresh_signal(IMPOSTOR, 4)) for each in captures[1:]])
     assert failures(service) == 5
     assert [each.outcome()["reason"] for each in captures].count("locked") == 3
     opening = service.call("POST", "/v1/captures", json={"person": "sim-1", "purpose": "verify"})
