@@ -8,7 +8,7 @@ Samples count in the order in which they arrive: a late chunk is used like any o
 import json
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -109,7 +109,7 @@ class Listener:
         progress.n_open = 0
 
     def to_arrays(self) -> Arrays:
-        facts = [self.channels, self.sfreq, asdict(self.contact), asdict(self._progress)]
+        facts = [self.channels, self.sfreq, vars(self.contact), vars(self._progress)]
         return {
             "facts": np.frombuffer(json.dumps(facts).encode(), np.uint8),
             "edges": self.arrivals.edges,

@@ -8,7 +8,13 @@ from fastapi.security import HTTPBearer
 from pydantic import ValidationError
 
 from app.entrances.web.plumbing.bodies import json_fields
-from app.entrances.web.plumbing.dependencies import AnyCaller, Ctx, Enroller
+from app.entrances.web.plumbing.dependencies import (
+    AnyCaller,
+    Ctx,
+    Enroller,
+    GalleryChoice,
+    either_gallery,
+)
 from app.entrances.web.plumbing.problems import invalid, problems
 from app.usecases.captures import confirming, lookup, opening, receiving
 from app.usecases.captures.schemas import (
@@ -42,9 +48,14 @@ _CHUNK = {"required": True, "content": {"application/json": {"schema": Chunk.mod
 
 @router.post("", status_code=201, responses=problems(409))
 def create_capture(
-    ctx: Ctx, caller: AnyCaller, body: CaptureRequest, request: Request
+    ctx: Ctx,
+    caller: AnyCaller,
+    body: CaptureRequest,
+    request: Request,
+    gallery: GalleryChoice = None,
 ) -> NewCapture:
     """Open a capture. It needs the scope `verify` or `enroll`, as its `purpose` says."""
+    body.gallery = either_gallery(body.gallery, gallery)
     return opening.open_capture(ctx, caller, body, str(request.base_url))
 
 
@@ -68,9 +79,8 @@ def get_capture_brief(ctx: Ctx, capture_id: CaptureId) -> CaptureBrief:
 
 @router.post(
     "/{capture_id}/signal",
-    dependencies=_TOKEN,
     responses=problems(409),
-    openapi_extra={"requestBody": _CHUNK},
+    openapi_extra={"requestBody": _CHUNK, "security": [{"CaptureToken": []}]},
 )
 async def send_signal(request: Request, capture_id: CaptureId) -> CaptureProgress:
     """Stream a chunk. It may repeat, overlap or come late. The answer never holds a score."""

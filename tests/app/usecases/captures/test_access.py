@@ -1,7 +1,11 @@
+import pytest
+
 from app.usecases.captures import schemas
 from core.recognition.calibration import Calibration
 from tests.service import Api, refusal
 from tests.streaming import LiveCapture, chunk_of, fresh_signal
+
+pytestmark = pytest.mark.parametrize("settings", ["sqlite"], indirect=True)
 
 
 def opening(api, **fields):
@@ -36,7 +40,8 @@ def test_only_a_key_that_could_have_opened_it_reads_it(service):
     elsewhere = service.with_key("verify", gallery="other")
     assert refusal(elsewhere.call("GET", capture.path)) == (404, "unknown_capture")
     assert refusal(service.call("GET", "/v1/captures/%00")) == (404, "unknown_capture")
-    assert refusal(opening(service, person="nobody")) == (404, "unknown_person")
+    namesake = {"json": {"person": "sim-1", "purpose": "verify"}, "params": {"gallery": "other"}}
+    assert refusal(service.call("POST", "/v1/captures", **namesake)) == (404, "unknown_person")
 
 
 def test_it_returns_only_to_a_listed_origin(service):
