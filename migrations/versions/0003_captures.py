@@ -39,6 +39,7 @@ def upgrade() -> None:
         sa.Column("decided_at", sa.Double(), nullable=True),
         sa.Column("confirmed", sa.Boolean(), nullable=False),
         sa.Column("recording", sa.String(), nullable=True),
+        sa.Column("warnings", sa.String(), nullable=True),
         sa.Column("due_at", sa.Double(), nullable=False),
         sa.Column("version", sa.Integer(), nullable=False),
         sa.Column("state", sa.LargeBinary(), nullable=True),

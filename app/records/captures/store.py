@@ -17,7 +17,17 @@ _THE_CAPTURE = Capture.id == bindparam("capture_id")
 _ITS_PIECES = CapturePiece.capture_id == bindparam("capture_id")
 _CHANGING = (
     *("person_id", "status", "reason", "seconds", "sfreq", "next_offset", "quality", "advice"),
-    *("model", "grade", "decided_at", "confirmed", "recording", "due_at", "version", "state"),
+    *(
+        "model",
+        "grade",
+        "decided_at",
+        "confirmed",
+        "recording",
+        "warnings",
+        "due_at",
+        "version",
+        "state",
+    ),
 )
 _COLUMNS = [column.name for column in Capture.__table__.columns]
 _FIND = Prepared(select(Capture).where(_THE_CAPTURE))

@@ -61,6 +61,8 @@ class Capture(Table):
     decided_at: Mapped[float | None]
     confirmed: Mapped[bool]
     recording: Mapped[str | None]
+    warnings: Mapped[str | None]
+    """One a line."""
     due_at: Mapped[float] = mapped_column(index=True)
     """When the sweep must next look: to expire it, to drop its kept signal, or to delete it."""
     version: Mapped[int]

@@ -16,10 +16,8 @@ from core.signal.clean_signal import CleanSignal
 def listen(ctx: Context, stream: Stream) -> None:
     if _has_enough(stream):
         _enroll(ctx, stream)
-        return
-    with ctx.db.write(synced=False) as session:
-        stream.hold(session)
-        stream.save(session)
+    else:
+        stream.listen_on(ctx)
 
 
 def addition_of(capture: Capture, caller: Caller, action: str, signal: CleanSignal) -> Addition:
@@ -49,5 +47,6 @@ def _enroll(ctx: Context, stream: Stream) -> None:
         stream.hold(session)
         added = additions.store(ctx, session, addition, prepared)
         capture.person_id, capture.recording = added.person.id, added.recording_id
+        capture.warnings = "\n".join(added.warnings)
         conclude(session, capture, Status.ENROLLED)
     additions.follow_up(ctx, addition)

@@ -37,8 +37,12 @@ def receive(ctx: Context, capture_id: str, chunk: Chunk) -> CaptureProgress:
 
 def _listen(ctx: Context, stream: Stream) -> None:
     capture = stream.capture
-    listen = verifying.listen if capture.purpose == Purpose.VERIFY else enrolling.listen
-    listen(ctx, stream)
+    if not stream.listener.has_second:
+        stream.listen_on(ctx)
+    elif capture.purpose == Purpose.VERIFY:
+        verifying.listen(ctx, stream)
+    else:
+        enrolling.listen(ctx, stream)
     received = stream.listener.arrivals.count / stream.listener.sfreq
     if capture.is_open and received >= capture.needed_seconds + _SPARE_SECONDS:
         with ctx.db.write(synced=False) as session:

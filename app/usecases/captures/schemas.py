@@ -3,7 +3,14 @@ from datetime import datetime
 from enum import StrEnum
 from typing import Annotated
 
-from pydantic import BaseModel, ConfigDict, Field, SkipValidation, StringConstraints
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    SkipValidation,
+    StringConstraints,
+)
 
 from app.platform.fields import FromRow, GalleryName, PersonName, Request, Text
 from app.records.captures.tables import Purpose, Status
@@ -71,6 +78,9 @@ class CaptureView(FromRow):
     keep: bool
     confirmed: bool
     recording: str | None = Field(description="The recording that it added to the enrollment.")
+    warnings: Annotated[list[str], BeforeValidator(lambda text: (text or "").splitlines())] = Field(
+        description="Doubts about whose signal an enrollment is."
+    )
 
 
 class Chunk(BaseModel):

@@ -68,6 +68,12 @@ class Stream:
         ).model_dump_json()
         return capture
 
+    def listen_on(self, ctx: Context) -> None:
+        """Store the state, in a transaction that changes nothing else."""
+        with ctx.db.write(synced=False) as session:
+            self.hold(session)
+            self.save(session)
+
     def save(self, session: Session) -> None:
         """After `hold`, for a capture that listens on."""
         tally = np.array(astuple(self.tally))

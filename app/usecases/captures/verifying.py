@@ -1,5 +1,7 @@
 """A verification that decides as its signal arrives."""
 
+from dataclasses import dataclass
+
 from sqlalchemy.orm import Session
 
 from app.platform import metrics
@@ -15,36 +17,42 @@ from app.usecases.context import Context
 from app.usecases.matching.claim import Claim, find_claim
 from app.usecases.matching.decisions import decide, save_counts
 from app.usecases.matching.fold_in import fold_in_if_confident
+from core.signal.clean_signal import CleanSignal
+
+
+@dataclass(frozen=True)
+class _Verdict:
+    matches: bool
+    probe: CleanSignal
+    freshness: Freshness
 
 
 def listen(ctx: Context, stream: Stream) -> None:
-    capture, was_counted = stream.capture, stream.tally.seconds > 0
+    capture, was_scored = stream.capture, stream.tally.weight > 0
     with ctx.db.read() as session:
         claim = find_claim(ctx, session, capture.gallery, capture.person, even_if_locked=True)
         note_model(capture, claim)
-        matches = _weigh(stream, claim)
-        if matches is not None:
-            probe = stream.signal(session)
-            freshness = Freshness(session, claim.cipher, claim.person, probe)
+        verdict = _weigh(session, stream, claim)
+    is_first_score = stream.tally.weight > 0 and not was_scored
+    if not (verdict or is_first_score):
+        stream.listen_on(ctx)
+        return
 
     with ctx.db.write(synced=False) as session:
-        first_score = stream.tally.seconds > 0 and not was_counted
-        locked = claim.lock(session) if first_score or matches is not None else claim.person
+        locked = claim.lock(session)
         stream.hold(session)
-        if first_score and not _count_attempt(session, claim, locked):
+        if is_first_score and not _count_attempt(session, claim, locked):
             conclude(session, capture, Status.REJECTED, CaptureReason.LOCKED)
-        elif matches is None:
-            stream.save(session)
+        elif verdict:
+            _settle(session, stream, locked, verdict)
         else:
-            _settle(
-                session, stream, locked, CaptureReason(decide(session, locked, freshness, matches))
-            )
+            stream.save(session)
 
     if capture.reason is not None:
         metrics.DECISIONS.labels("verify", capture.reason).inc()
     # Kept signal joins the enrollment when it is confirmed, and must not be there twice.
-    if capture.status == Status.ACCEPTED and not capture.keep:
-        fold_in_if_confident(ctx, opener(capture), claim, probe, capture)
+    if verdict and capture.status == Status.ACCEPTED and not capture.keep:
+        fold_in_if_confident(ctx, opener(capture), claim, verdict.probe, capture)
 
 
 def note_model(capture: Capture, claim: Claim) -> None:
@@ -57,14 +65,15 @@ def note_model(capture: Capture, claim: Claim) -> None:
     capture.model, capture.grade = claim.stored.model_id, str(calibration.grade)
 
 
-def _weigh(stream: Stream, claim: Claim) -> bool | None:
+def _weigh(session: Session, stream: Stream, claim: Claim) -> _Verdict | None:
     """Score each new second, until the evidence is clear. None if it is not yet."""
     rule, listener = claim.model.calibration.live_rule, stream.listener
     for window in listener.windows():
         score = claim.score(claim.model.frames(window))
         stream.tally = rule.add(stream.tally, score, listener.usable_seconds)
         if (matches := stream.tally.verdict(stream.capture.needed_seconds)) is not None:
-            return matches
+            probe = stream.signal(session)
+            return _Verdict(matches, probe, Freshness(session, claim.cipher, claim.person, probe))
     return None
 
 
@@ -77,7 +86,8 @@ def _count_attempt(session: Session, claim: Claim, locked: Person) -> bool:
     return True
 
 
-def _settle(session: Session, stream: Stream, locked: Person, reason: CaptureReason) -> None:
+def _settle(session: Session, stream: Stream, locked: Person, verdict: _Verdict) -> None:
+    reason = CaptureReason(decide(session, locked, verdict.freshness, verdict.matches))
     accepted = reason is CaptureReason.MATCH
     if accepted:
         lockout.clear(locked)

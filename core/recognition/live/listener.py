@@ -23,12 +23,14 @@ from core.signal.clean_signal import CleanSignal
 from core.signal.cleaning import MIN_PROBE_SECONDS, clean
 from core.signal.quality import ChannelState, channel_advice, listed
 from core.signal.recording import Recording
+from core.signal.sampling import between
 from core.signal.screening import MIN_STRETCH_SECONDS, screen
 
 MAX_VALUES_A_SECOND = 2**18
 """Channels times rate, such as 128 at 2,048 Hz. It bounds the buffer."""
 
 _CONTEXT_SECONDS = 2  # kept after a refusal, so that the next window is long enough to judge
+_SLACK_SECONDS = 0.01  # resampling may leave a window a sample short
 _SPOILED = 0.25  # a second that adds less usable signal than this is no progress
 
 
@@ -44,6 +46,10 @@ class _Progress:
     usable_seconds: float = 0.0
     n_blank: int = 0
     """Samples that arrived without a value."""
+
+    @property
+    def open_seconds(self) -> float:
+        return sum(self.credits[len(self.credits) - self.n_open :])
 
 
 class Listener:
@@ -80,6 +86,11 @@ class Listener:
         arrived = self.arrivals.count - self._progress.n_blank
         return 1 - arrived / self.arrivals.span if self.arrivals.span else 0.0
 
+    @property
+    def has_second(self) -> bool:
+        """Whether a whole second is waiting to be heard."""
+        return self._numbers.size >= (len(self._progress.credits) + 1) * self._step
+
     def receive(self, chunk: Recording, offset: int) -> bool:
         """Take the samples that have not come before. False if there are none."""
         rows = self._rows_of(chunk)
@@ -92,20 +103,16 @@ class Listener:
 
     def windows(self) -> Iterator[CleanSignal]:
         """Hear each whole second that is waiting, and give the window of each that counts."""
-        while self._numbers.size >= (len(self._progress.credits) + 1) * self._step:
+        while self.has_second:
             if self._has_contact() and (window := self._advance()):
                 yield window
 
     def close_piece(self) -> None:
         """Put the seconds that are in no piece yet into one."""
         progress = self._progress
-        n_heard, n_open = len(progress.credits), progress.n_open
-        piece = self._window if n_open == n_heard else None
-        if n_open and progress.vouched:
-            piece = piece or self._clean(n_heard - n_open, n_heard)[0]
-            if piece:
-                self.pieces.append(piece)
-                progress.closed_seconds += piece.seconds
+        if progress.n_open and progress.vouched:
+            self.pieces.append(self._open_signal())
+            progress.closed_seconds += self.pieces[-1].seconds
         progress.n_open = 0
 
     def to_arrays(self) -> Arrays:
@@ -161,7 +168,7 @@ class Listener:
         progress, second = self._progress, self._step / self.sfreq
         stop = len(progress.credits) + 1
         window, self.contact = self._clean(max(0, stop - WINDOW_SECONDS), stop)
-        vouched = window is not None and window.seconds > MIN_PROBE_SECONDS - 0.01
+        vouched = window is not None and window.seconds > MIN_PROBE_SECONDS - _SLACK_SECONDS
         if window is None or not (vouched or (stop < WINDOW_SECONDS and not progress.vouched)):
             self._pause(spoiled=window is not None)
             return None
@@ -172,9 +179,8 @@ class Listener:
         progress.n_open += 1
         if progress.n_open == WINDOW_SECONDS:
             self.close_piece()
-        open_seconds = sum(progress.credits[len(progress.credits) - progress.n_open :])
         before = progress.usable_seconds
-        progress.usable_seconds = max(before, progress.closed_seconds + open_seconds)
+        progress.usable_seconds = max(before, progress.closed_seconds + progress.open_seconds)
         if credit < _SPOILED:
             self.contact = replace(self.contact, usable=False, moved=True)
         return window if vouched and progress.usable_seconds > before else None
@@ -187,6 +193,20 @@ class Listener:
         self._slide(self._step / self.sfreq, _CONTEXT_SECONDS)
         self._window, progress.vouched = None, False
         self.contact = replace(self.contact, usable=False, moved=spoiled)
+
+    def _open_signal(self) -> CleanSignal:
+        """The end of the window. If that cannot be told in it, its seconds are cleaned apart."""
+        n_heard, n_open = len(self._progress.credits), self._progress.n_open
+        window = self._window or self._clean(0, n_heard)[0]
+        assert window is not None, "it was usable when it was heard"
+        if n_open == n_heard:
+            return window
+        numbers = self._numbers[: n_heard * self._step]
+        is_whole = window.seconds > numbers.size / self.sfreq - _SLACK_SECONDS
+        in_order = (np.diff(numbers) > 0).all()
+        apart = None if is_whole and in_order else self._clean(n_heard - n_open, n_heard)[0]
+        start = window.seconds - max(self._progress.open_seconds, MIN_STRETCH_SECONDS)
+        return apart or between(window, start, window.seconds)
 
     def _slide(self, credit: float, at_most: int) -> None:
         credits = [*self._progress.credits, credit]

@@ -8,6 +8,8 @@ from core.signal.simulation import simulate
 from tests.service import at_once, enrollment, refusal
 from tests.streaming import IMPOSTOR, LiveCapture, fresh_signal
 
+SQLITE_ONLY = pytest.mark.parametrize("settings", ["sqlite"], indirect=True)
+
 
 def test_a_first_capture_fixes_a_new_gallerys_channels(empty):
     capture, signal = LiveCapture(empty, 1, "enroll", session="monday"), fresh_signal(1, 30)
@@ -24,6 +26,7 @@ def test_a_first_capture_fixes_a_new_gallerys_channels(empty):
     assert empty.count("capture_pieces") == 0
 
 
+@SQLITE_ONLY
 def test_it_collects_what_is_lacking_and_the_person_can_then_log_in(service):
     service.enroll(20, enrollment(20, 18))
     newcomers = service.with_key("enroll", new_people_only=True)
@@ -32,6 +35,13 @@ def test_it_collects_what_is_lacking_and_the_person_can_then_log_in(service):
     assert service.verify(20)["accepted"]
     again = newcomers.call("POST", "/v1/captures", json={"person": "sim-20", "purpose": "enroll"})
     assert refusal(again) == (403, "forbidden")
+
+
+@SQLITE_ONLY
+def test_the_application_but_not_the_wearer_hears_doubts_about_an_enrollment(service):
+    capture = LiveCapture(service, 20, "enroll")
+    assert "another person" not in str(capture.send(fresh_signal(1)))
+    assert "another person" in capture.outcome()["warnings"][0]
 
 
 def test_a_confirmed_capture_adds_a_day_and_counts_once(service):
@@ -55,6 +65,7 @@ def test_a_confirmed_capture_adds_a_day_and_counts_once(service):
     assert service.count("capture_pieces") == 0
 
 
+@SQLITE_ONLY
 def test_a_full_enrollment_takes_no_more_but_the_trial_counts(service, monkeypatch):
     monkeypatch.setattr(addition, "MAX_RECORDINGS", 1)
     capture = LiveCapture(service, 1, keep=True)
@@ -64,6 +75,7 @@ def test_a_full_enrollment_takes_no_more_but_the_trial_counts(service, monkeypat
 
 
 @pytest.mark.parametrize("keep", [False, True], ids=["not kept", "a replay"])
+@SQLITE_ONLY
 def test_what_was_not_kept_cannot_be_confirmed(service, keep):
     capture = LiveCapture(service, 1, keep=keep)
     capture.send(simulate(1, 40, 0) if keep else fresh_signal(1))

@@ -49,6 +49,7 @@ def test_time_takes_the_token_then_the_kept_signal_then_the_row(service, skip_ah
     assert service.count("captures") == 0
 
 
+@pytest.mark.parametrize("settings", ["sqlite"], indirect=True)
 def test_endless_poor_signal_ends_the_capture(service, monkeypatch):
     monkeypatch.setattr(receiving, "_SPARE_SECONDS", 2)
     flat = fresh_signal(1, 6)

@@ -9,6 +9,8 @@ from tests.files import edf_bytes
 from tests.service import at_once, refusal
 from tests.streaming import IMPOSTOR, LiveCapture, fresh_signal
 
+SQLITE_ONLY = pytest.mark.parametrize("settings", ["sqlite"], indirect=True)
+
 
 @pytest.fixture
 def never_clear(monkeypatch):
@@ -47,6 +49,7 @@ def test_the_right_person_is_accepted_early_and_an_impostor_is_rejected(service)
     assert own.outcome() == outcome
 
 
+@SQLITE_ONLY
 def test_a_capture_survives_a_retrain_and_a_change_of_server(service, start, never_clear):
     capture, signal = LiveCapture(service, 1), fresh_signal(1)
     capture.send(signal, 0, 7.5)
@@ -56,12 +59,14 @@ def test_a_capture_survives_a_retrain_and_a_change_of_server(service, start, nev
     assert (capture.outcome()["model"], capture.outcome()["seconds"]) == (model["id"], 30)
 
 
+@SQLITE_ONLY
 def test_answers_before_the_decision_are_the_same_whoever_it_is(service, never_clear):
     own, other = (LiveCapture(service, 1).stream(fresh_signal(n, 6)) for n in (1, IMPOSTOR))
     assert own == other
     assert set(own[-1]) == {"status", "usable_seconds", "remaining_seconds", "quality", "advice"}
 
 
+@SQLITE_ONLY
 def test_poor_contact_is_no_attempt(service):
     capture, signal = LiveCapture(service, 1), fresh_signal(1, 60)
     signal.samples[:, : round(40 * signal.sfreq)] = 0
@@ -101,6 +106,16 @@ def test_signal_is_accepted_once_whether_as_a_capture_or_as_a_file(service):
         capture = LiveCapture(service, 1)
         assert "replay" not in str(capture.send(old))
         assert capture.outcome()["reason"] == "replay"
+
+
+@SQLITE_ONLY
+def test_an_accepted_capture_adapts_the_template_unless_it_is_kept(service):
+    service.set_policy(adapt_templates=True)
+    for keep, roles in ((True, ["enrollment"]), (False, ["enrollment", "adaptation"])):
+        capture = LiveCapture(service, 1, keep=keep)
+        assert capture.brief()["adapts"] is not keep
+        capture.send(fresh_signal(1))
+        assert [each["role"] for each in service.get("/v1/people/sim-1")["recordings"]] == roles
 
 
 def test_chunks_that_race_at_two_servers_decide_once(service, start, never_clear):

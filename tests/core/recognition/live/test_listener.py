@@ -3,6 +3,8 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from core.common.arrays import pack, unpack
 from core.common.errors import InvalidRequest, MissingChannels, TooLarge
@@ -13,6 +15,8 @@ from core.signal.simulation import simulate
 
 SIGNAL = simulate(1, 20)
 RATE = int(SIGNAL.sfreq)
+FAULTS = [(0.05, np.nan), (1.5, np.nan), (0.3, 5000.0), (2.0, 2000.0)]
+"""Seconds, and what is added to the signal."""
 
 
 def part(recording, first, stop):
@@ -110,6 +114,20 @@ def test_the_state_does_not_grow_and_the_pieces_hold_each_second_once():
     kept = join(heard.pieces + heard.listener.pieces)
     whole = clean(part(SIGNAL, 0, 17 * RATE))[0]
     assert np.corrcoef(np.hstack(kept.segments)[0], whole.segments[0][0])[0, 1] > 0.95
+
+
+@settings(max_examples=15)
+@given(st.permutations(range(12)), st.lists(st.tuples(st.floats(0, 12), st.sampled_from(FAULTS))))
+def test_whatever_is_scored_is_also_kept_for_the_replay_check(order, faults):
+    def spoil(samples):
+        for at, (length, value) in faults[:4]:
+            samples[:, round(at * RATE) : round((at + length) * RATE)] += value
+
+    heard = Heard(changed(spoil), seconds(*order))
+    heard.listener.close_piece()
+    kept = sum(piece.seconds for piece in heard.pieces + heard.listener.pieces)
+    assert heard.counts[-1] - 2 <= kept <= 12
+    assert kept > 0 or not heard.windows
 
 
 def test_a_channel_is_given_up_only_if_it_is_bad_for_long():
