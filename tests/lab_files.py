@@ -50,6 +50,26 @@ def eeglab_parts(recording, compress=False, nested=False, **fields):
     return [("take.set", file.getvalue())]
 
 
+def mat_parts(**variables):
+    from scipy.io import savemat
+
+    file = io.BytesIO()
+    savemat(file, variables, do_compression=True)
+    return [("take.mat", file.getvalue())]
+
+
+def xlsx_parts(*sheets):
+    import openpyxl
+
+    book, file = openpyxl.Workbook(write_only=True), io.BytesIO()
+    for rows in sheets:
+        sheet = book.create_sheet()
+        for row in rows:
+            sheet.append(list(row))
+    book.save(file)
+    return [("take.xlsx", file.getvalue())]
+
+
 def npz_parts(recording, **arrays):
     file = io.BytesIO()
     described = {"sfreq": recording.sfreq, "channel_names": recording.channels, "unit": "uV"}

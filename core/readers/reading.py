@@ -34,7 +34,7 @@ def read_recording(
     format, upload = recognise(unpack(parts))
     with _refusing_damage(format):
         recording = read_for_layout(partial(READERS[format].read, upload), hints, layout)
-    if upload.others and format not in MULTI_FILE:
+    if upload.others and recording.format not in MULTI_FILE:
         unused = f"Of {len(upload.others) + 1} files, only the {recording.format} one was read."
         return replace(recording, warnings=(*recording.warnings, unused))
     return recording

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 
 from core.signal.sites import SITES, Position
@@ -19,7 +19,7 @@ _REFERENCE = re.compile(
     r"ref\d?|reference|le|re|ar|av|avg|average|car|cms|gnd|g2|eeg|raw|[am][12]\+?(?:[am]?[12])?|\d"
 )
 _NUMBERED = re.compile(r"(?:(?:eeg|exg|raw|electrode|channel|chan|ch)[\s._#-]*)*#?(\d{1,4})", re.I)
-_PIN = re.compile(r"(?:eeg\s*|\d-)?([a-h])(\d{1,2})", re.I)
+_PIN = re.compile(r"(?:eeg\s*|\d-)?([a-z])(\d{1,2})", re.I)
 
 
 def tidy(label: str) -> str:
@@ -50,14 +50,16 @@ def position(name: str) -> Position | None:
     return SITES.get(name)
 
 
-def layout_from(labels: Sequence[str]) -> tuple[str, ...]:
+def layout_from(
+    labels: Sequence[str], find_pins: Callable[[Sequence[str]], dict[str, str]] | None = None
+) -> tuple[str, ...]:
     """The unique names that a recording of these EEG channels carries.
 
     Sites get their canonical name, numbered or blank labels `ch1`, `ch2`..., amplifier pins
     `pin-A1`..., and repeats `F1#2`. Other labels stay as they are.
     """
     labels = [tidy(label) for label in labels]
-    pins = pin_names(labels)
+    pins = (find_pins or pin_names)(labels)
     numbers = [channel_number(label) for label in labels]
     from_zero = 0 in numbers
     seen: Counter[str] = Counter()
@@ -83,10 +85,37 @@ def channel_number(label: str) -> int | None:
 
 
 def pin_names(labels: Sequence[str]) -> dict[str, str]:
-    """Names for BioSemi-style pins, among which A1 and C3 are sockets and not sites."""
-    pins = {label: match for label in labels if (match := _PIN.fullmatch(label))}
-    if sum(m[1] in "AaBb" and canonical_name(m[1] + m[2]) is None for m in pins.values()) < 2:
+    """Names for an amplifier's banks of pins, among which A1 and C3 are sockets and not sites."""
+    sockets = _sockets(labels)
+    banks: dict[str, set[int]] = {}
+    for letter, number in sockets.values():
+        banks.setdefault(letter, set()).add(number)
+    letters: set[str] = set()
+    for letter in sorted(banks):
+        follows_on = chr(ord(letter) - 1) in letters and 1 in banks[letter]
+        if follows_on or _is_bank(letter, banks[letter]):
+            letters.add(letter)
+    pins = {label: f"pin-{bank}{n}" for label, (bank, n) in sockets.items() if bank in letters}
+    n_sites = sum(canonical_name(label) not in EAR_SITES | {None} for label in {*labels} - {*pins})
+    return (pins if len(pins) > 3 * n_sites else {}) | biosemi_pins(labels)
+
+
+def biosemi_pins(labels: Sequence[str]) -> dict[str, str]:
+    """The plainest case of `pin_names`: banks from A to H, and no scalp site beside them."""
+    pins = {label: socket for label, socket in _sockets(labels).items() if socket[0] <= "H"}
+    if sum(bank in "AB" and not canonical_name(f"{bank}{n}") for bank, n in pins.values()) < 2:
         return {}
     if any(canonical_name(label) not in EAR_SITES | {None} for label in set(labels) - set(pins)):
         return {}
-    return {label: f"pin-{match[1].upper()}{int(match[2])}" for label, match in pins.items()}
+    return {label: f"pin-{bank}{number}" for label, (bank, number) in pins.items()}
+
+
+def _sockets(labels: Sequence[str]) -> dict[str, tuple[str, int]]:
+    return {label: (m[1].upper(), int(m[2])) for label in labels if (m := _PIN.fullmatch(label))}
+
+
+def _is_bank(letter: str, numbers: set[int]) -> bool:
+    """Whether labels that spell sites run on, without a hole, into numbers that no site has."""
+    n_sites = sum(canonical_name(f"{letter}{number}") is not None for number in numbers)
+    runs_on = n_sites > 0 and numbers == set(range(1, len(numbers) + 1))
+    return len(numbers) - n_sites >= 2 and (letter in "AB" or runs_on)

@@ -1,58 +1,47 @@
-"""EEGLAB's fields from a MAT-file of version 7.3, which is HDF5.
+"""MAT-files of version 7.3, which are HDF5: guarded access, and EEGLAB's fields.
 
-A damaged file can crash or hang the HDF5 library, so it runs in a process of its own: this
-module, with the file on standard input and the fields on standard output.
+A damaged file can crash or hang the HDF5 library, so it runs in a child process.
 """
 
 import io
-import os
-import subprocess
-import sys
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from core.common.arrays import Arrays, pack, unpack
+from core.common.arrays import Arrays
 from core.common.errors import TooLarge
+from core.readers.binary import child
 from core.signal import limits
 
-_TOO_LARGE = 3
-_BASE_SECONDS = 20
-_BYTES_PER_SECOND = 2**21
+_HDF5 = b"\x89HDF"
+_HDF5_OFFSET = 512
 _SAFE_FILTERS = {1, 2, 3}  # deflate, shuffle, checksum: any other is loaded as a plug-in
 _MAX_CHUNK_BYTES = 2**26
 _MAX_EVENTS = 2**16
 _MAX_TEXT = 1024
 
 
+def recognises(data: bytes) -> bool:
+    return data.startswith(_HDF5, _HDF5_OFFSET)
+
+
 def eeglab_fields(data: bytes) -> Arrays:
-    child = subprocess.run(
-        [sys.executable, "-P", "-m", __name__],
-        input=data,
-        capture_output=True,
-        timeout=_BASE_SECONDS + len(data) / _BYTES_PER_SECOND,
-        env=os.environ | {"PYTHONPATH": str(Path(__file__).parents[3])},
-    )
-    if child.returncode == _TOO_LARGE:
-        raise TooLarge(child.stdout.decode())
-    child.check_returncode()
-    return unpack(child.stdout)
+    return child.run_module(__name__, data)
 
 
 def _extract(data: bytes) -> Arrays:
     import h5py
 
     file = h5py.File(io.BytesIO(data), "r")
-    eeg = _member(file, "EEG") if "EEG" in list(file) else file
-    if not {"data", "srate", "nbchan"} <= set(eeg):
+    eeg = member(file, "EEG") if "EEG" in list(file) else file
+    if not isinstance(eeg, h5py.Group) or not {"data", "srate", "nbchan"} <= set(eeg):
         return {}
     fields = {
-        name: _values(_member(eeg, name), 1).ravel()
+        name: values(member(eeg, name), 1).ravel()
         for name in ("nbchan", "pnts", "trials", "srate")
         if name in list(eeg)
     }
-    stored = _member(eeg, "data")
+    stored = member(eeg, "data")
     if stored.attrs.get("MATLAB_class") == b"char":
         fields["data_file"] = np.array(_text(stored))
     else:
@@ -61,17 +50,17 @@ def _extract(data: bytes) -> Arrays:
             min(stored.shape[-1], limits.MAX_CHANNELS), stored.size // stored.shape[-1]
         )
         most = limits.unpacked_limit(len(data)) // 4
-        fields["data"] = _values(stored, most, np.float32).ravel()
+        fields["data"] = values(stored, most, np.float32).ravel()
     for name in ("labels", "type"):
         cells = _cells(eeg, "chanlocs", name, limits.MAX_COLUMNS)
         fields[name] = np.array([_text(cell) for cell in cells], np.str_)
     kinds, latencies = (_cells(eeg, "event", name, _MAX_EVENTS) for name in ("type", "latency"))
     events = zip(kinds, latencies, strict=False)
-    boundaries = [_values(at, 2).flat[0] for kind, at in events if _text(kind) == "boundary"]
+    boundaries = [values(at, 2).flat[0] for kind, at in events if _text(kind) == "boundary"]
     return fields | {"boundaries": np.array(boundaries, float)}
 
 
-def _member(group: Any, name: str) -> Any:
+def member(group: Any, name: str) -> Any:
     """Soft and external links can lead to other files."""
     import h5py
 
@@ -80,7 +69,7 @@ def _member(group: Any, name: str) -> Any:
     return group[name]
 
 
-def _values(dataset: Any, most: int, dtype: Any = None) -> Any:
+def values(dataset: Any, most: int, dtype: Any = None) -> Any:
     properties = dataset.id.get_create_plist()
     filters = {properties.get_filter(i)[0] for i in range(properties.get_nfilters())}
     if dataset.external or dataset.is_virtual or filters - _SAFE_FILTERS:
@@ -94,25 +83,21 @@ def _values(dataset: Any, most: int, dtype: Any = None) -> Any:
 def _text(dataset: Any) -> str:
     if dataset.attrs.get("MATLAB_class") != b"char" or dataset.attrs.get("MATLAB_empty"):
         return ""
-    return "".join(map(chr, _values(dataset, _MAX_TEXT).ravel()))
+    return "".join(map(chr, values(dataset, _MAX_TEXT).ravel()))
 
 
 def _cells(eeg: Any, struct: str, field: str, most: int) -> list[Any]:
     """One field of each struct in an array: references, or the value itself for a lone struct."""
     import h5py
 
-    group = _member(eeg, struct) if struct in list(eeg) else None
+    group = member(eeg, struct) if struct in list(eeg) else None
     if not isinstance(group, h5py.Group) or field not in list(group):
         return []
-    dataset = _member(group, field)
+    dataset = member(group, field)
     if h5py.check_ref_dtype(dataset.dtype) is not h5py.Reference:
         return [dataset]
-    return [eeg.file[reference] for reference in _values(dataset, most).ravel()]
+    return [eeg.file[reference] for reference in values(dataset, most).ravel()]
 
 
 if __name__ == "__main__":
-    try:
-        sys.stdout.buffer.write(pack(_extract(sys.stdin.buffer.read())))
-    except TooLarge as refusal:
-        sys.stdout.write(refusal.detail)
-        sys.exit(_TOO_LARGE)
+    child.serve(_extract)

@@ -1,6 +1,6 @@
 """The data records of EDF, BDF and GDF: each holds a stretch of every signal in turn."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from typing import Any
 
@@ -48,6 +48,11 @@ class Records:
             notes.warn(f"The file {cause}: {len(self)} whole records were read, not {stated}.")
         elif self._spare:
             notes.warn("The file ends in a partial record, which was left out.")
+
+    def pieces(self, n_bytes: int) -> Iterator[NDArray[np.uint8]]:
+        """Runs of whole records of about this size, each (n_records, n_bytes)."""
+        step = max(1, n_bytes // self._bytes.shape[1])
+        return (self._bytes[first : first + step] for first in range(0, len(self), step))
 
     def raw(self, signal: int) -> NDArray[np.uint8]:
         """The bytes of one signal, (n_records, n_bytes)."""

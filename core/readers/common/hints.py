@@ -1,7 +1,7 @@
 """The caller's hints, checked and put in one spelling."""
 
 from core.common.errors import InvalidRequest
-from core.readers.common.devices import DEVICES
+from core.readers.common.devices import DEVICES, device_named
 from core.readers.common.units import MICROVOLTS_PER, parse_unit
 from core.signal import limits
 from core.signal.recording import Hints
@@ -16,9 +16,13 @@ def checked(hints: Hints) -> Hints:
 
 def _device(device: str | None) -> str | None:
     name = "-".join((device or "").lower().replace("_", " ").split())
-    if name and name not in DEVICES:
-        raise InvalidRequest(f"`device` must be one of {', '.join(DEVICES)}.")
-    return name or None
+    if not name:
+        return None
+    if known := device_named(name.replace("-board", "")):
+        return known.name
+    raise InvalidRequest(
+        f"`device` must be one of {', '.join(DEVICES)}, or a BrainFlow board such as brainbit."
+    )
 
 
 def _sfreq(sfreq: float | None) -> float | None:

@@ -34,6 +34,22 @@ def count_lines(data: bytes) -> int:
     return max(data.count(b"\n"), data.count(b"\r"))
 
 
+def count_runs(data: bytes, separators: str) -> int:
+    """The stretches of text between any of these ASCII characters: filled lines, or cells."""
+    import numpy as np
+
+    encoding = _encoding(data[:_SNIFF_BYTES])
+    width = 4 if "32" in encoding else 2 if "16" in encoding else 1
+    order = ">" if encoding.endswith("be") or data.startswith((b"\xfe\xff", b"\0\0")) else "<"
+    units = np.frombuffer(data, f"{order}u{width}", len(data) // width)
+    n_runs = 1
+    for start in range(0, len(units), _SNIFF_BYTES):
+        block = units[start : start + _SNIFF_BYTES + 1]
+        parts = np.logical_or.reduce([block == code for code in set(separators.encode())])
+        n_runs += np.count_nonzero(parts[:-1] > parts[1:])
+    return n_runs
+
+
 def decode_field(field: bytes) -> str:
     """A fixed-width header field, which ought to be ASCII and often is not."""
     field = field.partition(b"\0")[0].strip()

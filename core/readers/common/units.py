@@ -51,12 +51,20 @@ def scale_to_microvolts(
     samples *= np.array([MICROVOLTS_PER[unit or guess] for unit in units], samples.dtype)[:, None]
 
 
-def _guess_unit(samples: FloatArray, rows: list[int], sfreq: float, notes: Notes) -> str:
-    lag = round(sfreq * _CHANGE_SECONDS)
+def typical_change(samples: FloatArray, rows: Sequence[int], lag: int) -> float:
+    """The median change over `lag` samples, which offsets and dead channels do not move."""
     stride = samples.shape[1] // _SAMPLES_JUDGED + 1
     changes = np.abs(samples[rows, lag::stride] - samples[rows, :-lag:stride])
     changes = changes[changes > 0]
-    typical = np.median(changes) if changes.size else np.inf
+    return float(np.median(changes)) if changes.size else np.inf
+
+
+def looks_like_volts(samples: FloatArray, rows: Sequence[int], sfreq: float) -> bool:
+    return typical_change(samples, rows, round(sfreq * _CHANGE_SECONDS)) < _LOOKS_LIKE_VOLTS
+
+
+def _guess_unit(samples: FloatArray, rows: list[int], sfreq: float, notes: Notes) -> str:
+    typical = typical_change(samples, rows, round(sfreq * _CHANGE_SECONDS))
     if typical < _LOOKS_LIKE_VOLTS:
         notes.assume("No unit is stated: volts assumed.")
         notes.warn("The values are so small that they were taken as volts. Give `unit` to be sure.")

@@ -79,7 +79,17 @@ def unpack(parts: Sequence[tuple[str, bytes]]) -> list[Part]:
     return files
 
 
-def _zip_members(data: bytes, limit: int) -> tuple[zipfile.ZipFile, list[zipfile.ZipInfo]]:
+def is_workbook(data: bytes) -> bool:
+    """An .xlsx is a zip that stays packed."""
+    if not data.startswith(_ZIP) or data.count(_ZIP_ENTRY) > _MAX_ZIP_ENTRIES:
+        return False
+    try:
+        return "xl/workbook.xml" in zipfile.ZipFile(io.BytesIO(data)).namelist()
+    except Exception:  # unpacking it will say what is wrong
+        return False
+
+
+def zip_members(data: bytes, limit: int) -> tuple[zipfile.ZipFile, list[zipfile.ZipInfo]]:
     """An archive and its files, once their number and stated sizes are within the limits."""
     if data.count(_ZIP_ENTRY) > _MAX_ZIP_ENTRIES:  # ZipFile makes an object of each at once
         raise _too_many_files()
@@ -102,7 +112,7 @@ class _Unpacker:
         self._limit, self._spent = limit, 0
 
     def files(self, part: Part, depth: int) -> Iterator[Part]:
-        if not part.data.startswith((_GZIP, *_ZIP)):
+        if not part.data.startswith((_GZIP, *_ZIP)) or is_workbook(part.data):
             yield part
             return
         if depth == _MAX_NESTING:
@@ -122,9 +132,11 @@ class _Unpacker:
         if part.data.startswith(_GZIP):
             stream = gzip.GzipFile(fileobj=io.BytesIO(part.data))
             return [Part(re.sub(r"(?i)\.gz$", "", part.name), self._inflate(stream))]
-        archive, members = _zip_members(part.data, self._limit)
+        archive, members = zip_members(part.data, self._limit)
         if any(member.filename in ("[Content_Types].xml", "mimetype") for member in members):
-            raise UnreadableRecording("This is an office document. Save the sheet as CSV.")
+            raise UnreadableRecording(
+                "This office document is no Excel workbook. Save the sheet as .xlsx or CSV."
+            )
         if len(members) > limits.MAX_PARTS:
             raise _too_many_files()
         return [Part(m.filename, self._inflate(archive.open(m))) for m in members]

@@ -12,29 +12,37 @@ from core.readers.formats import (
     brainvision,
     delimited,
     edf,
-    eeglab,
     fif,
+    foreign,
     gdf,
     json_samples,
+    matlab,
     numpy_files,
+    openbci_sd,
+    workbook,
     xdf,
 )
+from core.readers.layouts import neuroelectrics
 
 READERS: dict[str, ModuleType] = {
     "EDF or BDF": edf,
     "GDF": gdf,
     "FIF": fif,
     "XDF": xdf,
-    "EEGLAB": eeglab,
+    "a MAT-file": matlab,
+    "an Excel workbook": workbook,
     "BrainVision": brainvision,
     "NumPy": numpy_files,
+    "an OpenBCI SD card's text": openbci_sd,
     "JSON": json_samples,
     "a text table": delimited,
 }
 """In the order tried: the loosest signatures come last."""
-MULTI_FILE = ("EEGLAB", "BrainVision", "NumPy")
+MULTI_FILE = ("EEGLAB", "BrainVision", "NumPy", "Neuroelectrics")
+"""By `Recording.format`."""
 
-_HEADER_OF = {".eeg": ".vhdr", ".seg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}
+_HEADER_OF = {".eeg": ".vhdr", ".seg": ".vhdr", ".vmrk": ".vhdr", ".amrk": ".ahdr", ".fdt": ".set"}
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _SIDECAR_ENDINGS = (
     ".md.edf",
     ".md.bdf",
@@ -44,14 +52,21 @@ _SIDECAR_ENDINGS = (
     "_events.tsv",
     ".md",
     ".vmrk",
+    ".amrk",
 )
 
 
 def recognise(files: list[Part]) -> tuple[str, Upload]:
     """The format and the main file; the others are its companions, or notes to be ignored."""
     candidates = [file for file in files if not file.path.name.endswith(_SIDECAR_ENDINGS)]
-    candidates = candidates or [file for file in files if file.path.suffix != ".vmrk"]
+    candidates = candidates or [
+        file for file in files if file.path.suffix not in (".vmrk", ".amrk")
+    ]
+    if len(candidates) > 1:
+        candidates = [file for file in candidates if not neuroelectrics.is_info(file.data)]
     for format, reader in READERS.items():
+        if reader is json_samples:  # the first that would take a foreign header for its own
+            foreign.refuse_if_foreign(files)
         found = [file for file in candidates if reader.recognises(file.data)]
         if reader is json_samples and len(candidates) > len(found):
             found = [file for file in found if b'"samples"' in file.data]
@@ -62,12 +77,17 @@ def recognise(files: list[Part]) -> tuple[str, Upload]:
             )
         if found:
             return format, Upload(found[0], [file for file in files if file is not found[0]])
+    foreign.refuse_if_foreign(files, last_resort=True)
     raise _unknown(files)
 
 
 def _unknown(files: list[Part]) -> UnreadableRecording:
     if not any(file.data for file in files):
         return UnreadableRecording("The upload is empty. Send the recording's file.")
+    if any(file.data.startswith(_OLD_EXCEL) for file in files):
+        return UnreadableRecording(
+            "This is an old (.xls) or encrypted office document. Save the sheet as .xlsx or CSV."
+        )
     for suffix in (file.path.suffix for file in files):
         if suffix in _HEADER_OF:
             return UnreadableRecording(
@@ -76,5 +96,5 @@ def _unknown(files: list[Part]) -> UnreadableRecording:
             )
     return UnreadableRecording(
         "The file is not in a known EEG format. Send EDF, BDF, GDF, BrainVision, EEGLAB, FIF, "
-        "XDF, CSV, NumPy or JSON."
+        "XDF, CSV, Excel, MATLAB, NumPy or JSON. The `eegauth` command also opens whatever MNE reads."
     )

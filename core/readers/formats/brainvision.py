@@ -1,4 +1,4 @@
-"""BrainVision: a .vhdr header, its data file and, optionally, a .vmrk of markers.
+"""BrainVision: a .vhdr or .ahdr header, its data file and, optionally, a .vmrk of markers.
 
 Decoded here, and checked against MNE in the tests: MNE opens the paths that the header names.
 """
@@ -11,10 +11,10 @@ import numpy as np
 from core.common.arrays import FloatArray
 from core.common.errors import UnreadableRecording
 from core.readers.binary.multiplexed import demultiplex
-from core.readers.common.channels import Column
-from core.readers.common.draft import Draft, Gaps, epoch_starts
-from core.readers.common.text import count_lines, open_text, opening
+from core.readers.channels.columns import Column
+from core.readers.common.text import count_lines, count_runs, open_text, opening
 from core.readers.common.upload import Upload
+from core.readers.draft import Draft, Gaps, epoch_starts
 from core.readers.tables.cells import WHITESPACE, Dialect
 from core.signal import limits
 from core.signal.recording import Hints, Recording
@@ -44,7 +44,8 @@ def read(upload: Upload, hints: Hints) -> Recording:
     columns, resolutions = header.channels()
     draft = Draft("BrainVision", columns, hints)
     is_text = header.get("DataFormat").upper() == "ASCII"
-    samples = (_read_text if is_text else _read_binary)(data, header, draft, len(columns))
+    n_columns = len(columns) + (not is_text and _has_hidden_column(upload, header))
+    samples = (_read_text if is_text else _read_binary)(data, header, draft, n_columns)
     samples *= resolutions[list(draft.eeg.indexes), None]
     stated = header.number("DataPoints", 0)
     if stated and stated != samples.shape[1]:
@@ -52,6 +53,16 @@ def read(upload: Upload, hints: Hints) -> Recording:
             f"The data file holds {samples.shape[1]} samples, not the {stated:.0f} stated."
         )
     return draft.finish(samples, _segments(upload, header, draft, samples.shape[1]))
+
+
+def _has_hidden_column(upload: Upload, header: "_Header") -> bool:
+    """Under an .ahdr, the V-Amp stores one more channel than it lists. Files get renamed."""
+    markers = header.get("MarkerFile").lower()
+    if upload.main.path.suffix == ".ahdr" or markers.endswith(".amrk"):
+        return True
+    return (
+        not markers and upload.main.path.suffix != ".vhdr" and "V-Amp" in opening(upload.data)[:64]
+    )
 
 
 class _Header:
@@ -134,6 +145,8 @@ def _read_text(data: bytes, header: _Header, draft: Draft, n_columns: int) -> Fl
     dialect = Dialect(WHITESPACE, "," if header.get("DecimalSymbol") == "," else ".")
     skip_lines, skip_columns = (int(header.number(key, 0)) for key in ("SkipLines", "SkipColumns"))
     limits.check_size(1 if header.is_vectorised else len(draft.eeg.indexes), count_lines(data))
+    length = count_runs(data, " \t\r\n") // (n_columns + skip_columns) - skip_lines
+    limits.check_signal(len(draft.eeg.indexes), length, header.sfreq or limits.MAX_SFREQ)
     lines = filter(str.strip, islice(open_text(data), skip_lines, None))
     rows = (line.split(None, skip_columns)[-1].strip() for line in lines)
     if header.is_vectorised:
@@ -157,11 +170,13 @@ def _read_text(data: bytes, header: _Header, draft: Draft, n_columns: int) -> Fl
 def _segments(upload: Upload, header: _Header, draft: Draft, n_samples: int) -> Gaps:
     """Where the recording was paused, or cut into trials."""
     starts = epoch_starts(int(header.number("SegmentDataPoints", 0)), n_samples)
-    markers = upload.companion(header.get("MarkerFile"), (".vmrk",))
+    markers = upload.companion(header.get("MarkerFile"), (".vmrk", ".amrk"))
     if markers is not None:
         starts |= {
             int(at) - 1 for at in _NEW_SEGMENT.findall(open_text(markers).read(_MAX_MARKERS))
         }
     elif header.get("MarkerFile"):
-        draft.notes.warn("The .vmrk file was not sent, so any pauses in the recording are unknown.")
+        draft.notes.warn(
+            "The marker file (.vmrk) was not sent, so any pauses in the recording are unknown."
+        )
     return dict.fromkeys(starts, 0.0)

@@ -3,17 +3,19 @@
 import re
 from collections.abc import Iterator
 
-from core.common.arrays import FloatArray
 from core.common.errors import UnreadableRecording
-from core.readers.common.text import count_lines, open_text, opening
+from core.readers.common.text import count_lines, count_runs, open_text, opening
 from core.readers.common.upload import Upload
+from core.readers.draft import UnknownRate
+from core.readers.layouts import muse_player, neuroelectrics
+from core.readers.layouts.conversion import read_table
+from core.readers.layouts.layout import Layout
 from core.readers.tables.cells import AMBIGUOUS_COMMAS, Dialect
-from core.readers.tables.conversion import read_table
 from core.readers.tables.sniffing import Line, Outline, outline, sniff_dialect
-from core.readers.tables.table import HEAD_ROWS, ArrayTable, Table
+from core.readers.tables.table import HEAD_ROWS, Table
 from core.readers.tables.text_table import TextTable
+from core.readers.tables.wide import is_wide, wide_table
 from core.signal import limits
-from core.signal.electrodes import tidy
 from core.signal.recording import Hints, Recording
 
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
@@ -22,7 +24,10 @@ _SNIFF_LINES = HEAD_ROWS + 64
 _MOST_LINES_SKIPPED = 2**16
 _SNIFF_CHARACTERS = 2**15
 _SNIFF_BUDGET = 2**19
-_SHORTEST_ROW_OF_SAMPLES = 64
+_QUICKLY_PARSED = 2**21
+_TRIAL_BYTES = 2**18
+_SURELY_SAMPLES = 0.98
+"""Of the rows counted: a few may be notes or events."""
 
 
 def recognises(data: bytes) -> bool:
@@ -31,22 +36,52 @@ def recognises(data: bytes) -> bool:
     return mostly_ascii and len(_CONTROL.findall(text)) <= len(text) // 200
 
 
-def read(upload: Upload, hints: Hints) -> Recording:
-    return read_table(_table(upload.data), hints, "CSV")
+def read(upload: Upload, hints: Hints, format: str = "CSV") -> Recording:
+    data, layout = upload.data, None
+    if not hints.legacy and muse_player.recognises(data):
+        data, layout = muse_player.eeg_rows(data)
+    dialect, found = _sniff(data)
+    n_lines, is_long = count_lines(data), len(data) > _QUICKLY_PARSED
+    if is_wide(found, n_lines):
+        if is_long:
+            start = wide_table(data, dialect, found, opening=True)
+            n_cells = count_runs(data, f"{dialect.delimiter[0]}\t\r\n")
+            length = n_cells / (len(start.labels) + bool(found.labels))
+            _check_length(start, length / len(start.read([0], [])[0][0]), hints, None)
+        return read_table(wide_table(data, dialect, found), hints, format)
+    _refuse_misleading(found, dialect)
+    table = TextTable(data, dialect, found)
+    if not layout and not hints.legacy:
+        layout = neuroelectrics.recognise(table, upload)
+    if is_long:
+        # Halved, because some programs write a blank line after every row.
+        limits.check_size(1, n_lines // 2)
+        first = data[:_TRIAL_BYTES]
+        times_as_long = count_runs(data, "\r\n") / count_runs(first, "\r\n")
+        _check_length(TextTable(first, dialect, found), times_as_long, hints, layout)
+    return read_table(table, hints, format, layout=layout)
 
 
-def _table(data: bytes) -> Table:
+def _check_length(start: Table, times_as_long: float, hints: Hints, layout: Layout | None) -> None:
+    """Refuse a text that is past a limit, from its start and its size, before it is parsed."""
+    try:
+        trial = read_table(start, hints, "", layout=layout)
+    except UnknownRate:
+        raise
+    except UnreadableRecording:
+        return  # the rest may make up for it
+    n_channels, n_samples = trial.samples.shape
+    limits.check_signal(n_channels, int(_SURELY_SAMPLES * times_as_long * n_samples), trial.sfreq)
+
+
+def _sniff(data: bytes) -> tuple[Dialect, Outline]:
     texts = dict(_first_lines(data))
     if any(_JSON_LIST.search(text) for text in texts.values()):
         raise UnreadableRecording(
             "The file looks like JSON with other text before it. Remove that."
         )
     dialect = sniff_dialect(list(texts.values()))
-    found = outline([Line(number, text, dialect) for number, text in texts.items()])
-    if _has_channels_in_rows(found, count_lines(data)):
-        return _from_rows(data, dialect, found)
-    _refuse_misleading(found, dialect)
-    return TextTable(data, dialect, found)
+    return dialect, outline([Line(number, text, dialect) for number, text in texts.items()])
 
 
 def _first_lines(data: bytes) -> Iterator[tuple[int, str]]:
@@ -79,30 +114,3 @@ def _refuse_misleading(found: Outline, dialect: Dialect) -> None:
     signed = {i for row in rows for i, cell in enumerate(row) if cell.startswith("-")}
     if padded or (len(rows[0]) > 2 and signed == set(range(0, len(rows[0]), 2))):
         raise UnreadableRecording(f"The cells look like halves of numbers. {AMBIGUOUS_COMMAS}")
-
-
-def _has_channels_in_rows(found: Outline, n_lines: int) -> bool:
-    width = found.rows[-1].n_numbers
-    has_names = sum(not label.isdigit() for label in found.labels) > width / 2
-    return width >= max(_SHORTEST_ROW_OF_SAMPLES, n_lines) and not has_names
-
-
-def _from_rows(data: bytes, dialect: Dialect, found: Outline) -> Table:
-    is_indexed = found.labels[:1] == [""]
-    labels: list[str] = []
-    rows: list[FloatArray] = []
-    for number, line in enumerate(open_text(data), start=1):
-        if number < found.rows[0].number or not line.strip(f"{dialect.delimiter} \n"):
-            continue
-        limits.check_columns(len(rows) + 1)
-        line = line.lstrip(" \ufeff")
-        first, _, rest = line.partition(dialect.delimiter)
-        labelled = is_indexed or not first.strip() or dialect.number(first) is None
-        labels.append(tidy(first).strip("'\"") if labelled else "")
-        rows.append(dialect.long_row(rest if labelled else line, f"line {number}"))
-        limits.check_size(min(len(rows), limits.MAX_CHANNELS), len(rows[-1]))
-    if len({len(row) for row in rows}) > 1:
-        raise UnreadableRecording(
-            "The file has one channel a row, but the rows differ in length: it may be cut short."
-        )
-    return ArrayTable(rows, labels, found.preamble)

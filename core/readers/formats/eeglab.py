@@ -11,32 +11,21 @@ from numpy.typing import NDArray
 
 from core.common.arrays import Arrays
 from core.common.errors import UnreadableRecording
-from core.readers.binary import mat5, mat73
+from core.readers.binary.mat5 import Matrix
 from core.readers.binary.multiplexed import demultiplex
-from core.readers.common.channels import Column, is_other_signal
-from core.readers.common.draft import Draft, epoch_starts
+from core.readers.channels.columns import Column
+from core.readers.channels.labels import is_other_signal
 from core.readers.common.upload import Upload
+from core.readers.draft import Draft, epoch_starts
 from core.signal import limits
 from core.signal.recording import Hints, Recording
 
 DATA_SUFFIXES = (".fdt", ".dat")
 
 _SIZES = ("nbchan", "pnts", "trials", "srate")
-_HDF5 = b"\x89HDF"
-_HDF5_OFFSET = 512
 
 
-def recognises(data: bytes) -> bool:
-    return data.startswith(b"MATLAB ") and data[126:128] in (b"IM", b"MI")
-
-
-def read(upload: Upload, hints: Hints) -> Recording:
-    is_hdf5 = upload.data.startswith(_HDF5, _HDF5_OFFSET)
-    fields = mat73.eeglab_fields(upload.data) if is_hdf5 else _fields(upload.data)
-    if not fields:
-        raise UnreadableRecording(
-            "The MAT-file is not an EEGLAB data set. Save it as .set, or export EDF or CSV."
-        )
+def read_fields(fields: Arrays, upload: Upload, hints: Hints) -> Recording:
     n_columns, length, n_trials, sfreq = (_scalar(fields, name) for name in _SIZES)
     n_columns, length, n_trials = int(n_columns), int(length), max(int(n_trials), 1)
     limits.check_columns(n_columns)
@@ -51,9 +40,8 @@ def read(upload: Upload, hints: Hints) -> Recording:
     return draft.finish(demultiplex(frames, draft.eeg.indexes), dict.fromkeys(starts, 0.0))
 
 
-def _fields(data: bytes) -> Arrays:
+def fields_of(eeg: dict[str, Matrix]) -> Arrays:
     """Since 2021 the fields are variables of their own; before, one struct held them."""
-    eeg = mat5.variables(data)
     if "EEG" in eeg:
         eeg = next(eeg["EEG"].structs(*_SIZES, "data", "chanlocs", "event"), {})
     if not {"data", "srate", "nbchan"} <= set(eeg):

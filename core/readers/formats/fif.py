@@ -1,16 +1,17 @@
 """FIF, decoded by MNE."""
 
 import io
-import threading
-import warnings
 from typing import Any
 
+from core.common.arrays import FloatArray
 from core.common.errors import UnreadableRecording
 from core.readers.binary import fif_tags
 from core.readers.binary.fif_tags import FifContents
-from core.readers.common.channels import Column
-from core.readers.common.draft import Draft, Gaps
+from core.readers.channels.columns import Column
+from core.readers.common.quiet import quietly
+from core.readers.common.units import looks_like_volts
 from core.readers.common.upload import Upload
+from core.readers.draft import Draft, Gaps
 from core.signal.quality import listed
 from core.signal.recording import Hints, Recording
 
@@ -18,8 +19,6 @@ _PIECE_BYTES = 2**23
 _EEG_KIND, _MISC_KIND = 2, 502
 _UNITS = {0: "V", -3: "mV", -6: "uV", -9: "nV"}
 _JOIN = "EDGE boundary"
-# MNE's log level and Python's warning filters belong to the whole process.
-_QUIET = threading.Lock()
 
 
 def recognises(data: bytes) -> bool:
@@ -46,6 +45,7 @@ def read(upload: Upload, hints: Hints) -> Recording:
         samples[:, done : done + raw.n_times] = raw[list(draft.eeg.indexes)][0]
         done += raw.n_times
         if (piece := next(pieces, None)) is None:
+            _check_multipliers(samples, draft)
             return draft.finish(samples, _gaps(contents, draft.sfreq))
         raw = _open(piece)
 
@@ -53,7 +53,7 @@ def read(upload: Upload, hints: Hints) -> Recording:
 def _open(piece: bytes) -> Any:
     import mne
 
-    with _QUIET, warnings.catch_warnings(action="ignore"):
+    with quietly():
         return mne.io.read_raw_fif(io.BytesIO(piece), preload=True, verbose="critical")
 
 
@@ -65,6 +65,14 @@ def _columns(labels: list[str], channels: list[dict[str, Any]]) -> list[Column]:
         Column(label, _UNITS.get(channel["unit_mul"], ""), channel["kind"] == _EEG_KIND)
         for label, channel in zip(labels, channels, strict=True)
     ]
+
+
+def _check_multipliers(samples: FloatArray, draft: Draft) -> None:
+    """MNE keeps volts whatever `unit_mul` says, and writes it back unchanged."""
+    rows = [row for row, unit in enumerate(draft.eeg.units) if unit not in ("V", None)]
+    if rows and not draft.hints.unit and looks_like_volts(samples, rows, draft.sfreq):
+        draft.restate_units([unit and "V" for unit in draft.eeg.units])
+        draft.notes.assume("The samples are volts, as MNE reads them, whatever `unit_mul` says.")
 
 
 def _note_state(contents: FifContents, labels: list[str], draft: Draft) -> None:

@@ -1,9 +1,11 @@
-"""GDF 1 and 2: EDF's records under a binary header.
+"""GDF 1 and 2, decoded by MNE.
 
-Decoded here, and checked against MNE in the tests: MNE takes any unit that it does not know for
-volts, and sizes its arrays by what the header claims.
+MNE takes a unit that it does not know for volts, sizes its arrays by what the header claims, and
+trips on fields that do not concern us. So the header is checked here, and MNE is handed whole
+records under a copy that keeps only what scales them. Units are applied afterwards.
 """
 
+import io
 import re
 import struct
 from typing import Any
@@ -11,12 +13,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from core.common.arrays import FloatArray
 from core.common.errors import UnreadableRecording
 from core.readers.binary.records import INT24, Records
-from core.readers.common.channels import Column
-from core.readers.common.draft import Draft
+from core.readers.channels.columns import Column
+from core.readers.common.quiet import quietly
 from core.readers.common.text import decode_field
 from core.readers.common.upload import Upload
+from core.readers.draft import Draft
 from core.signal import limits
 from core.signal.recording import Hints, Recording
 
@@ -27,6 +31,8 @@ _TYPES |= {16: "<f4", 17: "<f8", 279: INT24}
 _UNIT_CODES = {4256: "V", 4274: "mV", 4275: "uV", 4276: "nV"}
 _SECOND_LAYOUT = 1.9
 _DURATION_AS_FLOAT = 2.21
+_PIECE_BYTES = 2**22
+_NO_EVENTS = b"\x01" + bytes(7)
 
 
 def recognises(data: bytes) -> bool:
@@ -34,47 +40,84 @@ def recognises(data: bytes) -> bool:
 
 
 def read(upload: Upload, hints: Hints) -> Recording:
-    data = upload.data
-    version = float(data[4:8])
-    is_first = version < _SECOND_LAYOUT
-    (n_signals,) = struct.unpack_from("<I" if is_first else "<H", data, 252)
-    limits.check_columns(n_signals)
-    (length,) = struct.unpack_from("<q" if is_first else "<H", data, 184)
-    start = max(length * (1 if is_first else _BLOCK), _BLOCK * (n_signals + 1))
-
-    def field(offset: int, dtype: str) -> NDArray[Any]:
-        return np.frombuffer(data, dtype, n_signals, _BLOCK + offset * n_signals)
-
-    units = [decode_field(unit) for unit in field(96, "S8" if is_first else "S6")]
-    if not is_first:
-        units = [
-            _UNIT_CODES.get(c, u) for c, u in zip(field(102, "<u2").tolist(), units, strict=True)
-        ]
-    counts, codes = field(216, "<u4").tolist(), field(220, "<u4").tolist()
+    header = _Header(upload.data)
+    counts, codes = header.field(216, "<u4").tolist(), header.field(220, "<u4").tolist()
     if not set(codes) <= set(_TYPES):
         raise UnreadableRecording("The GDF file stores samples in an unknown type. Export as EDF.")
-    records = Records(data, start, counts, [_TYPES[code] for code in codes])
+    records = Records(upload.data, header.end, counts, [_TYPES[code] for code in codes])
     columns = [
         Column(decode_field(label), unit, None if count else False, count)
-        for label, unit, count in zip(field(0, "S16"), units, counts, strict=True)
+        for label, unit, count in zip(header.field(0, "S16"), header.units(), counts, strict=True)
     ]
     draft = Draft("GDF", columns, hints)
-    records.reconcile(struct.unpack_from("<q", data, 236)[0], draft.notes, has_trailer=True)
-    count, duration = counts[draft.eeg.indexes[0]], _record_seconds(data, version)
+    records.reconcile(header.n_records, draft.notes, has_trailer=True)
+    count, duration = counts[draft.eeg.indexes[0]], header.record_seconds()
     draft.settle(count / duration if duration > 0 else None, count * len(records))
-    digital = "<i8" if is_first else "<f8"
-    ranges = np.array(
-        [field(104, "<f8"), field(112, "<f8"), field(120, digital), field(128, digital)]
-    )
-    return draft.finish(
-        records.physical(draft.eeg.indexes, ranges[:, draft.eeg.indexes], draft.notes)
-    )
+    ranges = header.ranges()[:, draft.eeg.indexes]
+    spans = ranges[1::2] - ranges[::2]
+    is_uniform = len(set(codes)) == len(set(counts)) == 1 and _TYPES[codes[0]] != INT24
+    if is_uniform and np.isfinite(spans).all() and spans.all():
+        return draft.finish(_by_mne(header, records, count, draft))
+    # MNE refuses 24-bit or mixed types, and resamples mixed rates. The records are EDF's.
+    return draft.finish(records.physical(draft.eeg.indexes, ranges, draft.notes))
 
 
-def _record_seconds(data: bytes, version: float) -> float:
-    (seconds,) = struct.unpack_from("<d", data, 244)
-    # Some writers kept the fraction after the format had moved on; as a float it is all but 0.
-    if version >= _DURATION_AS_FLOAT and seconds > 1e-9:
-        return float(seconds)
-    numerator, denominator = struct.unpack_from("<II", data, 244)
-    return numerator / denominator if denominator else 0.0
+def _by_mne(header: "_Header", records: Records, count: int, draft: Draft) -> FloatArray:
+    import mne
+
+    samples, done = draft.empty(count * len(records)), 0
+    for piece in records.pieces(_PIECE_BYTES):
+        file = io.BytesIO(header.bare(len(piece)) + piece.tobytes() + _NO_EVENTS)
+        with quietly():
+            raw = mne.io.read_raw_gdf(file, stim_channel=None, preload=True, verbose="critical")
+        samples[:, done : done + raw.n_times] = raw[list(draft.eeg.indexes)][0]
+        done += raw.n_times
+    return samples
+
+
+class _Header:
+    """Each field is stored for all the signals before the next field begins."""
+
+    def __init__(self, data: bytes) -> None:
+        self._data, self._version = data, float(data[4:8])
+        self._is_first = self._version < _SECOND_LAYOUT
+        (self._n,) = struct.unpack_from("<I" if self._is_first else "<H", data, 252)
+        limits.check_columns(self._n)
+        (length,) = struct.unpack_from("<q" if self._is_first else "<H", data, 184)
+        self.end = max(length * (1 if self._is_first else _BLOCK), _BLOCK * (self._n + 1))
+        (self.n_records,) = struct.unpack_from("<q", data, 236)
+
+    def field(self, offset: int, dtype: str) -> NDArray[Any]:
+        return np.frombuffer(self._data, dtype, self._n, _BLOCK + offset * self._n)
+
+    def units(self) -> list[str]:
+        if self._is_first:
+            return [decode_field(unit) for unit in self.field(96, "S8")]
+        coded = zip(self.field(102, "<u2").tolist(), self.field(96, "S6"), strict=True)
+        return [_UNIT_CODES.get(code) or decode_field(text) for code, text in coded]
+
+    def ranges(self) -> FloatArray:
+        digital = "<i8" if self._is_first else "<f8"
+        fields = (104, "<f8"), (112, "<f8"), (120, digital), (128, digital)
+        return np.array([self.field(*field) for field in fields])
+
+    def record_seconds(self) -> float:
+        (seconds,) = struct.unpack_from("<d", self._data, 244)
+        # Some writers kept the fraction after the format had moved on; as a float it is all but 0.
+        if self._version >= _DURATION_AS_FLOAT and seconds > 1e-9:
+            return float(seconds)
+        numerator, denominator = struct.unpack_from("<II", self._data, 244)
+        return numerator / denominator if denominator else 0.0
+
+    def bare(self, n_records: int) -> bytes:
+        """Ranges, counts and types alone, with numbers for labels and a second for each record."""
+        n = self._n
+        version = b"GDF 1.25" if self._is_first else b"GDF 2.10"  # later ones fail from memory
+        header = bytearray(version.ljust(_BLOCK * (n + 1), b"\0"))
+        struct.pack_into("<q", header, 184, len(header) if self._is_first else n + 1)
+        struct.pack_into("<qIII", header, 236, n_records, 1, 1, n)
+        header[_BLOCK : _BLOCK + 16 * n] = b"".join(b"%-16d" % index for index in range(n))
+        for start, end in ((104, 136), (216, 224)):
+            kept = slice(_BLOCK + start * n, _BLOCK + end * n)
+            header[kept] = self._data[kept]
+        return bytes(header)

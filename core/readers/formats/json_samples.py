@@ -8,11 +8,11 @@ import numpy as np
 
 from core.common.arrays import FloatArray
 from core.common.errors import InvalidRequest, UnreadableRecording
-from core.readers.common.channels import Column
-from core.readers.common.draft import Draft
+from core.readers.channels.columns import Column
 from core.readers.common.large_json import parse_json
 from core.readers.common.text import as_utf8, opening
 from core.readers.common.upload import Upload
+from core.readers.draft import Draft
 from core.signal import limits
 from core.signal.recording import Hints, Recording
 

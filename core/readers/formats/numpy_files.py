@@ -11,17 +11,11 @@ from numpy.typing import NDArray
 from core.common.errors import UnreadableRecording
 from core.readers.common.upload import Upload
 from core.readers.formats.json_samples import description
-from core.readers.tables.conversion import read_table
+from core.readers.layouts.arrays import KEYS, channels_first
+from core.readers.layouts.conversion import read_table
 from core.readers.tables.table import ArrayTable
 from core.signal import limits
 from core.signal.recording import Hints, Recording
-
-_KEYS = {
-    "samples": ("samples", "data", "eeg", "signal", "signals", "x"),
-    "sfreq": ("sfreq", "fs", "srate", "sampling_rate", "sample_rate"),
-    "channel_names": ("channel_names", "ch_names", "channels"),
-    "unit": ("unit", "units"),
-}
 
 
 def recognises(data: bytes) -> bool:
@@ -32,7 +26,7 @@ def read(upload: Upload, hints: Hints) -> Recording:
     members = {p.path.stem: p.data for p in (upload.main, *upload.others) if recognises(p.data)}
     found = {
         field: _load(members[key])
-        for field, keys in _KEYS.items()
+        for field, keys in KEYS.items()
         for key in reversed(keys)
         if key in members and (len(members) > 1 or field == "samples")
     }
@@ -41,7 +35,7 @@ def read(upload: Upload, hints: Hints) -> Recording:
     if samples.dtype.names and samples.ndim == 1:
         names, columns = list(samples.dtype.names), [samples[name] for name in samples.dtype.names]
     else:
-        columns = list(_channels_first(samples, len(names)))
+        columns = list(channels_first(samples, len(names)))
     if any(column.ndim != 1 or column.dtype.kind not in "fiu" for column in columns):
         raise UnreadableRecording("The array must hold real numbers.")
     table = ArrayTable(columns, names, f"unit: {unit}")
@@ -84,19 +78,3 @@ def _only_matrix(members: list[bytes]) -> NDArray[Any]:
 def _plain(array: NDArray[Any]) -> Any:
     limits.check_columns(array.size)
     return (array.astype(str) if array.dtype.kind == "S" else array).squeeze().tolist()
-
-
-def _channels_first(samples: NDArray[Any], n_names: int) -> NDArray[Any]:
-    """A recording has more samples than channels, whichever way it was saved."""
-    samples = np.atleast_2d(samples.squeeze())
-    if samples.ndim != 2:
-        raise UnreadableRecording(
-            f"The array has {samples.ndim} dimensions. Save one recording as channels by samples."
-        )
-    if n_names and n_names not in samples.shape:
-        raise UnreadableRecording(
-            f"The file has {n_names} channel names for an array of {samples.shape}."
-        )
-    samples = samples if len(samples) == (n_names or min(samples.shape)) else samples.T
-    limits.check_columns(len(samples))
-    return samples

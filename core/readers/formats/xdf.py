@@ -16,10 +16,11 @@ import numpy as np
 from core.common.arrays import FloatArray
 from core.common.errors import TooLarge, UnreadableRecording
 from core.readers.binary.multiplexed import demultiplex
-from core.readers.common.channels import Column, is_other_signal
-from core.readers.common.draft import Draft
-from core.readers.common.timeline import Timeline
+from core.readers.channels.columns import Column
+from core.readers.channels.labels import is_other_signal
 from core.readers.common.upload import Upload
+from core.readers.draft import Draft
+from core.readers.timing.timeline import Timeline, settle
 from core.signal import limits
 from core.signal.electrodes import canonical_name
 from core.signal.recording import Hints, Recording
@@ -97,7 +98,7 @@ def read(upload: Upload, hints: Hints) -> Recording:
     nominal = float(stream.get("nominal_srate") or 0) or None
     limits.check_signal(len(draft.eeg.indexes), stream.n_samples, nominal or limits.MAX_SFREQ)
     samples, stamps = _decode(stream, draft)
-    gaps = Timeline(draft, len(stamps), stamps, tick=1.0, live=True).settle(nominal)
+    gaps = settle(draft, Timeline(stamps, tick=1.0, live=True), len(stamps), nominal)
     return draft.finish(samples, gaps)
 
 

@@ -92,17 +92,21 @@ class Dialect:
         while start < len(line):
             end = line.find(self.delimiter, start + _SLICE)
             end = len(line) if end < 0 else end
-            numbers = [self.number(cell) for cell in self.cells(line[start:end])]
-            if None in numbers:
-                raise UnreadableRecording(
-                    f"In {where}, value {length + numbers.index(None) + 1} is not a number with "
-                    f"'{self.decimal}' as its decimal mark. Correct it."
-                )
-            length += len(numbers)
+            pieces.append(self.numbers(line[start:end], where, length))
+            length += len(pieces[-1])
             limits.check_size(1, length)
-            pieces.append(np.array(numbers, float))
             start = end + len(self.delimiter)
         return np.concatenate(pieces)
+
+    def numbers(self, text: str, where: str, n_before: int) -> FloatArray:
+        """A part of a line that must hold nothing but numbers."""
+        numbers = [self.number(cell) for cell in self.cells(text)] if text else []
+        if None in numbers:
+            raise UnreadableRecording(
+                f"In {where}, value {n_before + numbers.index(None) + 1} is not a number with "
+                f"'{self.decimal}' as its decimal mark. Correct it."
+            )
+        return np.array(numbers, float)
 
 
 def is_comment(line: str) -> bool:

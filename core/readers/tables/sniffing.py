@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from core.common.errors import UnreadableRecording
-from core.readers.common.channels import is_other_signal
+from core.readers.channels.labels import is_other_signal
 from core.readers.common.units import parse_unit, split_unit
 from core.readers.tables.cells import COMMA_SPACE, WHITESPACE, Dialect, clock_seconds, is_comment
 from core.signal.electrodes import canonical_name, channel_number, tidy

@@ -23,8 +23,13 @@ class Table(ABC):
     """Times of day, read as seconds."""
 
     @abstractmethod
-    def read(self, eeg: Sequence[int], others: Sequence[int]) -> tuple[FloatArray, FloatArray]:
-        """Two sets of columns, each column as a row: the EEG in float32, others in float64."""
+    def read(
+        self, eeg: Sequence[int], others: Sequence[int], enough: int | None = None
+    ) -> tuple[FloatArray, FloatArray]:
+        """Two sets of columns, each column as a row: the EEG in float32, others in float64.
+
+        It may stop after `enough` rows.
+        """
 
 
 class ArrayTable(Table):
@@ -40,12 +45,16 @@ class ArrayTable(Table):
         self.head = np.array([column[:HEAD_ROWS] for column in columns], float).T
         self.preamble = preamble
 
-    def read(self, eeg: Sequence[int], others: Sequence[int]) -> tuple[FloatArray, FloatArray]:
+    def read(
+        self, eeg: Sequence[int], others: Sequence[int], enough: int | None = None
+    ) -> tuple[FloatArray, FloatArray]:
         limits.check_size(len(eeg), len(self._columns[0]))
-        return self._rows(eeg, np.float32), self._rows(others, np.float64)
+        return self._rows(eeg, np.float32, enough), self._rows(others, np.float64, enough)
 
-    def _rows(self, indexes: Sequence[int], dtype: type[np.floating]) -> FloatArray:
-        rows = np.empty((len(indexes), len(self._columns[0])), dtype)
+    def _rows(
+        self, indexes: Sequence[int], dtype: type[np.floating], end: int | None
+    ) -> FloatArray:
+        rows = np.empty((len(indexes), len(self._columns[0][:end])), dtype)
         for row, index in enumerate(indexes):
-            rows[row] = self._columns[index]
+            rows[row] = self._columns[index][:end]
         return rows

@@ -9,7 +9,7 @@ import numpy as np
 
 from core.common.arrays import FloatArray
 from core.common.errors import UnreadableRecording
-from core.readers.common.text import count_lines, open_text
+from core.readers.common.text import open_text
 from core.readers.tables.cells import (
     AMBIGUOUS_COMMAS,
     COMMA_SPACE,
@@ -54,9 +54,9 @@ class TextTable(Table):
             i for i, cells in columns if np.mean([dialect.number(c) is None for c in cells]) > 0.5
         )
 
-    def read(self, eeg: Sequence[int], others: Sequence[int]) -> tuple[FloatArray, FloatArray]:
-        # Halved, because some programs write a blank line after every row.
-        limits.check_size(len(eeg), count_lines(self._data) // 2)
+    def read(
+        self, eeg: Sequence[int], others: Sequence[int], enough: int | None = None
+    ) -> tuple[FloatArray, FloatArray]:
         parser = _BlockParser(
             self._dialect,
             self._headings,
@@ -72,6 +72,8 @@ class TextTable(Table):
             limits.check_size(len(eeg), n_rows)
             signal.append(rows[:, : len(eeg)].T.astype(np.float32, order="C"))
             beside.append(rows[:, len(eeg) :].T.copy())
+            if enough and n_rows >= enough:
+                break
         return np.concatenate(signal, axis=1), np.concatenate(beside, axis=1)
 
     def _blocks(self) -> Iterator[tuple[int, list[str]]]:

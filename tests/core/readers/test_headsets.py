@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from core.common.errors import InvalidRequest, UnreadableRecording
+from core.readers.common import boards
 from core.readers.common.devices import DEVICES
 from core.readers.reading import read_recording
 from core.signal.recording import Hints
@@ -114,6 +115,38 @@ class TestBrainFlow:
         recording = read(text(rows), channel_names=("-", "T3", "T4", "O1", "O2", *"-" * 7))
         assert (recording.channels, recording.sfreq) == (("T7", "T8", "O1", "O2"), 250)
         np.testing.assert_array_equal(recording.samples, written.samples)
+
+    def test_the_table_of_boards_is_brainflows_own(self):
+        shim = pytest.importorskip("brainflow.board_shim")
+        known = {board.name: board for board in boards.BOARDS}
+        compared = 0
+        for id in shim.BoardIds:
+            board = known.get(id.name.lower().replace("_board", "").replace("_", "-"))
+            if board:  # another version of the library has more or fewer
+                theirs = shim.BoardShim.get_board_descr(id)
+                keys = "num_rows sampling_rate eeg_channels package_num_channel timestamp_channel"
+                ours = [board.width, board.sfreq, list(board.eeg), board.counter, board.time]
+                assert ours == [theirs[key] for key in keys.split()], board.name
+                assert board.sites.replace(" ", ",") == theirs.get("eeg_names", ""), board.name
+                compared += 1
+        assert compared > 40
+
+    @pytest.mark.parametrize(
+        "board", [b for b in boards.BOARDS if b.sfreq > 90], ids=lambda b: b.name
+    )
+    def test_each_board_is_read_right_or_asks_for_its_name(self, noise, board):
+        samples = noise(board.n_channels, board.sfreq, 600 / board.sfreq).samples
+        rows = np.zeros((board.width, 600))
+        rows[board.eeg], rows[board.counter] = samples, np.arange(600) % 256
+        rows[board.time] = arrivals(600, board.sfreq, packet=4)
+        np.save(file := io.BytesIO(), rows)
+        try:
+            recording = read(file.getvalue())
+        except UnreadableRecording as refusal:
+            assert board.name in refusal.detail and board.name not in ("ntl-wifi", "brainalive")
+            recording = read(file.getvalue(), device=board.name)
+        assert recording.sfreq == board.sfreq
+        np.testing.assert_array_equal(recording.samples, samples)
 
     def test_hint_that_contradicts_the_layout_is_refused(self, brainflow):
         with pytest.raises(InvalidRequest, match="contradicts"):

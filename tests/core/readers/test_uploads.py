@@ -164,6 +164,23 @@ class TestLimits:
         with refused_cheaply(UnreadableRecording):
             read_recording([("take.csv", data)], Hints(sfreq=250))
 
+    @pytest.mark.parametrize(
+        ("head", "cell", "repeats", "hints", "error"),
+        [
+            (b"Cz\n", b"1.5\n-2\n", 10**7, Hints(sfreq=2000), TooLarge),
+            (b"C3,C4\n", b"1,2\n3,1\n", 2 * 10**6, Hints(sfreq=250), TooLarge),
+            (b"C3,C4\n", b"1,2\n3,1\n", 10**6, Hints(), UnreadableRecording),
+            (b"", b"1.5,-2.5,", 2 * 10**6, Hints(sfreq=250), TooLarge),
+            (b"1," * 99, b"x", 2**25, Hints(sfreq=250), UnreadableRecording),
+            (b'{"samples":[', b"[],", 10**7, Hints(sfreq=250), TooLarge),
+        ],
+        ids=["rows", "hours", "no rate", "one line", "one cell", "JSON"],
+    )
+    def test_long_text_is_refused_unparsed(self, head, cell, repeats, hints, error):
+        data = head + cell * repeats
+        with refused_cheaply(error):
+            read_recording([("take", data)], hints)
+
     def test_too_many_files(self):
         with pytest.raises(TooLarge, match="files"):
             read_recording(zipped([(f"{n}.edf", b"") for n in range(limits.MAX_PARTS + 1)]))

@@ -1,22 +1,30 @@
 """The steps that every reader shares, from a file's description of itself to a `Recording`."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from core.common.arrays import FloatArray
 from core.common.errors import UnreadableRecording
-from core.readers.common.channels import Column, select_eeg
-from core.readers.common.devices import DEVICES, Device
+from core.readers.channels.auxiliary import auxiliary_rows
+from core.readers.channels.columns import Column
+from core.readers.channels.selection import select_eeg, unknown_sites_warning
+from core.readers.common.devices import Device, device_named
 from core.readers.common.notes import Notes
 from core.readers.common.units import scale_to_microvolts
 from core.signal import limits
+from core.signal.quality import listed
 from core.signal.recording import Hints, Recording
 
 Gaps = Mapping[int, float]
 """Seconds lost before each sample that does not follow on from the last; 0 where unknown."""
 
 _LARGEST_VALUE = 1e15  # its square still fits in float32
+
+
+class UnknownRate(UnreadableRecording):
+    """Neither the file nor a hint tells the sampling rate."""
 
 
 def epoch_starts(length: int, n_samples: int) -> set[int]:
@@ -34,7 +42,7 @@ class Draft:
     ) -> None:
         self.format = format
         self.hints = hints
-        self.device = DEVICES[hints.device] if hints.device else device
+        self.device = device_named(hints.device) or device
         self.eeg = select_eeg(columns, hints, device)
         self.notes = Notes(list(self.eeg.assumptions), list(self.eeg.warnings))
         self.sfreq = 0.0
@@ -50,11 +58,9 @@ class Draft:
             self.sfreq = hint
         elif self.device:
             self.sfreq = float(self.device.rates[0])
-            self.notes.assume(
-                f"The {self.device.name.title()}'s usual {self.sfreq:g} Hz was assumed."
-            )
+            self.notes.assume(f"The {self.device.title}'s usual {self.sfreq:g} Hz was assumed.")
         else:
-            raise UnreadableRecording(
+            raise UnknownRate(
                 "The recording does not state its sampling rate. Give `sfreq` or `device`."
             )
         limits.check_signal(len(self.eeg.indexes), n_samples, self.sfreq)
@@ -64,11 +70,18 @@ class Draft:
     def empty(self, n_samples: int) -> FloatArray:
         return np.empty((len(self.eeg.indexes), n_samples), np.float32)
 
+    def restate_units(self, units: Sequence[str | None]) -> None:
+        """Where the samples disprove what the header says."""
+        self.eeg = replace(self.eeg, units=tuple(units))
+
     def finish(
         self, samples: FloatArray, gaps: Gaps | None = None, no_contact: Sequence[str] = ()
     ) -> Recording:
         """`samples` has the chosen channels in the file's units, and is overwritten."""
         samples = np.require(samples, np.float32, ["C", "W", "E"])
+        if other := auxiliary_rows(samples, self.eeg.doubtful):
+            samples = samples[: other[0]]
+            self._keep_first(other[0])
         units = [self.hints.unit] * len(samples) if self.hints.unit else self.eeg.units
         if self.hints.unit and set(self.eeg.units) - {None, self.hints.unit}:
             self.notes.warn(f"`unit={self.hints.unit}` replaced the unit in the file.")
@@ -78,6 +91,7 @@ class Draft:
                 row[~(np.abs(row) < _LARGEST_VALUE)] = np.nan
         limits.check_breaks(len(gaps or ()))
         gaps = {int(at): lost for at, lost in (gaps or {}).items() if 0 < at < samples.shape[1]}
+        chosen = set(self.eeg.indexes)
         return Recording(
             samples,
             self.sfreq,
@@ -86,7 +100,26 @@ class Draft:
             breaks=tuple(sorted(gaps)),
             lost_seconds=float(sum(lost for lost in gaps.values() if 0 < lost < _LARGEST_VALUE)),
             no_contact=tuple(no_contact),
-            ignored_channels=self.eeg.ignored,
+            ignored_channels=tuple(
+                label for i, label in enumerate(self.eeg.labels) if i not in chosen
+            ),
             assumptions=tuple(self.notes.assumptions),
             warnings=tuple(self.notes.warnings),
         )
+
+    def _keep_first(self, n_channels: int) -> None:
+        eeg = self.eeg
+        self.eeg = replace(
+            eeg,
+            indexes=eeg.indexes[:n_channels],
+            names=eeg.names[:n_channels],
+            units=eeg.units[:n_channels],
+        )
+        outdated = unknown_sites_warning(eeg.names)
+        self.notes.warnings = [text for text in self.notes.warnings if text not in outdated]
+        self.notes.warn(
+            f"Left out, behaving like markers or motion sensors: "
+            f"{listed([eeg.labels[i] for i in eeg.indexes[n_channels:]])}. "
+            "To read them as EEG, give `channel_names`."
+        )
+        self.notes.warnings += unknown_sites_warning(self.eeg.names)

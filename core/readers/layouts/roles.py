@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.readers.common.channels import Column
-from core.readers.common.timeline import epoch_tick
+from core.readers.channels.columns import Column
 from core.readers.common.units import parse_unit, split_unit
-from core.readers.tables.headsets import Layout, is_ramp
+from core.readers.layouts.layout import Layout, is_ramp
 from core.readers.tables.table import Table
+from core.readers.timing.clock import epoch_tick
 from core.signal.electrodes import canonical_name, channel_number
 
 _TIME = re.compile(r"time|^(?:t|s|ms|secs?|seconds?|millis\w*|latency)(?![a-z\d])|^t_", re.I)
@@ -44,10 +44,16 @@ class Roles:
 def roles_of(table: Table, layout: Layout | None) -> Roles:
     if layout and layout.eeg:
         columns = [
-            Column(layout.labels.get(i, ""), "uV", i in layout.eeg)
+            Column(layout.labels.get(i, ""), layout.unit, i in layout.eeg)
             for i in range(len(table.labels))
         ]
-        return Roles(columns, layout.time, _tick(table, layout.time), layout.counter, _rate(table))
+        return Roles(
+            columns,
+            layout.time,
+            _tick(table, layout.time),
+            layout.counter,
+            layout.sfreq or _rate(table),
+        )
     ramps = [i for i in _edge_columns(table) if _is_axis(table, i)]
     times = [i for i in _labelled(table, _TIME) if np.isfinite(table.head[:, i]).any()]
     counters = _labelled(table, _COUNTER)[::-1]  # the device's own comes after a pandas index

@@ -1,14 +1,18 @@
 """A table of numbers as a `Recording`."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from core.common.arrays import FloatArray
-from core.readers.common.draft import Draft
+from core.common.errors import InvalidRequest
 from core.readers.common.status import StatusColumns
-from core.readers.common.timeline import Timeline
-from core.readers.tables import headsets
-from core.readers.tables.roles import roles_of
+from core.readers.draft import Draft
+from core.readers.layouts import headsets
+from core.readers.layouts.layout import Layout
+from core.readers.layouts.roles import roles_of
 from core.readers.tables.table import Table
+from core.readers.timing.timeline import Timeline, settle
 from core.signal.recording import Hints, Recording
 
 _DAY, _HOUR = 86_400, 3600
@@ -18,25 +22,43 @@ _LONGEST_TRANSIENT = 10.0
 _NOTION_SFREQ = 250
 
 
-def read_table(table: Table, hints: Hints, format: str, sfreq: float | None = None) -> Recording:
-    layout = headsets.recognise(table, hints)
+def read_table(
+    table: Table,
+    hints: Hints,
+    format: str,
+    sfreq: float | None = None,
+    *,
+    layout: Layout | None = None,
+    pauses: Sequence[int] = (),
+) -> Recording:
+    """`sfreq`, `layout` and the rows after `pauses` are what the file tells beside the table."""
+    layout = layout or headsets.recognise(table, hints)
     roles = roles_of(table, layout)
+    if layout:
+        _check_device(layout, hints)
     format, seen = (layout.format, layout.device) if layout else (format, None)
     draft = Draft(format, roles.columns, hints, seen)
+    draft.notes.assumptions += layout.assumptions if layout else ()
     status = StatusColumns([column.label for column in roles.columns], draft.eeg.names)
     others = [
         i for i in dict.fromkeys((roles.time, roles.counter, *status.indexes)) if i is not None
     ]
     samples, beside = table.read(draft.eeg.indexes, others)
     rows = _rows_with_signal(samples, draft)
-    samples, readings = samples[:, rows], dict(zip(others, beside[:, rows], strict=True))
+    samples, beside = samples[:, rows], beside[:, rows]
+    if roles.time is not None and _has_rows_of_other_sensors(table, draft.eeg.indexes):
+        filled = ~np.isnan(samples).all(axis=0)
+        samples, beside = samples[:, filled], beside[:, filled]
+        draft.notes.assume("Rows without EEG belong to other sensors, and were left out.")
+    readings = dict(zip(others, beside, strict=True))
 
     stamps = None if roles.time is None else readings[roles.time]
     if stamps is not None and roles.time in table.clock_columns:
         _unwrap_clock(stamps)
     counter = None if roles.counter is None else readings[roles.counter]
-    timeline = Timeline(draft, samples.shape[1], stamps, counter, tick=roles.tick)
-    gaps = timeline.settle(sfreq or roles.sfreq)
+    period = draft.device.counter_period if draft.device else None
+    timeline = Timeline(stamps, counter, period=period, tick=roles.tick, live=bool(draft.device))
+    gaps = settle(draft, timeline, samples.shape[1], sfreq or roles.sfreq)
 
     status.blank_lost(samples, readings, draft.notes)
     device = draft.device.name if draft.device else None
@@ -44,7 +66,23 @@ def read_table(table: Table, hints: Hints, format: str, sfreq: float | None = No
         _blank_start_up(samples, draft)
     if device == "neurosity" and draft.sfreq == _NOTION_SFREQ and not hints.channel_names:
         draft.notes.warn("250 Hz suggests a Notion, whose sites differ from the Crown's.")
+    gaps = {at - (rows.start or 0): 0.0 for at in pauses} | dict(gaps)
     return draft.finish(samples, gaps, status.without_contact(readings))
+
+
+def _check_device(layout: Layout, hints: Hints) -> None:
+    if hints.device and hints.device != layout.device.name:
+        raise InvalidRequest(
+            f"The file has the layout of {layout.format} for the {layout.device.name}, which "
+            f"contradicts `device={hints.device}`. Correct the hint or leave it out."
+        )
+
+
+def _has_rows_of_other_sensors(table: Table, eeg: Sequence[int]) -> bool:
+    """Whether some column has its values only in rows without EEG. Else those are lost samples."""
+    known = np.isfinite(table.head)
+    has_eeg = known[:, eeg].any(axis=1)
+    return bool(has_eeg.any() and (known[~has_eeg].any(axis=0) & ~known[has_eeg].any(axis=0)).any())
 
 
 def _rows_with_signal(samples: FloatArray, draft: Draft) -> slice:

@@ -1,0 +1,1 @@
+"""Which signals of a file are EEG, and what each is called."""

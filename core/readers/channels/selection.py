@@ -1,0 +1,187 @@
+"""The EEG channels of a file, named from its labels, the caller's hints or a device's wiring."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+from core.common.errors import InvalidRequest, UnreadableRecording
+from core.readers.channels.columns import Column, at_one_rate, eeg_columns
+from core.readers.channels.labels import common_reference, is_other_signal, is_spare_input, names_of
+from core.readers.common.devices import Device, device_named
+from core.readers.common.notes import Notes
+from core.readers.common.units import parse_unit
+from core.signal import electrodes, limits
+from core.signal.electrodes import canonical_name, layout_from, tidy
+from core.signal.quality import listed
+from core.signal.recording import Hints
+
+_TYPED_WITH_ZERO = {"01": "O1", "02": "O2"}
+_MANY_UNKNOWN = 4
+
+
+@dataclass(frozen=True)
+class Selection:
+    indexes: tuple[int, ...]
+    names: tuple[str, ...]
+    units: tuple[str | None, ...]
+    labels: tuple[str, ...]
+    """Of every column, as they may be shown."""
+    doubtful: range
+    """The last channels, where they count as EEG only because nothing says otherwise."""
+    assumptions: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+
+def select_eeg(columns: Sequence[Column], hints: Hints, device: Device | None = None) -> Selection:
+    """Choose and name the EEG columns. `device` is the one that the file's layout gives away."""
+    limits.check_columns(len(columns))
+    names = hints.channel_names or ()
+    texts = [*names, *[column.label for column in columns], *[column.unit for column in columns]]
+    short = max(map(len, texts), default=0) <= electrodes.MAX_LABEL_LENGTH
+    select = _select if short else _select.__wrapped__  # keeps the cache small
+    return select(tuple(columns), hints, device)
+
+
+def unknown_sites_warning(names: Sequence[str]) -> list[str]:
+    unknown = [name for name in names if not _is_repeat(name, names) and not canonical_name(name)]
+    if not unknown:
+        return []
+    return [
+        f"No electrode site is known for {listed(unknown)}: they match only recordings "
+        "with the same names. Give `channel_names` to name the sites."
+    ]
+
+
+@lru_cache(maxsize=64)
+def _select(described: tuple[Column, ...], hints: Hints, seen: Device | None) -> Selection:
+    notes = Notes()
+    columns = _with_tidy_labels(described)
+    indexes = eeg_columns(columns, hints.legacy, notes)
+    names = names_of([columns[i].label for i in indexes], hints.legacy)
+    if hints.channel_names:
+        indexes, names = _apply_names(hints, columns, indexes, names, notes)
+    elif not any(map(canonical_name, names)):
+        names = _apply_wiring(names, hints.device, seen, notes)
+        indexes = indexes[: len(names)]
+    if not indexes:
+        raise UnreadableRecording(
+            "The file holds no raw EEG, only other signals such as band powers, motion or "
+            "markers. Export the raw EEG, or name its columns with `channel_names`."
+        )
+    limits.check_size(len(indexes), 0)
+    if not hints.legacy and (
+        site := common_reference(layout_from([columns[i].label for i in indexes]))
+    ):
+        notes.assume(f"The channels share the reference {site}, so each is named by its own site.")
+    if len(hints.channel_names or ()) != len(columns):
+        _note_left_out(columns, indexes, seen, notes)
+    if repeats := [name for name in names if _is_repeat(name, names)]:
+        notes.warn(f"A label occurs more than once; its repeats are named {listed(repeats)}.")
+    notes.warnings += unknown_sites_warning(names)
+    is_told = hints.channel_names or hints.device or hints.legacy or seen
+    sure = [
+        n
+        for n, i in enumerate(indexes)
+        if is_told or columns[i].says_eeg or canonical_name(names[n])
+    ]
+    return Selection(
+        tuple(indexes),
+        names,
+        tuple(parse_unit(columns[i].unit) for i in indexes),
+        tuple(column.label or f"#{i}" for i, column in enumerate(columns)),
+        range(max(sure, default=-1) + 1, len(indexes)),
+        tuple(notes.assumptions),
+        tuple(notes.warnings),
+    )
+
+
+def _with_tidy_labels(columns: Sequence[Column]) -> list[Column]:
+    labels = [tidy(column.label) for column in columns]
+    if sum(canonical_name(label) is not None for label in labels) > len(_TYPED_WITH_ZERO):
+        labels = [_TYPED_WITH_ZERO.get(label, label) for label in labels]
+    return [column._replace(label=label) for column, label in zip(columns, labels, strict=True)]
+
+
+def _apply_names(
+    hints: Hints, columns: Sequence[Column], indexes: list[int], own: tuple[str, ...], notes: Notes
+) -> tuple[list[int], tuple[str, ...]]:
+    """The names are for the EEG columns, or else every column; `-` or `ECG` leaves one out."""
+    given, legacy = hints.channel_names or (), hints.legacy
+    if set(names_of(given, legacy)) == set(own) and all(map(canonical_name, own)):
+        if names_of(given, legacy) != own:
+            notes.warn(
+                "`channel_names` has the file's sites in another order; the file's was kept."
+            )
+        return indexes, own
+    if len(given) not in (len(indexes), len(columns)):
+        raise InvalidRequest(
+            f"`channel_names` has {len(given)} names, but the recording has {len(indexes)} EEG "
+            f"columns among {len(columns)}. Name each in order, with - for one to leave out."
+        )
+    if any(map(canonical_name, own)):
+        notes.warn("`channel_names` replaced the electrode names in the file.")
+    named = zip(indexes if len(given) == len(indexes) else range(len(columns)), given, strict=True)
+    kept = {i: name for i, name in named if tidy(name) and not is_other_signal(tidy(name), legacy)}
+    indexes = at_one_rate(list(kept), columns, notes)
+    return indexes, names_of([kept[i] for i in indexes], legacy)
+
+
+def _apply_wiring(
+    names: tuple[str, ...], hinted: str | None, seen: Device | None, notes: Notes
+) -> tuple[str, ...]:
+    """Fewer names than came in, where the device's other sensors follow its EEG."""
+    device = device_named(hinted) or seen
+    if device is None or not names:
+        return names
+    in_order = tuple(f"ch{number}" for number in range(1, len(names) + 1))
+    if hinted and names == in_order and len(names) - device.n_channels in device.extra_columns:
+        notes.assume(
+            f"The last {len(names) - device.n_channels} columns were taken for the "
+            f"{device.title}'s other sensors."
+        )
+        names = in_order = names[: device.n_channels]
+    wiring = device.wiring(len(names))
+    if wiring is None and hinted and device.wirings:
+        raise InvalidRequest(
+            f"The recording has {len(names)} EEG columns, which does not fit `device={hinted}`. "
+            "Give the right device, or `channel_names`."
+        )
+    if wiring is None:
+        return names
+    if not hinted and not device.fixed_sites:
+        notes.assume(f"`device={device.name}` would give its default wiring, {','.join(wiring)}.")
+        return names
+    notes.assume(
+        f"The default wiring of the {device.title} was assumed: {','.join(wiring)}. "
+        "Give `channel_names` if yours differs."
+    )
+    if set(names) == set(in_order):
+        wiring = tuple(wiring[in_order.index(name)] for name in names)
+    return layout_from(wiring)
+
+
+def _note_left_out(
+    columns: Sequence[Column], indexes: list[int], seen: Device | None, notes: Notes
+) -> None:
+    chosen = set(indexes)
+    left = [column for i, column in enumerate(columns) if i not in chosen]
+    unknown = [
+        column.label
+        for column in left
+        if column.is_eeg is not False
+        and not (is_other_signal(column.label) or is_spare_input(column.label))
+    ]
+    told = f"Only {len(indexes)} of the file's {len(columns)} signals were read as EEG."
+    advice = "If any of them is EEG, give `channel_names` for every signal, with - for the others."
+    if seen:
+        if len(left) > len(indexes):
+            notes.assume(f"{told} The {seen.title} has no more.")
+    elif len(unknown) >= min(_MANY_UNKNOWN, len(indexes) + 1):
+        notes.warn(f"{told} Nothing is known of {listed(unknown)}. {advice}")
+    elif len(left) > max(len(indexes), 2):
+        labels = [column.label or "one without a label" for column in left]
+        notes.warn(f"{told} Left out: {listed(labels)}. {advice}")
+
+
+def _is_repeat(name: str, names: Sequence[str]) -> bool:
+    return "#" in name and name.rpartition("#")[0] in names

@@ -1,0 +1,161 @@
+"""MAT-files: an EEGLAB data set, a FieldTrip structure, or a matrix with perhaps a rate and names."""
+
+import math
+from collections.abc import Iterable
+from itertools import accumulate, count, takewhile
+
+import numpy as np
+
+from core.common.arrays import Arrays
+from core.common.errors import UnreadableRecording
+from core.readers.binary import mat5, mat73, mat_variables
+from core.readers.channels.columns import Column
+from core.readers.common.upload import Upload
+from core.readers.draft import Draft
+from core.readers.formats import eeglab
+from core.readers.layouts.arrays import KEYS, channels_first
+from core.readers.layouts.conversion import read_table
+from core.readers.tables.table import ArrayTable
+from core.signal import limits
+from core.signal.electrodes import canonical_name
+from core.signal.recording import Hints, Recording
+
+_RATES = (*KEYS["sfreq"], "fsample", "sr", "sampling_frequency", "sampling_freq", "samp_rate")
+_NAMES = (*KEYS["channel_names"], "label", "labels", "chan_names", "channel_labels", "clab")
+_TIMES = ("t", "time", "times", "timestamp", "timestamps", "time_stamps")
+_FEWEST_SAMPLES = 64
+
+
+def recognises(data: bytes) -> bool:
+    return data.startswith(b"MATLAB ") and data[126:128] in (b"IM", b"MI")
+
+
+def read(upload: Upload, hints: Hints) -> Recording:
+    if fields := _eeglab_fields(upload.data):
+        return eeglab.read_fields(fields, upload, hints)
+    arrays = mat_variables.variables(upload.data)
+    scopes = {path.rpartition("trial")[0] for path in arrays if _is_trial(path)}
+    structures = [s for scope in scopes if _texts(s := _inside(arrays, scope), ["label"])]
+    if len(structures) > 1:
+        raise UnreadableRecording(
+            f"The MAT-file holds {len(structures)} FieldTrip structures. Save one to a file."
+        )
+    return _fieldtrip(structures[0], hints) if structures else _plain(arrays, hints)
+
+
+def _eeglab_fields(data: bytes) -> Arrays:
+    """Empty for another MAT-file, once its size is known to be within the limits."""
+    if mat73.recognises(data):
+        return mat73.eeglab_fields(data)
+    variables = mat5.variables(data)
+    if not (fields := eeglab.fields_of(variables)):
+        largest = max((matrix.shape for matrix in variables.values()), key=math.prod, default=(0,))
+        limits.check_size(min(*largest, limits.MAX_CHANNELS), max(largest))
+    return fields
+
+
+def _is_trial(path: str) -> bool:
+    return f"/{path}".endswith(("/trial/0", "/trial"))
+
+
+def _fieldtrip(fields: Arrays, hints: Hints) -> Recording:
+    labels = _texts(fields, ["label"])
+    trials = _cells(fields, "trial")
+    if trials[0].ndim == 3:  # as ft_timelockanalysis keeps them
+        trials = list(trials[0])
+    if any(trial.ndim != 2 or len(trial) != len(labels) for trial in trials):
+        raise UnreadableRecording("The FieldTrip trials do not have one row for each label.")
+    units = _texts(fields, ["chanunit", "hdr/chanunit"])
+    # The header describes the channels as they were recorded, not as they were picked since.
+    unit_of = dict(zip(_texts(fields, ["hdr/label"]) or labels, units, strict=False))
+    columns = [Column(label, unit_of.get(label, "").replace("unknown", "")) for label in labels]
+    draft = Draft("FieldTrip", columns, hints)
+    ends = list(accumulate(trial.shape[1] for trial in trials))
+    times = [time.ravel() for time in _cells(fields, "time") if time.size > 1]
+    by_time = round((times[0].size - 1) / np.ptp(times[0]), 3) if times else None
+    draft.settle(_number(fields, ["fsample"]) or by_time, ends[-1])
+    spans = fields.get("sampleinfo", np.empty(0))
+    if spans.shape == (len(trials), 2):  # where each lay in the recording
+        ends = [
+            end for end, step in zip(ends, spans[1:, 0] - spans[:-1, 1], strict=False) if step != 1
+        ]
+    if len(trials) > 1:
+        draft.notes.assume(f"The {len(trials)} trials were joined, with a break where they part.")
+    samples = np.hstack([trial[list(draft.eeg.indexes)] for trial in trials], dtype=np.float32)
+    return draft.finish(samples, dict.fromkeys(ends, 0.0))
+
+
+def _plain(arrays: Arrays, hints: Hints) -> Recording:
+    long = {
+        path: values.squeeze()
+        for path, values in arrays.items()
+        if values.dtype.kind != "U" and max(values.shape, default=0) >= _FEWEST_SAMPLES
+    }
+    by_site = [p for p, values in long.items() if values.ndim == 1 and canonical_name(_name(p))]
+    is_by_site = len({long[path].size for path in by_site}) == 1
+    is_by_site = is_by_site and all(values.ndim == 1 for values in long.values())
+    path = by_site[0] if is_by_site else _signal_among(long)
+    beside = arrays | _inside(arrays, path.removesuffix(_name(path)))
+    if is_by_site:
+        names, columns = [_name(path) for path in by_site], [long[path] for path in by_site]
+    else:
+        names = _texts(beside, _NAMES)
+        names = names if len(names) in np.atleast_2d(long[path]).shape else []
+        columns = list(channels_first(long[path], len(names)))
+    sfreq = _number(beside, _RATES)
+    times = [
+        v for p, v in long.items() if _name(p).lower() in _TIMES and v.shape == columns[0].shape
+    ]
+    if times and not (sfreq or hints.sfreq or hints.device):
+        names = [*(names or [f"ch{n + 1}" for n in range(len(columns))]), "time"]
+        columns.append(times[0])
+    unit = "".join(_texts(beside, KEYS["unit"])[:1])
+    return read_table(ArrayTable(columns, names, f"unit: {unit}"), hints, "MATLAB", sfreq)
+
+
+def _signal_among(long: Arrays) -> str:
+    """The array with a customary name, else the one that is much larger than the others."""
+    sizes = {
+        path: values.size for path, values in long.items() if _name(path).lower() not in _TIMES
+    }
+    large = [path for path, size in sizes.items() if size > max(sizes.values()) / 2]
+    named = [path for path in large if _name(path).lower() in KEYS["samples"]]
+    if len(named or large) != 1:
+        raise UnreadableRecording(
+            f"The MAT-file holds {len(large) or 'no'} arrays that could be the EEG. Save one "
+            "recording as a matrix named `data`, with its rate as `fs`."
+        )
+    return (named or large)[0]
+
+
+def _name(path: str) -> str:
+    return path.rpartition("/")[2]
+
+
+def _inside(arrays: Arrays, scope: str) -> Arrays:
+    return {p.removeprefix(scope): values for p, values in arrays.items() if p.startswith(scope)}
+
+
+def _cells(arrays: Arrays, path: str) -> list[np.ndarray]:
+    """The elements of a cell array, or the array itself."""
+    paths = [path] if path in arrays else (f"{path}/{index}" for index in count())
+    return [arrays[path] for path in takewhile(arrays.__contains__, paths)]
+
+
+def _called(arrays: Arrays, names: Iterable[str]) -> list[list[np.ndarray]]:
+    """The arrays or cell arrays of these names, in any spelling, as samplingRate or Fs."""
+    spelled = {p.removesuffix("/0").lower().replace("_", ""): p.removesuffix("/0") for p in arrays}
+    return [_cells(arrays, spelled[key]) for n in names if (key := n.replace("_", "")) in spelled]
+
+
+def _texts(arrays: Arrays, names: Iterable[str]) -> list[str]:
+    for cells in _called(arrays, names):
+        if all(cell.dtype.kind == "U" for cell in cells):
+            rows = (cell.ravel()[: limits.MAX_COLUMNS + 1].tolist() or [""] for cell in cells)
+            return [text.strip() for row in rows for text in row]
+    return []
+
+
+def _number(arrays: Arrays, names: Iterable[str]) -> float | None:
+    values = (cells[0] for cells in _called(arrays, names))
+    return next((float(v.item()) for v in values if v.size == 1 and v.dtype.kind != "U"), None)
