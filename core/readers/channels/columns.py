@@ -35,6 +35,13 @@ class Column(NamedTuple):
     def says_eeg(self) -> bool:
         return bool(self.is_eeg or _SAYS_EEG.fullmatch(self.label))
 
+    @property
+    def is_unknown(self) -> bool:
+        """Whether nothing says what it is, once it has been left out."""
+        is_external = _BIOSEMI_EXTERNAL.fullmatch(self.label) or self.label in electrodes.EAR_SITES
+        is_other = is_external or is_other_signal(self.label) or is_spare_input(self.label)
+        return self.is_eeg is not False and not is_other
+
 
 def eeg_columns(columns: Sequence[Column], legacy: bool, notes: Notes) -> list[int]:
     return at_one_rate(_in_volts(_by_label(columns, legacy), columns), columns, notes)

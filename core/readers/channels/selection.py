@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from core.common.errors import InvalidRequest, UnreadableRecording
 from core.readers.channels.columns import Column, at_one_rate, eeg_columns
-from core.readers.channels.labels import common_reference, is_other_signal, is_spare_input, names_of
+from core.readers.channels.labels import common_reference, is_other_signal, names_of
 from core.readers.common.devices import Device, device_named
 from core.readers.common.notes import Notes
 from core.readers.common.units import parse_unit
@@ -165,12 +165,7 @@ def _note_left_out(
 ) -> None:
     chosen = set(indexes)
     left = [column for i, column in enumerate(columns) if i not in chosen]
-    unknown = [
-        column.label
-        for column in left
-        if column.is_eeg is not False
-        and not (is_other_signal(column.label) or is_spare_input(column.label))
-    ]
+    unknown = [column.label for column in left if column.is_unknown]
     told = f"Only {len(indexes)} of the file's {len(columns)} signals were read as EEG."
     advice = "If any of them is EEG, give `channel_names` for every signal, with - for the others."
     if seen:

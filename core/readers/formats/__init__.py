@@ -96,5 +96,6 @@ def _unknown(files: list[Part]) -> UnreadableRecording:
             )
     return UnreadableRecording(
         "The file is not in a known EEG format. Send EDF, BDF, GDF, BrainVision, EEGLAB, FIF, "
-        "XDF, CSV, Excel, MATLAB, NumPy or JSON. The `eegauth` command also opens whatever MNE reads."
+        "XDF, CSV, Excel, MATLAB, NumPy or JSON. The `eegauth` command also opens whatever "
+        "MNE reads."
     )

@@ -1,4 +1,4 @@
-"""MAT-files: an EEGLAB data set, a FieldTrip structure, or a matrix with perhaps a rate and names."""
+"""MAT-files: an EEGLAB data set, a FieldTrip structure, or a plain matrix."""
 
 import math
 from collections.abc import Iterable

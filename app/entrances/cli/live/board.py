@@ -8,7 +8,7 @@ from app.entrances.cli.live.brainflow_loader import load_board_shim
 from app.entrances.cli.live.headset import Headset
 from core.common.arrays import FloatArray
 from core.common.errors import InvalidRequest, UnreadableRecording
-from core.readers.common.channels import Column
+from core.readers.channels.columns import Column
 from core.signal.recording import Hints
 
 brainflow: Any = load_board_shim()

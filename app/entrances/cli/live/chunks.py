@@ -5,10 +5,10 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from core.readers.timing.timeline import find_gaps
 
 from app.entrances.cli.live.headset import COUNTER, TIME
 from core.common.arrays import FloatArray
+from core.readers.timing.timeline import find_gaps
 from core.signal.recording import Recording
 
 _CHUNK_SECONDS = 1.0

@@ -10,7 +10,8 @@ import numpy as np
 from app.entrances.cli.output import warn
 from core.common.arrays import FloatArray
 from core.common.errors import UnreadableRecording
-from core.readers.common.channels import Column, select_eeg
+from core.readers.channels.columns import Column
+from core.readers.channels.selection import select_eeg
 from core.readers.common.hints import checked
 from core.readers.common.notes import Notes
 from core.readers.common.units import scale_to_microvolts

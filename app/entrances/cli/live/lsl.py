@@ -11,7 +11,8 @@ from app.entrances.cli.live.headset import Headset
 from app.entrances.cli.output import some
 from core.common.arrays import FloatArray
 from core.common.errors import InvalidRequest, UnreadableRecording
-from core.readers.common.channels import Column, is_other_signal
+from core.readers.channels.columns import Column
+from core.readers.channels.labels import is_other_signal
 from core.signal import limits
 from core.signal.recording import Hints
 
