@@ -1,4 +1,4 @@
-"""The console as a person uses it: by roles and labels."""
+"""The pages as a person uses them: by roles and labels."""
 
 from playwright.sync_api import expect
 
@@ -13,10 +13,13 @@ CHROMIUM_FLAGS = [
 MARKUP_NAME = """=1+1 <img src=x onerror="alert(1)">/../%2F?a=b#c & 'Zoë'"""
 
 
-class Console:
+class Tab:
+    """`faults` collects errors, breaches of the page's policy, and requests to unknown origins."""
+
     def __init__(self, page, server):
         self.page = page
         self.server = server
+        self.origins = [server.url]
         self.faults = []
         page.set_default_timeout(60_000)
         page.on("pageerror", lambda error: self.faults.append(str(error)))
@@ -30,9 +33,37 @@ class Console:
             self.faults.append(message.text)
 
     def _note_request(self, request):
-        if not request.url.removeprefix("blob:").startswith(f"{self.server.url}/"):
+        url = request.url.removeprefix("blob:")
+        if not any(url.startswith(f"{origin}/") for origin in self.origins):
             self.faults.append(f"requested {request.url}")
 
+    def field(self, label):
+        return self.page.get_by_label(label, exact=True)
+
+    def fill(self, label, text):
+        self.field(label).fill(text)
+
+    def button(self, name):
+        return self.page.get_by_role("button", name=name, exact=True)
+
+    def press(self, name):
+        self.button(name).click()
+
+    def shows(self, text):
+        # The console sets what the service writes in backticks as code.
+        expect(self.page.get_by_text(text.replace("`", "")).first).to_be_visible()
+
+    def chart(self, label):
+        return self.page.get_by_role("img", name=label)
+
+    def choose_headset(self, kind):
+        self.page.get_by_role("button", name=kind).click()
+
+    def heading_is(self, text):
+        expect(self.page.get_by_role("heading", level=1)).to_have_text(text)
+
+
+class Console(Tab):
     def sign_in(self, key):
         self.page.goto(self.server.url)
         self.fill("API key", key)
@@ -47,23 +78,11 @@ class Console:
 
     def go(self, title):
         self.page.get_by_role("navigation").get_by_role("link", name=title).click()
-        expect(self.page.get_by_role("heading", level=1)).to_have_text(title)
+        self.heading_is(title)
         self.settle()
 
     def settle(self):
         expect(self.page.locator("[aria-busy]")).to_have_count(0)
-
-    def field(self, label):
-        return self.page.get_by_label(label, exact=True)
-
-    def fill(self, label, text):
-        self.field(label).fill(text)
-
-    def button(self, name):
-        return self.page.get_by_role("button", name=name, exact=True)
-
-    def press(self, name):
-        self.button(name).click()
 
     def download(self, button):
         with self.page.expect_download() as download:
@@ -77,15 +96,8 @@ class Console:
         ]
         self.field("Recording files").set_input_files(files)
 
-    def shows(self, text):
-        # The console sets what the service writes in backticks as code.
-        expect(self.page.get_by_text(text.replace("`", "")).first).to_be_visible()
-
     def rows(self, table):
         return self.page.get_by_role("table", name=table).locator("tbody tr")
 
     def fact(self, term):
         return self.page.locator(f"dt:text-is('{term}') + dd")
-
-    def chart(self, label):
-        return self.page.get_by_role("img", name=label)

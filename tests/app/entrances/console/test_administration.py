@@ -85,7 +85,7 @@ def test_the_threshold_slider_trades_false_accepts_for_false_rejects(console, tr
     expect(console.chart("DET curve")).to_be_visible()
     console.field("Try a threshold").press("Home")
     expect(console.fact("False accepts")).to_have_text("100%")
-    expect(console.fact("False rejects")).to_have_text("0%")
+    expect(console.fact("False rejects, simulated")).to_have_text("0%")
     console.field("Try a threshold").press("End")
     expect(console.fact("False accepts")).to_have_text("0%")
 
@@ -102,6 +102,7 @@ def test_a_model_is_retrained_rolled_back_and_deleted(console, api, trained):
     expect(console.page.get_by_role("dialog").get_by_role("alert")).to_contain_text("nonsense")
 
     console.fill("Parameters (optional)", "")
+    console.field("Make it active").select_option("always")
     console.press("Start training")
     expect(console.page.get_by_role("progressbar", name="Training")).to_be_visible()
     console.shows("Aimed at 7% false accepts")
@@ -142,6 +143,8 @@ def test_a_gallery_is_created_given_a_policy_and_erased(console, api):
 
     console.press("Edit policy of made-in-console")
     console.fill("Target false-accept rate (%)", "0.1")
+    console.fill("Most false accepts (%)", "2")
+    console.fill("Sites that a capture may return to", "https://a.example https://b.example")
     console.field("Withhold scores").check()
     console.field("Lock out after failures").uncheck()
     console.press("Save policy")
@@ -149,6 +152,8 @@ def test_a_gallery_is_created_given_a_policy_and_erased(console, api):
     saved = api.get(route)
     assert saved["channels"] == ["TP9", "AF7", "AF8", "TP10"]
     assert (saved["target_far"], saved["hide_scores"], saved["lockout"]) == (0.001, True, False)
+    assert saved["max_far"] == 0.02
+    assert saved["return_origins"] == ["https://a.example", "https://b.example"]
 
     console.press("Erase made-in-console")
     console.press("Erase for good")

@@ -75,11 +75,11 @@ function serialLine(port, onClose) {
 
   async function readToTheEnd() {
     // After an overrun or a framing error the port offers a new stream; once unplugged, none.
-    for (let stream; port.readable && port.readable !== stream; ) {
+    for (let stream; port.readable && port.readable !== stream;) {
       stream = port.readable;
       reader = stream.getReader();
       try {
-        for (let part; !(part = await reader.read()).done; ) line.onBytes(part.value);
+        for (let part; !(part = await reader.read()).done;) line.onBytes(part.value);
         return;
       } catch (error) {
         if (!(error instanceof DOMException)) throw error;

@@ -10,7 +10,17 @@ import { pagedRegion } from "../ui/region.js";
 const PAGE_SIZE = 50;
 const SECOND = { dateStyle: "medium", timeStyle: "medium" };
 const COMMON_ACTIONS = ["verify", "identify", "enroll", "background", "unlock", "erase", "retrain"];
-const TONES = { ok: "neutral", match: "good", no_match: "warn" };
+const TONES = {
+  ok: "neutral",
+  match: "good",
+  no_match: "warn",
+  held: "warn",
+  raised: "warn",
+  lowered: "neutral",
+  abandoned: "warn",
+  no_signal: "neutral",
+};
+const MISMATCH = "The added recording did not match its person";
 
 export function auditPage() {
   const filters = filterForm(debounced(() => list.restart()));
@@ -54,7 +64,10 @@ function auditTable(entries) {
   return table("Audit trail", entries, {
     Time: (entry) => time(entry.time, SECOND),
     Action: (entry) => entry.action,
-    Outcome: ({ outcome }) => badge(TONES[outcome] ?? "bad", outcome),
+    Outcome: ({ outcome }) => [
+      badge(TONES[outcome] ?? "bad", outcome),
+      outcome === "mismatch" && h("small", MISMATCH),
+    ],
     Person: ({ person }) => (person ? name(person) : NONE),
     Gallery: (entry) => entry.gallery ?? NONE,
     Key: ({ key_name: key }) => (key ? name(key) : h("span.muted", "The service")),

@@ -5,14 +5,15 @@ import { session } from "../session.js";
 import { pageHeader, table } from "../ui/blocks.js";
 import { button, checkbox, field, options, TEXT } from "../ui/controls.js";
 import { confirmDialog, formDialog, openDialog } from "../ui/dialog.js";
-import { badge, notice, toast } from "../ui/feedback.js";
+import { badge, notice, notices, toast } from "../ui/feedback.js";
 import { region } from "../ui/region.js";
 
 const SCOPES = {
   verify: "Check a claimed identity: all that a login needs.",
   identify: "Find out whose recording it is.",
   enroll: "Enroll people, and list them.",
-  admin: "Everything, including keys and erasure.",
+  erase: "Erase a person, as when they delete their account.",
+  admin: "Everything, including keys and models.",
 };
 
 export function keysPage() {
@@ -40,7 +41,7 @@ function keysTable(keys, refresh) {
   return table("Keys", keys, {
     Key: (key) => [h("strong", name(key.name)), h("small", shortId(key.id))],
     Status: status,
-    Scopes: (key) => key.scopes.join(", "),
+    Scopes: (key) => [key.scopes.join(", "), key.new_people_only && h("small", "New people only")],
     Gallery: (key) => key.gallery ?? "All",
     "Rate limit": ({ rate_limit: limit }) => (limit ? `${number(limit)} a minute` : "None"),
     Created: (key) => time(key.created_at),
@@ -63,6 +64,11 @@ function openCreation(done) {
     content: [
       field("Name", h("input", { ...TEXT, name: "name", required: true })),
       h("fieldset", h("legend", "Scopes"), scopeBoxes),
+      checkbox(
+        "New people only",
+        { name: "new_people_only" },
+        "It cannot add recordings to anyone who has finished enrolling.",
+      ),
       h(
         "div.pair",
         field("Reaches", h("select", { name: "gallery" }, options(galleries))),
@@ -80,6 +86,7 @@ function openCreation(done) {
         scopes: data.getAll("scope"),
         gallery: values.gallery || null,
         rate_limit: Number(values.limit) || null,
+        new_people_only: data.has("new_people_only"),
       });
     },
     done,
@@ -99,6 +106,7 @@ function showSecret(key) {
   openDialog(["Key for ", name(key.name)], (close) => [
     notice("warn", "Copy it now. It is stored hashed, and never shown again."),
     field("Secret", secret),
+    notices(key.grade === "unfit" ? "bad" : "warn", key.warnings),
     // Browsers offer the clipboard only over HTTPS and on localhost.
     h(
       "div.buttons",

@@ -54,6 +54,20 @@ export function openPolicy(gallery, done) {
         "Applies from the next training on. Left empty, both errors are made equal.",
       ),
       field(
+        "Most false accepts (%)",
+        h("input", { ...PERCENT, name: "ceiling", value: percentFromRate(gallery.max_far) }),
+        "A ceiling for when there is no target, from the next training on. Left empty, there is none.",
+      ),
+      field(
+        "Sites that a capture may return to",
+        h("input", {
+          name: "origins",
+          value: gallery.return_origins.join(" "),
+          spellcheck: "false",
+        }),
+        "Such as https://app.example.org, with spaces between.",
+      ),
+      field(
         "Seconds a probe needs",
         h("input", { ...SECONDS, name: "probe", value: gallery.probe_seconds, required: true }),
       ),
@@ -66,6 +80,8 @@ export function openPolicy(gallery, done) {
     submit: (values) =>
       patch(path`v1/admin/galleries/${gallery.name}`, {
         target_far: rateFromPercent(values.target),
+        max_far: rateFromPercent(values.ceiling),
+        return_origins: values.origins.split(/[\s,]+/).filter(Boolean),
         probe_seconds: Number(values.probe),
         ...Object.fromEntries(switches.map((name) => [name, name in values])),
       }),

@@ -3,7 +3,8 @@ import { count, number, percent, seconds } from "../../format.js";
 import { chooseGallery, loadGalleries, session } from "../../session.js";
 import { card, facts, pageHeader } from "../../ui/blocks.js";
 import { button } from "../../ui/controls.js";
-import { badge, toast } from "../../ui/feedback.js";
+import { badge, notices, toast } from "../../ui/feedback.js";
+import { gradeBadge, verdictNotice } from "../../ui/grade.js";
 import { region } from "../../ui/region.js";
 import { openCreation, openErasure, openPolicy } from "./dialogs.js";
 
@@ -40,20 +41,27 @@ export function galleriesPage() {
 }
 
 function galleryCard(gallery, changed) {
-  const { name, target_far: target } = gallery;
+  const { name } = gallery;
   const edit = () => openPolicy(gallery, () => changed("The policy is saved."));
   const erase = () => openErasure(gallery, () => changed(`Erased ${name}.`));
   const onOrOff = (on) => (on ? "On" : "Off");
   return card(
     name,
     readiness(gallery),
+    verdictNotice(gallery),
+    notices(
+      "warn",
+      gallery.warnings.filter((text) => text !== gallery.verdict),
+    ),
     facts(
       [
         ["People", number(gallery.people)],
         ["Background", count(gallery.background_people, "person", "people")],
         ["Channels", layout(gallery.channels)],
         ["Method", `${gallery.method} on ${gallery.features}`],
-        ["Trains for", target ? `${percent(target)} false accepts` : "The equal error rate"],
+        ["Trains for", aim(gallery)],
+        ["Real logins", confirmedLogins(gallery.confirmed_logins)],
+        ["Returns to", gallery.return_origins.join(", ") || "No site"],
         [
           "Signal",
           `${seconds(gallery.enroll_seconds)} to enroll, ${seconds(gallery.probe_seconds)} a probe`,
@@ -72,8 +80,19 @@ function galleryCard(gallery, changed) {
   );
 }
 
-function readiness({ active_model: model, people_needed: needed }) {
-  if (model) return badge("good", "Serving");
+function aim({ target_far: target, max_far: ceiling }) {
+  if (target) return `${percent(target)} false accepts`;
+  const limit = ceiling ? `at most ${percent(ceiling)}` : "no ceiling on";
+  return `The equal error rate, with ${limit} false accepts`;
+}
+
+function confirmedLogins({ attempts, rejected, frr }) {
+  if (!attempts) return "None confirmed yet";
+  return `${number(rejected)} of ${number(attempts)} confirmed were rejected (${percent(frr)})`;
+}
+
+function readiness({ active_model: model, grade, people_needed: needed }) {
+  if (model) return gradeBadge(grade);
   return badge("warn", needed ? `Needs ${count(needed, "person", "people")}` : "No model yet");
 }
 

@@ -3,10 +3,12 @@
 import { detChart } from "../../charts/det.js";
 import { scoresChart } from "../../charts/scores.js";
 import { fill, h } from "../../dom.js";
-import { number, percent, score, shortId } from "../../format.js";
+import { number, percent, score, sentence, shortId } from "../../format.js";
 import { card, facts } from "../../ui/blocks.js";
 import { button, field } from "../../ui/controls.js";
 import { notice, notices } from "../../ui/feedback.js";
+import { falseRejects, verdictNotice } from "../../ui/grade.js";
+import { easilyMatchedNotice, leftOutNotice } from "../people/findings.js";
 
 const CHART_HEIGHT = 260;
 const GENUINE_TRIALS = {
@@ -21,26 +23,51 @@ export function modelCard(model, retrain) {
   const recipe = h("span.muted", `${model.method} on ${model.features}`, settings);
   if (!model.validation) return card(title, recipe, notice("bad", model.error));
   return [
-    card(title, recipe, figures(model), trials(model.validation), notices("warn", model.warnings)),
+    card(
+      title,
+      recipe,
+      heldNotice(model),
+      verdictNotice(model),
+      figures(model),
+      trials(model.validation),
+      notices("warn", model.warnings),
+      leftOutNotice(model),
+      easilyMatchedNotice(model),
+    ),
     tradeOff(model, retrain),
   ];
 }
 
-function figures({ validation, threshold, target_far: target }) {
+export function heldNotice({ held, active }) {
+  return held && !active && notice("warn", h("strong", "Not made active"), sentence(held));
+}
+
+function figures({ validation, threshold, target_far: target, max_far: ceiling }) {
   const rate = (term, name) => {
     const [low, high] = validation[`${name}_interval`].map(percent);
     return [term, percent(validation[name]), `Interval ${low} to ${high}`];
   };
-  const aim = target ? `Aimed at ${percent(target)} false accepts` : "At the equal error rate";
+  const capped = ceiling ? `, or at most ${percent(ceiling)} false accepts` : "";
+  const aim = target
+    ? `Aimed at ${percent(target)} false accepts`
+    : `At the equal error rate${capped}`;
+  const spansSessions = validation.frr_basis === "sessions";
   return facts(
     [
       rate("False accepts (FAR)", "far"),
-      rate("False rejects (FRR)", "frr"),
-      rate("Equal error rate", "eer"),
+      ["Impostors who get in", percent(validation.far_before_delay), "Before the first delay"],
+      spansSessions
+        ? rate("False rejects (FRR)", "frr")
+        : ["False rejects (FRR)", falseRejects(validation), sameDay(validation)],
+      rate(spansSessions ? "Equal error rate" : "Equal error rate, simulated", "eer"),
       ["Threshold", score(threshold), aim],
     ],
     "large",
   );
+}
+
+function sameDay({ frr_same_day: rate }) {
+  return rate == null ? "It takes a second day" : `For another day; ${percent(rate)} within one`;
 }
 
 function trials(validation) {
@@ -49,6 +76,7 @@ function trials(validation) {
     `Measured on ${number(validation.n_people)} people, each scored by a model trained without them: `,
     `${number(validation.n_genuine)} true claims and ${number(validation.n_impostor)} false ones. `,
     GENUINE_TRIALS[validation.genuine_trials],
+    validation.frr_basis !== "sessions" && " The charts show a simulated change of day.",
   );
 }
 
@@ -59,6 +87,7 @@ function tradeOff({ validation, threshold }, retrain) {
   const scores = scoresChart({ histogram: validation.histogram, threshold, height: CHART_HEIGHT });
   const slider = h("input", { type: "range", max: points.length - 1, oninput: show });
   const cost = h("div");
+  const rejects = `False rejects${validation.frr_basis === "sessions" ? "" : ", simulated"}`;
   const chosen = () => points[slider.value];
 
   function show() {
@@ -66,7 +95,7 @@ function tradeOff({ validation, threshold }, retrain) {
     const entries = [
       ["Threshold", score(threshold)],
       ["False accepts", percent(far)],
-      ["False rejects", percent(frr)],
+      [rejects, percent(frr)],
     ];
     det.movePoint({ far, frr });
     scores.moveThreshold(threshold);

@@ -6,8 +6,9 @@ import { pageHeader, table } from "../../ui/blocks.js";
 import { button } from "../../ui/controls.js";
 import { confirmDialog, formDialog } from "../../ui/dialog.js";
 import { badge, emptyState, toast } from "../../ui/feedback.js";
+import { falseRejects, gradeBadge, verdictNotice } from "../../ui/grade.js";
 import { region } from "../../ui/region.js";
-import { modelCard } from "./model.js";
+import { heldNotice, modelCard } from "./model.js";
 import { isRunning, runProgress } from "./progress.js";
 import { openRetrain } from "./retrain.js";
 
@@ -50,7 +51,6 @@ async function noModel() {
 }
 
 function modelsTable(models, shown, show, refresh) {
-  const rate = (name) => (model) => (model.validation ? percent(model.validation[name]) : NONE);
   const link = (model) => {
     const node = button(shortId(model.id), () => show(model.id), { kind: "link" });
     node.ariaCurrent = model === shown ? "true" : null;
@@ -59,9 +59,10 @@ function modelsTable(models, shown, show, refresh) {
   return table("Models", models, {
     Model: (model) => (isRunning(model) ? shortId(model.id) : link(model)),
     Status: (model) => status(model, refresh),
+    Grade: (model) => gradeBadge(model.grade) ?? NONE,
     Method: (model) => `${model.method} on ${model.features}`,
-    "False accepts": rate("far"),
-    "False rejects": rate("frr"),
+    "False accepts": ({ validation }) => (validation ? percent(validation.far) : NONE),
+    "False rejects": ({ validation }) => (validation ? falseRejects(validation) : NONE),
     Started: (model) => time(model.created_at),
     Actions: (model) => !model.active && actions(model, refresh),
   });
@@ -70,7 +71,8 @@ function modelsTable(models, shown, show, refresh) {
 function status(model, refresh) {
   if (isRunning(model)) return runProgress(model, refresh);
   if (model.status === "failed") return badge("bad", "Failed");
-  return model.active ? badge("good", "Active") : badge("neutral", "Ready");
+  if (model.active) return badge("info", "Active");
+  return model.held ? badge("warn", "Held") : badge("neutral", "Ready");
 }
 
 function actions(model, refresh) {
@@ -82,7 +84,11 @@ function actions(model, refresh) {
   const activate = () =>
     formDialog({
       title: ["Activate model ", shortId(model.id), "?"],
-      content: h("p", "It takes over every decision, also for people enrolled since it trained."),
+      content: [
+        h("p", "It takes over every decision, also for people enrolled since it trained."),
+        heldNotice(model),
+        verdictNotice(model),
+      ],
       action: "Activate model",
       submit: () => post(`${route}/activate`),
       done: report("The model is active."),

@@ -48,6 +48,7 @@ function peopleTable(people, refresh) {
     Person: ({ person }) =>
       button(name(person), () => openPerson(person, refresh), { kind: "link" }),
     State: stateBadges,
+    Sessions: ({ sessions, advice }) => [sessions, advice && h("small", "Another day would help")],
     "Usable signal": (person) => seconds(person.usable_seconds),
     "Failures in a row": (person) => person.failures,
     Added: (person) => time(person.created_at),

@@ -2,13 +2,24 @@
 
 import { download, get, path, post, remove } from "../../api.js";
 import { h } from "../../dom.js";
-import { count, name, NONE, number, seconds, shortId, time, words } from "../../format.js";
+import {
+  count,
+  name,
+  NONE,
+  number,
+  seconds,
+  sentence,
+  shortId,
+  time,
+  words,
+} from "../../format.js";
 import { may, session } from "../../session.js";
 import { facts, table } from "../../ui/blocks.js";
 import { button } from "../../ui/controls.js";
 import { confirmDialog, openDialog } from "../../ui/dialog.js";
 import { notice, toast } from "../../ui/feedback.js";
 import { region } from "../../ui/region.js";
+import { mismatchNotice, recordingMarks } from "./findings.js";
 import { stateBadges } from "./state.js";
 
 export function openPerson(personName, refreshList) {
@@ -35,13 +46,21 @@ function details(person, after) {
   return [
     facts([
       ["State", stateBadges(person)],
+      ["Sessions", person.sessions],
       ["Usable signal", seconds(person.usable_seconds)],
       ["Failures in a row", person.failures],
       ["Added", time(person.created_at)],
     ]),
     person.locked && lockNotice(person),
+    person.damaged && notice("bad", sentence(person.damaged)),
+    mismatchNotice(person),
+    person.advice && notice("info", sentence(person.advice)),
     recordingsTable(person, after),
-    may("admin") && adminButtons(person, after),
+    h(
+      "div.buttons",
+      may("admin") && adminButtons(person, after),
+      may("erase") && eraseButton(person, after),
+    ),
   ];
 }
 
@@ -62,7 +81,11 @@ function recordingsTable(person, after) {
       label: `Delete recording ${recording.id}`,
     });
   return table("Recordings", person.recordings, {
-    Recording: (recording) => [shortId(recording.id), h("small", words(recording.role))],
+    Recording: (recording) => [
+      shortId(recording.id),
+      h("small", words(recording.role)),
+      recordingMarks(recording),
+    ],
     Session: ({ session }) => (session ? name(session) : NONE),
     Signal: ({ usable_seconds: usable, format, sfreq }) => [
       seconds(usable),
@@ -89,6 +112,14 @@ function adminButtons({ person, gallery, failures, recordings }, after) {
       submit: () => remove(`${route}/adaptation`, { gallery }),
       done: () => after.changed("The template is reset."),
     });
+  return [
+    failures > 0 && button("Unlock", unlock, { kind: "primary" }),
+    button("Export data", () => download(`${route}/export`, { gallery }, "person.zip")),
+    hasAdapted && button("Reset template", revert),
+  ];
+}
+
+function eraseButton({ person, gallery }, after) {
   const erase = () =>
     confirmDialog({
       title: ["Erase ", name(person), "?"],
@@ -99,13 +130,7 @@ function adminButtons({ person, gallery, failures, recordings }, after) {
       submit: () => remove(path`v1/people/${person}`, { gallery }),
       done: after.erased,
     });
-  return h(
-    "div.buttons",
-    failures > 0 && button("Unlock", unlock, { kind: "primary" }),
-    button("Export data", () => download(`${route}/export`, { gallery }, "person.zip")),
-    hasAdapted && button("Reset template", revert),
-    button("Erase person", erase, { kind: "danger" }),
-  );
+  return button("Erase person", erase, { kind: "danger" });
 }
 
 function confirmDeletion(person, recording, after) {

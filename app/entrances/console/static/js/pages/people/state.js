@@ -9,5 +9,10 @@ export function stateBadges(person) {
     enrolled: ["good", "Enrolled"],
     background: ["neutral", "Background"],
   };
-  return h("div.badges", badge(...states[person.state]), person.locked && badge("bad", "Locked"));
+  return h(
+    "div.badges",
+    badge(...states[person.state]),
+    person.locked && badge("bad", "Locked"),
+    person.damaged && badge("bad", "Damaged"),
+  );
 }

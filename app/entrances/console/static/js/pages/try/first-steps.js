@@ -6,13 +6,15 @@ import { count } from "../../format.js";
 import { session } from "../../session.js";
 import { card } from "../../ui/blocks.js";
 import { notice } from "../../ui/feedback.js";
+import { verdictNotice } from "../../ui/grade.js";
 import { isRunning, runProgress } from "../models/progress.js";
 
 export async function firstSteps(refresh) {
   const gallery = await get(path`v1/admin/galleries/${session.gallery}`);
 
   const { items } = await get("v1/admin/models", { gallery: gallery.name });
-  if (items.some((model) => model.active)) return ready();
+  const active = items.find((model) => model.active);
+  if (active) return ready(active);
   const [run] = items;
   const needed = gallery.people_needed;
   return card(
@@ -48,10 +50,15 @@ export async function firstSteps(refresh) {
   );
 }
 
-function ready() {
+function ready(model) {
   const models = h("a", { href: "#models" }, "Models");
   const news = "The first model is ready. Verify a fresh recording, or see its error rates under ";
-  return h("div", { role: "status" }, notice("good", news, models, "."));
+  return h(
+    "div.stack",
+    { role: "status" },
+    notice("info", news, models, "."),
+    verdictNotice(model),
+  );
 }
 
 function step(state, title, ...content) {

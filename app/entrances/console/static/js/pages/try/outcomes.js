@@ -3,10 +3,20 @@
 import { get, path } from "../../api.js";
 import { scoresChart } from "../../charts/scores.js";
 import { h } from "../../dom.js";
-import { count, name, percent, score, seconds, secondsLeft, shortId } from "../../format.js";
+import {
+  count,
+  name,
+  percent,
+  score,
+  seconds,
+  secondsLeft,
+  sentence,
+  shortId,
+} from "../../format.js";
 import { may } from "../../session.js";
 import { facts } from "../../ui/blocks.js";
 import { notice, notices, progressBar } from "../../ui/feedback.js";
+import { gradeCaution } from "../../ui/grade.js";
 import { icon } from "../../ui/icons.js";
 
 const REPLAY = "This signal was enrolled or accepted before. EEG never repeats: record afresh.";
@@ -14,13 +24,14 @@ const WITHHELD = "This gallery withholds scores from keys without the admin scop
 
 export async function verification(answer, person) {
   const verdicts = {
-    match: ["good", "Accepted", "The recording matches ", name(person), "."],
+    match: [matchTone(answer), "Accepted", "The recording matches ", name(person), "."],
     no_match: ["bad", "Rejected", "The recording does not match ", name(person), "."],
     replay: ["bad", "Rejected as a replay", REPLAY],
   };
   const withheld = answer.score === null;
   return [
     verdict(...verdicts[answer.reason]),
+    gradeCaution(answer.grade),
     facts([["Score", withheld ? "Withheld" : score(answer.score)], ...decidedBy(answer)]),
     withheld ? notice("info", WITHHELD) : await againstValidation(answer),
   ];
@@ -28,7 +39,7 @@ export async function verification(answer, person) {
 
 export function identification(answer) {
   const verdicts = {
-    match: ["good", name(answer.person), "The best match, and above the threshold."],
+    match: [matchTone(answer), name(answer.person), "The best match, and above the threshold."],
     no_match: ["warn", "Nobody in this gallery", "No one’s score reaches the threshold."],
     replay: ["bad", "Rejected as a replay", REPLAY],
   };
@@ -36,6 +47,7 @@ export function identification(answer) {
     h(entry.person === answer.person ? "li.chosen" : "li", name(entry.person), score(entry.score));
   return [
     verdict(...verdicts[answer.reason]),
+    gradeCaution(answer.grade),
     facts(decidedBy(answer)),
     answer.candidates.length > 0
       ? h("ol.candidates", { "aria-label": "Candidates" }, answer.candidates.map(candidate))
@@ -58,16 +70,17 @@ export function enrollment(answer) {
       ".",
     ],
     awaiting_model: ["good", "Enough signal", person, ` is stored; ${wait}`],
-    enrolled: ["good", "Enrolled", person, " can be verified. Another day’s recording helps most."],
+    enrolled: ["good", "Enrolled", person, " can be verified."],
   };
   return [
     verdict(...verdicts[answer.state]),
     h(
       "div.meter",
       progressBar("Usable signal", usable, usable + remaining),
-      h("small", `${seconds(usable)} usable`),
+      h("small", `${seconds(usable)} usable, in ${count(answer.sessions, "session")}`),
       h("small", `${secondsLeft(remaining)} remaining`),
     ),
+    answer.advice && notice("info", sentence(answer.advice)),
     notices("warn", answer.warnings),
   ];
 }
@@ -76,6 +89,8 @@ export function background({ person, usable_seconds: usable, warnings }) {
   const total = ` has ${seconds(usable)} of background, for the next training.`;
   return [verdict("good", "Added as background", name(person), total), notices("warn", warnings)];
 }
+
+const matchTone = ({ grade }) => (grade === "unfit" ? "warn" : "good");
 
 function verdict(tone, title, ...explanation) {
   return h(`div.verdict.${tone}`, icon(tone), h("div", h("strong", title), h("p", explanation)));
@@ -100,7 +115,10 @@ async function againstValidation({ model: id, threshold, score }) {
     h(
       "small",
       `In validation on ${validation.n_people} people, false accepts were ${rate("far")} `,
-      `and false rejects ${rate("frr")}. `,
+      `an attempt, and ${percent(validation.far_before_delay)} before the first delay. `,
+      validation.frr_basis === "sessions"
+        ? `False rejects were ${rate("frr")}. `
+        : "False rejects on another day are not measured. ",
       model.warnings.length > 0 &&
         h("a", { href: "#models" }, `The model has ${count(model.warnings.length, "warning")}.`),
     ),

@@ -2,7 +2,7 @@ import { get, path } from "../../api.js";
 import { fill, h } from "../../dom.js";
 import { may, session } from "../../session.js";
 import { pageHeader } from "../../ui/blocks.js";
-import { loading } from "../../ui/feedback.js";
+import { emptyState, loading } from "../../ui/feedback.js";
 import { region } from "../../ui/region.js";
 import { actionsCard } from "./actions.js";
 import { firstSteps } from "./first-steps.js";
@@ -17,6 +17,9 @@ export function tryPage() {
 }
 
 async function workbench() {
+  if (!["verify", "identify", "enroll"].some(may)) {
+    return h("div.card", emptyState("Nothing to try", "This key can only erase people."));
+  }
   const gallery = may("admin") ? await get(path`v1/admin/galleries/${session.gallery}`) : null;
   const steps = gallery && !gallery.active_model ? region(firstSteps, null) : null;
   const recording = picker(gallery?.channels, () => {

@@ -37,7 +37,13 @@ export function picker(channels, onChange) {
   });
   const live = liveRecorder(channels, (file) => zone.take([file]));
   return {
-    node: h("section.card.stack.picker", { "aria-label": "Recording" }, zone.node, live, disclosure),
+    node: h(
+      "section.card.stack.picker",
+      { "aria-label": "Recording" },
+      zone.node,
+      live,
+      disclosure,
+    ),
     isChosen: () => files.length > 0,
     showHints: () => (disclosure.open = true),
     sendTo: (path, fields) => upload(path, files, { ...valuesOf(hints), ...fields }),
