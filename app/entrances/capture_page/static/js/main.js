@@ -11,11 +11,24 @@ import { stream } from "./stream.js";
 
 const WATCH_SECONDS = 2;
 
+let lastBrief = null;
+
+/** The service forgets old and erased captures, but the way back is still known here. */
+async function refreshBrief() {
+  try {
+    lastBrief = await getBrief();
+    return lastBrief;
+  } catch (error) {
+    if (error.isDeadLink && lastBrief) return { ...lastBrief, status: "expired", advice: null };
+    throw error;
+  }
+}
+
 /** Calls `next` with the capture as it stands now, unless it is over. */
 async function resume(next) {
   let brief;
   try {
-    brief = await getBrief();
+    brief = await refreshBrief();
   } catch (error) {
     show(error.isDeadLink ? deadLinkScreen() : troubleScreen(error, () => resume(next)));
     return;
@@ -44,7 +57,7 @@ function offerHeadsets(brief, problem) {
 async function watch(screen) {
   while (screen.isConnected) {
     await pause(WATCH_SECONDS);
-    const brief = screen.isConnected && (await getBrief().catch(() => null));
+    const brief = screen.isConnected && (await refreshBrief().catch(() => null));
     if (brief && isOver(brief) && screen.isConnected) show(outcomeScreen(brief));
   }
 }

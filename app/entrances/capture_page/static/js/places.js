@@ -29,7 +29,7 @@ export function placeOf(name, at, total) {
   const [depth, part] = ROWS[letters];
   if (number === "Z") return { x: 0, y: depth * RIM, words: `Middle ${part}` };
   // Each row ends on the rim, at number 7 or 8; the first and the last row end at 1 or 2.
-  const outward = Math.abs(depth) === 1 ? 1 : Math.ceil(number / 2) / 4;
+  const outward = Math.abs(depth) === 1 ? 1 : Math.min(1.1, Math.ceil(number / 2) / 4);
   const angle = depth * 0.8 * QUARTER;
   const isLeft = number % 2 === 1;
   return {

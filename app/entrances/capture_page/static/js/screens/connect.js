@@ -34,14 +34,15 @@ export function connectScreen(brief, problem, { onChoose, onCancel }) {
 function whyNot(suitable) {
   if (!suitable.length) return "Your kind of headset is read by a command instead.";
   return window.isSecureContext
-    ? "Open this link in Chrome or Edge on a computer, or use the command below."
+    ? "Open this link in Chrome or Edge on Windows or macOS, or use the command below."
     : "Browsers allow headsets only on pages whose address starts with https. Use the command below.";
 }
 
 function headsetButtons(drivers, onChoose) {
   const status = h("p.muted", { role: "status" });
   const choice = (driver) => {
-    const node = button([h("strong", driver.title), " ", h("small", driver.hint)], () => {
+    const label = h("span", h("strong", `Connect ${driver.title}`), h("small", driver.hint));
+    const node = button([icon("try"), label], () => {
       if (status.textContent) return;
       status.textContent = "Connecting… If your browser asks, pick the headset from its list.";
       node.ariaBusy = "true";

@@ -8,18 +8,13 @@ const START_AGAIN = "Go back to the site that sent you here, and start again.";
 const OUTCOMES = {
   accepted: ["good", "It’s you", "You can take the headset off."],
   enrolled: ["good", "Your recording is saved", "You can take the headset off."],
-  rejected: [
-    "warn",
-    "We could not confirm that it’s you",
-    "This can happen when the headset sits differently, or after movement. Put it on as you " +
-      "did the first time, then go back and try again.",
-  ],
+  rejected: ["warn", "We could not confirm that it’s you", START_AGAIN],
   expired: ["info", "This link has expired", `A link works for a short time only. ${START_AGAIN}`],
 };
 
-export function outcomeScreen({ status, return_url: returnUrl }) {
+export function outcomeScreen({ status, advice, return_url: returnUrl }) {
   const [tone, title, text] = OUTCOMES[status];
-  if (tone !== "good") return ending(tone, title, text, wayBack(returnUrl, "Go back"));
+  if (tone !== "good") return ending(tone, title, advice ?? text, wayBack(returnUrl, "Go back"));
   // Replaced, so that the Back button does not lead to a page that sends one forward again.
   if (returnUrl) setTimeout(() => location.replace(returnUrl), RETURN_MILLISECONDS);
   const next = returnUrl ? "You will be taken back in a moment." : "This page can be closed.";
@@ -37,7 +32,11 @@ export function stoppedScreen({ return_url: returnUrl }, onRestart) {
 }
 
 export function deadLinkScreen() {
-  return ending("info", "This link does not work", `It is incomplete, or too old. ${START_AGAIN}`);
+  return ending(
+    "info",
+    "This link does not work",
+    `It has expired, or is incomplete. ${START_AGAIN}`,
+  );
 }
 
 export function troubleScreen(error, onRetry) {

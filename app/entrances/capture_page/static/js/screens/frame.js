@@ -16,7 +16,11 @@ export const heading = (text) => h("h1", { tabindex: -1 }, text);
 
 export function stepScreen(step, ...content) {
   const items = STEPS.map((name, at) =>
-    h(at < STEPS.indexOf(step) ? "li.done" : "li", { "aria-current": name === step && "step" }, name),
+    h(
+      at < STEPS.indexOf(step) ? "li.done" : "li",
+      { "aria-current": name === step && "step" },
+      name,
+    ),
   );
   return h("section.screen", h("ol.steps", { "aria-label": "Steps" }, items), content);
 }

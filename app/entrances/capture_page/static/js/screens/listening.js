@@ -12,7 +12,7 @@ const RETRYING = "The network is slow. Keep the headset on: sending again…";
 export function listeningScreen(brief, onStop) {
   const title = heading(CHECKING[0]);
   const advice = h("p.lead", CHECKING[1]);
-  const count = h("p.muted");
+  const [sensors, time] = [h("div"), h("div")];
   const picture = dial(brief.channels ?? []);
 
   function update(answer) {
@@ -20,12 +20,13 @@ export function listeningScreen(brief, onStop) {
     const contact = new Map(states.map(([name, state]) => [name, state === "good"]));
     const good = [...contact.values()].filter(Boolean).length;
     const [name, usual] = answer.usable_seconds > 0 ? HOLD : CHECKING;
-    const isPaused = good < contact.size && !answer.quality.usable;
+    const fitsBadly = good < contact.size && (!answer.quality.usable || answer.advice);
     const { share, text } = progress(brief, answer);
-    say(title, isPaused ? ADJUST : name);
+    say(title, fitsBadly ? ADJUST : name);
     say(advice, answer.advice || usual);
     if (contact.size) {
-      say(count, `${good} of ${contact.size} sensors have good contact. ${text}`);
+      say(sensors, `${good} of ${contact.size} sensors have good contact.`);
+      say(time, text);
       picture.showContact(contact);
     }
     picture.showProgress(share, text);
@@ -35,7 +36,7 @@ export function listeningScreen(brief, onStop) {
     "Record",
     h("div.guidance", { role: "status" }, title, advice),
     picture.node,
-    count,
+    h("div.muted", sensors, time),
     button("Stop", onStop, "link"),
   );
   node.classList.add("centred");
@@ -45,14 +46,15 @@ export function listeningScreen(brief, onStop) {
 function progress({ purpose, max_seconds: most }, answer) {
   const { usable_seconds: usable, remaining_seconds: remaining } = answer;
   if (purpose === "enroll") {
-    const left = Math.ceil(remaining);
-    const text = `${left} ${left === 1 ? "second" : "seconds"} to go.`;
+    const text = `${seconds(Math.ceil(remaining))} to go.`;
     return { share: usable / (usable + remaining || 1), text };
   }
   // Most logins end long before the limit, so the ring starts fast and slows down.
   const share = 1 - (1 - Math.min(1, usable / most)) ** 3;
-  return { share, text: usable > 0 ? `${Math.floor(usable)} s recorded.` : "" };
+  return { share, text: usable > 0 ? `${seconds(Math.floor(usable))} recorded.` : "" };
 }
+
+const seconds = (n) => `${n} ${n === 1 ? "second" : "seconds"}`;
 
 /** A screen reader repeats text that is set again, even if it is the same. */
 function say(node, text) {
