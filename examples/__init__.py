@@ -1,0 +1,1 @@
+"""Programs that use eegauth. They are not installed with it."""
