@@ -5,7 +5,7 @@ from collections.abc import AsyncIterator
 from contextlib import ExitStack, asynccontextmanager
 from importlib.metadata import version
 
-from anyio import to_thread
+from anyio import CapacityLimiter, to_thread
 from fastapi import FastAPI
 from threadpoolctl import threadpool_limits
 
@@ -47,6 +47,7 @@ def create_app(context: Context, *background: Dispatcher | Housekeeper) -> FastA
         # Keeps all threads together within the database pool.
         to_thread.current_default_thread_limiter().total_tokens = _ROUTE_THREADS
         app.state.lanes = Lanes()
+        app.state.health_thread = CapacityLimiter(1)
         app.state.room = Room(context.settings.max_requests)
         with ExitStack() as stack:
             for each in background:

@@ -13,6 +13,7 @@ from typing import Any
 
 import psycopg
 from psycopg.errors import ConnectionTimeout
+from psycopg.pq import TransactionStatus
 
 from app.platform.logs import log
 
@@ -55,7 +56,9 @@ class Watchdog:
                 _cut(connection)
         try:
             yield
-            self._heard_at = time.monotonic()
+            # Some waits end without a word from the server, but none inside a transaction.
+            if connection.pgconn.transaction_status == TransactionStatus.INTRANS:
+                self._heard_at = time.monotonic()
         finally:
             with self._lock:
                 del self._waiting_since[connection]

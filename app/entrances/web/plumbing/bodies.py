@@ -3,10 +3,10 @@
 from io import BytesIO
 from typing import Any
 
-from anyio import CapacityLimiter, to_thread
 from fastapi import Request
 from python_multipart.multipart import parse_options_header
 
+from app.entrances.web.plumbing.load.lanes import Lanes
 from app.entrances.web.plumbing.multipart import Splitter
 from core.common.errors import InvalidRequest
 from core.readers.common.large_json import parse_json
@@ -16,41 +16,33 @@ Files = list[tuple[str, bytes]]
 HOW_TO_SEND = "Send the recording as the multipart field `file`, or as JSON with `samples`."
 _MAX_FIELD_BYTES = 2**16
 _BATCH_BYTES = 2**20
-# How gzip, zip, MAT and HDF5 files start, and how much more they commonly unpack to at worst.
-_PACKED = (b"\x1f\x8b", b"PK", b"MATLAB", b"\x89HDF")
-_PACKED_WEIGHT = 32
 
 
 class JsonBody:
     def __init__(self, text: bytes) -> None:
         self._text = text
-        self.weight = len(text)
+        self.size = len(text)
 
     def parse(self) -> tuple[dict[str, Any], Files]:
         return json_fields(self._text), []
 
 
 class FormBody:
-    """`weight` is the size of the plain bytes that would cost as much to decode."""
-
     def __init__(self, boundary: bytes) -> None:
         self._splitter = Splitter(boundary)
         self._unsplit: list[bytes] = []
-        self.weight = 0
+        self.size = 0
 
-    async def receive(self, request: Request, threads: CapacityLimiter) -> None:
+    async def receive(self, request: Request, lanes: Lanes) -> None:
         """A long body is split as it arrives; a short one waits for the thread that decodes it."""
-        waiting, packed = 0, False
+        waiting = 0
         async for chunk in request.stream():
             self._unsplit.append(chunk)
-            self.weight += len(chunk)
+            self.size += len(chunk)
             waiting += len(chunk)
             if waiting > _BATCH_BYTES:
-                packed = packed or self._sees_packed_file()
-                await to_thread.run_sync(self._split, limiter=threads)
+                await lanes.between_logins(self._split)
                 waiting = 0
-        if packed or self._sees_packed_file():
-            self.weight *= _PACKED_WEIGHT
 
     def parse(self) -> tuple[dict[str, Any], Files]:
         self._split()
@@ -69,16 +61,12 @@ class FormBody:
             self._splitter.write(chunk)
         self._unsplit.clear()
 
-    def _sees_packed_file(self) -> bool:
-        text = b"".join(self._unsplit)
-        return any(b"\r\n\r\n" + start in text for start in _PACKED)
 
-
-async def receive_body(request: Request, threads: CapacityLimiter) -> JsonBody | FormBody:
+async def receive_body(request: Request, lanes: Lanes) -> JsonBody | FormBody:
     media_type, options = parse_options_header(request.headers.get("content-type"))
     if media_type.lower() == b"multipart/form-data" and options.get(b"boundary"):
         form = FormBody(options[b"boundary"])
-        await form.receive(request, threads)
+        await form.receive(request, lanes)
         return form
     if media_type.lower() != b"application/json":
         raise InvalidRequest(HOW_TO_SEND)

@@ -1,7 +1,7 @@
 """Takes a recording off the wire, as multipart or JSON, and works on it off the event loop."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 from itertools import islice
@@ -12,7 +12,13 @@ from fastapi import Request
 from pydantic import ValidationError
 
 from app.entrances.web.plumbing.bodies import HOW_TO_SEND, FormBody, JsonBody, receive_body
-from app.entrances.web.plumbing.load.lanes import Lane, Lanes, lane_for_bytes, lane_for_signal
+from app.entrances.web.plumbing.load.lanes import (
+    Lane,
+    Lanes,
+    lane_for_bytes,
+    lane_for_files,
+    lane_for_signal,
+)
 from app.entrances.web.plumbing.problems import invalid
 from app.platform import metrics
 from app.records.audit import trail as audit
@@ -39,11 +45,16 @@ class _InLane(Submission[Form]):
 
     lane: Lane = Lane.QUICK
 
-    def read(self, *args: Any, **options: Any) -> Recording:
-        recording = super().read(*args, **options)
-        if (needed := lane_for_signal(recording)) > self.lane:
-            raise _WrongLane(needed)
+    def read(self, layout: Sequence[str] | None = None) -> Recording:
+        if self.lane < Lane.SLOW:
+            self._require(lane_for_files(content for _, content in self.files))
+        recording = super().read(layout)
+        self._require(lane_for_signal(recording))
         return recording
+
+    def _require(self, needed: Lane) -> None:
+        if needed > self.lane:
+            raise _WrongLane(needed)
 
 
 async def submit(
@@ -55,8 +66,8 @@ async def submit(
     """Run `work` on the request's recording. The route's last word names it in the audit trail."""
     ctx: Context = request.app.state.context
     lanes: Lanes = request.app.state.lanes
-    body = await receive_body(request, lanes.receiving)
-    lane = lane_for_bytes(body.weight)
+    body = await receive_body(request, lanes)
+    lane = lane_for_bytes(body.size)
 
     def run() -> Result:
         submission = _parse(request, body, caller, form_type, lane)

@@ -35,8 +35,8 @@ async def check_readiness(ctx: Ctx, request: Request) -> Health:
     """There is room for a request, the database takes writes, and the master key opens it."""
     request.app.state.room.require_space()
     with move_on_after(_READY_SECONDS):
-        # On threads of its own, so that it tells of the database and not of a queue.
-        threads = request.app.state.lanes.health
+        # On a thread of its own, so that it tells of the database and not of a queue.
+        threads = request.app.state.health_thread
         await to_thread.run_sync(_require_database, ctx, abandon_on_cancel=True, limiter=threads)
         return Health()
     raise Busy(f"The database took over {_READY_SECONDS} s to answer.")
