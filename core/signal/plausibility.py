@@ -14,7 +14,14 @@ from scipy import fft, ndimage
 from core.common.arrays import FloatArray
 from core.signal.clean_signal import SFREQ
 from core.signal.electrodes import position
-from core.signal.spectrum import BAND_EDGES, Spectrum, band_means, chance_limit, is_white
+from core.signal.spectrum import (
+    BAND_EDGES,
+    Spectrum,
+    band_means,
+    chance_limit,
+    is_power_law,
+    is_white,
+)
 
 FAINT_MICROVOLTS = 1.0
 STRONG_MICROVOLTS = 200.0
@@ -24,6 +31,7 @@ _MIN_SECONDS = 2.5  # in less, real EEG too often looks like chance
 _MIN_LIVE_BANDS = 5
 _NEIGHBOUR_DISTANCE = 0.8  # on the unit sphere: Fp1 to Fp2 is less, AF7 to AF8 more
 _DOMINANT_SHARE = {3: 0.93, 4: 0.7, 5: 0.7}  # on few channels, EEG can leave a white rest too
+_BAND_STARTS = np.array([0.07, 0.14, 0.28, 0.45, 0.7])  # as shares of the spectrum
 _CHANNELS_TESTED = 12
 _CHANNELS_TESTED_FOR_TONES = 3
 
@@ -109,10 +117,14 @@ def _is_one_source(spectrum: Spectrum) -> bool:
 def _is_noise(spectrum: Spectrum, names: Sequence[str]) -> bool:
     """Electrodes on one head share sources and a reference, so some of them always correlate.
 
-    One channel, or two that lie far apart, can only be told from noise that is white.
+    Two neighbours need not, if the reference cancels what they share, so they must also lack any
+    rhythm. One channel, or two that lie far apart, can only be told from noise that is white.
     """
-    if len(names) > 2 or (len(names) == 2 and _are_neighbours(*names)):
+    if len(names) > 2:
         return _is_independent(spectrum)
+    if len(names) == 2 and _are_neighbours(*names):
+        unrelated = _is_independent(spectrum) and not _agree_in_some_band(spectrum)
+        return unrelated and is_power_law(spectrum)
     white = bool(is_white(spectrum.power, spectrum.counts).all())
     return white and (len(names) == 1 or _is_independent(spectrum))
 
@@ -130,6 +142,13 @@ def _is_independent(spectrum: Spectrum) -> bool:
     limit = max(patience * chance_limit(pairs), 3 * pairs)
     # Muscle drowns what channels share at high frequencies, so the low ones get a second look.
     return _agreement(rows) < limit and _agreement(rows[:, : rows.shape[1] // 3]) < limit
+
+
+def _agree_in_some_band(spectrum: Spectrum) -> bool:
+    """Two channels can agree in one band and oppose in another, which cancels over the whole."""
+    rows = spectrum.whitened
+    bands = np.split(rows, (_BAND_STARTS * rows.shape[1]).astype(int), axis=1)
+    return sum(map(_agreement, bands)) > chance_limit(len(bands))
 
 
 def _agreement(rows: FloatArray) -> float:

@@ -97,6 +97,15 @@ def is_white(power: FloatArray, counts: NDArray[np.intp]) -> NDArray[np.bool_]:
     return (deviation**2 / variance).sum(axis=-1) < chance_limit(counts.size - 1)
 
 
+def is_power_law(spectrum: Spectrum) -> bool:
+    """Whether the channels' mean spectrum is a straight line on logarithmic axes, within chance."""
+    level = np.log(spectrum.power[:, spectrum.live]).mean(axis=0)
+    variance = (2.2 / spectrum.counts[spectrum.live] + 0.002) / len(spectrum.power)
+    frequencies = np.log(BAND_CENTRES[spectrum.live])
+    line = np.polyval(np.polyfit(frequencies, level, 1, w=variance**-0.5), frequencies)
+    return bool(((level - line) ** 2 / variance).sum() < chance_limit(level.size - 2))
+
+
 @lru_cache(maxsize=256)
 def chance_limit(degrees_of_freedom: int) -> float:
     """The sum of squared standard scores that noise passes once in a thousand."""

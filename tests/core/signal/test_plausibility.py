@@ -1,8 +1,13 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from benchmarks.fakes import GENERATED, generated
+from core.evaluation.probes import cut_probes
+from core.readers.reading import read_path
 from core.signal.cleaning import assess
+from core.signal.recording import Recording
 from core.signal.simulation import simulate
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -30,9 +35,30 @@ def test_the_plainest_fakes_are_refused_on_one_or_two_channels(kind, channels):
     assert not any(usable(kind, channels))
 
 
-def test_neighbouring_electrodes_must_correlate_but_distant_ones_need_not():
-    assert not any(usable("pink noise", ["Fp1", "Fp2"]))
+@pytest.mark.parametrize("kind", ["white noise", "pink noise", "brown noise"])
+@pytest.mark.parametrize("seconds", [5, 60])
+def test_noise_is_refused_on_two_neighbouring_electrodes(kind, seconds):
+    assert not any(usable(kind, ["O1", "O2"], seconds))
+
+
+def test_distant_electrodes_need_not_correlate():
     assert all(usable("pink noise", ["T7", "T8"]))
+
+
+def test_two_real_neighbours_that_share_nothing_are_eeg(real_data):
+    whole = read_path(real_data / "eegmmidb/S001R02.edf")
+    first, second = (whole.samples[whole.channels.index(name)] for name in ("O1", "O2"))
+    pair = Recording(np.array([first[:4800], second[4800:9600]]), whole.sfreq, ("O1", "O2"))
+    assert all(assess(each).usable for each in [pair, *cut_probes(pair, 5)])
+
+
+@pytest.mark.parametrize("rank", [5, 18])
+def test_real_signal_of_low_rank_is_eeg(real_data, rank):
+    """As after ICA has removed components, or an average reference."""
+    whole = read_path(min((real_data / "arithmetic").glob("*.edf")))
+    kept = np.linalg.eigh(np.cov(whole.samples)).eigenvectors[:, -rank:]
+    reduced = replace(whole, samples=kept @ kept.T @ whole.samples)
+    assert all(assess(each).usable for each in [reduced, *cut_probes(reduced, 5)])
 
 
 @pytest.mark.parametrize(
