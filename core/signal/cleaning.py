@@ -11,17 +11,16 @@ from core.common.arrays import FloatArray
 from core.common.errors import MissingChannels, PoorQuality, TooShort
 from core.signal.bad_channels import bridges, max_bad_channels, poor_contacts, stand_in_weights
 from core.signal.clean_signal import SFREQ, CleanSignal
-from core.signal.filtering import MAINS_HZ, filter_stretch
+from core.signal.filtering import Filtered, filter_stretch
+from core.signal.hum_advice import hum_problem, hum_warnings
 from core.signal.plausibility import FAINT_MICROVOLTS, STRONG_MICROVOLTS, amplitude_problem, not_eeg
 from core.signal.quality import ChannelState, Quality, channel_advice, listed
 from core.signal.recording import Recording
-from core.signal.screening import MIN_STRETCH_SECONDS, Indexes, Screening, screen, total_length
+from core.signal.screening import MIN_STRETCH_SECONDS, Indexes, Screening, screen
 from core.signal.spectrum import Spectrum
 
 MIN_PROBE_SECONDS = 3.0
 ENROLL_SECONDS = 30.0
-
-_STRONG_HUM_MICROVOLTS = 50.0
 
 
 @dataclass
@@ -72,9 +71,12 @@ def _examine(
     alive = [name for name in names if name not in findings.faults]
     segments: list[FloatArray] = []
     if alive and screening.stretches:
-        segments, hum = _filter(recording, np.array([index[n] for n in alive]), screening)
-        _judge(Spectrum.of(segments), alive, findings)
-        findings.warnings += _hum_warnings(hum, alive)
+        parts = _filter(recording, np.array([index[n] for n in alive]), screening)
+        segments = [part.samples for part in parts]
+        findings.problem = hum_problem(parts)
+        if not findings.problem:
+            _judge(Spectrum.of(segments), alive, findings)
+        findings.warnings += hum_warnings(parts, alive)
 
     faults = {name: findings.faults[name] for name in names if name in findings.faults}
     problem = findings.problem or _too_many_bad(len(faults), len(names))
@@ -93,14 +95,9 @@ def _examine(
     return None if problems else _assemble(segments, alive, names, tuple(faults)), quality
 
 
-def _filter(
-    recording: Recording, rows: Indexes, screening: Screening
-) -> tuple[list[FloatArray], FloatArray]:
-    """The filtered stretches, and the RMS of the hum that they held, (n_rows, n_mains)."""
-    samples, stretches = recording.samples, screening.stretches
-    parts = [filter_stretch(samples[:, a:b], recording.sfreq, rows) for a, b in stretches]
-    energy = sum(part.hum * (b - a) for part, (a, b) in zip(parts, stretches, strict=True))
-    return [part.samples for part in parts], np.sqrt(energy / total_length(stretches))
+def _filter(recording: Recording, rows: Indexes, screening: Screening) -> list[Filtered]:
+    samples, sfreq = recording.samples, recording.sfreq
+    return [filter_stretch(samples[:, a:b], sfreq, rows) for a, b in screening.stretches]
 
 
 def _judge(spectrum: Spectrum, names: list[str], findings: _Findings) -> None:
@@ -177,15 +174,3 @@ def _time_warnings(screening: Screening, lost_share: float) -> list[str]:
             "the signal settle before recording."
         )
     return warnings
-
-
-def _hum_warnings(hum: FloatArray, names: list[str]) -> list[str]:
-    if hum.max() <= _STRONG_HUM_MICROVOLTS:
-        return []
-    strong = np.flatnonzero(hum.max(axis=1) > _STRONG_HUM_MICROVOLTS)
-    mains = MAINS_HZ[hum.sum(axis=0).argmax()]
-    where = "every channel" if strong.size == len(names) else listed([names[i] for i in strong])
-    return [
-        f"Strong {mains:g} Hz mains hum ({hum.max():.0f} µV) was removed from {where}: improve "
-        "the contact, or move away from power cables."
-    ]

@@ -16,7 +16,9 @@ from scipy import fft
 
 from core.common.arrays import FloatArray
 from core.signal.clean_signal import SFREQ
+from core.signal.ringing import RINGING_HUM_MICROVOLTS, mend
 from core.signal.screening import Indexes, row_groups
+from core.signal.splices import alias
 
 MAINS_HZ = (50.0, 60.0)
 
@@ -36,6 +38,10 @@ class Filtered:
     """float32 at SFREQ, (n_channels, n)."""
     hum: FloatArray
     """Power removed at each of MAINS_HZ in µV², (n_channels, 2)."""
+    splices: float = 0
+    """How many places were found, and mended, where samples are missing without a mark."""
+    ruined_seconds: float = 0
+    """How much still rings with the hum, beyond repair."""
 
 
 def filter_stretch(samples: FloatArray, sfreq: float, rows: Indexes | None = None) -> Filtered:
@@ -50,15 +56,38 @@ def filter_stretch(samples: FloatArray, sfreq: float, rows: Indexes | None = Non
     block = _MARGINS_PER_BLOCK * margin
     result = np.empty((rows.size, math.ceil(n_samples * up / down)), np.float32)
     hum = np.zeros((rows.size, len(MAINS_HZ)))
+    splices = ruined = 0.0
     for start in range(0, n_samples, block):
         first, stop = max(0, start - margin), min(n_samples, start + block)
         target = result[:, start * up // down : math.ceil(stop * up / down)]
         skip = (start - first) * up // down
         for group in row_groups(rows.size, stop - first):
-            part = _filter_block(samples[rows[group], first : stop + margin], sfreq)
+            raw = samples[rows[group], first : stop + margin]
+            part = _filter_and_mend(raw, sfreq)
             target[group] = part.samples[:, skip : skip + target.shape[1]]
             hum[group] += part.hum * ((stop - start) / n_samples)
-    return Filtered(result, hum)
+            share = len(raw) / rows.size * (stop - start) / raw.shape[1]
+            splices += part.splices * share
+            ruined += part.ruined_seconds * share
+    return Filtered(result, hum, splices, ruined)
+
+
+def _filter_and_mend(samples: FloatArray, sfreq: float) -> Filtered:
+    plain = _filter_block(samples, sfreq)
+    row, which = divmod(int(plain.hum.argmax()), len(MAINS_HZ))
+    if plain.hum[row, which] < RINGING_HUM_MICROVOLTS**2:
+        return plain
+    mended = mend(
+        plain.samples,
+        samples,
+        sfreq,
+        MAINS_HZ[which],
+        row,
+        lambda x: _filter_block(x, sfreq).samples,
+    )
+    return Filtered(
+        mended.samples, plain.hum, mended.splices, mended.ruined * samples.shape[1] / sfreq
+    )
 
 
 def _filter_block(samples: FloatArray, sfreq: float) -> Filtered:
@@ -70,7 +99,7 @@ def _filter_block(samples: FloatArray, sfreq: float) -> Filtered:
     spectrum = fft.rfft(_loop(samples, sfreq, n_in), norm="forward", overwrite_x=True)
     spectrum = spectrum[:, : n_out // 2 + 1]
     step = sfreq / n_in
-    hum = [_power(_near(spectrum, step, _alias(hz, sfreq), 1), 1) for hz in MAINS_HZ]
+    hum = [_power(_near(spectrum, step, alias(hz, sfreq), 1), 1) for hz in MAINS_HZ]
     _suppress_aliased_hum(spectrum, step, sfreq)
     spectrum *= _gain(spectrum.shape[1], step, min(sfreq, SFREQ) / 2)
     result = fft.irfft(spectrum, n_out, norm="forward", overwrite_x=True)
@@ -163,7 +192,7 @@ def _suppress_aliased_hum(spectrum: np.ndarray, step: float, sfreq: float) -> No
     """
     for mains in MAINS_HZ:
         folded = _folded_lines(mains, sfreq)
-        if folded and _line_gain(_near(spectrum, step, _alias(mains, sfreq), 3)).min() < 0.25:
+        if folded and _line_gain(_near(spectrum, step, alias(mains, sfreq), 3)).min() < 0.25:
             for hz in folded:
                 band = _near(spectrum, step, hz, 3)
                 band *= _line_gain(band)
@@ -171,7 +200,7 @@ def _suppress_aliased_hum(spectrum: np.ndarray, step: float, sfreq: float) -> No
 
 @lru_cache(maxsize=64)
 def _folded_lines(mains: float, sfreq: float) -> tuple[float, ...]:
-    lines = [_alias(k * mains, sfreq) for k in (1, 2, 3) if k * mains > sfreq / 2]
+    lines = [alias(k * mains, sfreq) for k in (1, 2, 3) if k * mains > sfreq / 2]
     return tuple(hz for hz in lines if _LOWEST_ALIAS_HZ <= hz < SFREQ / 2 and hz not in MAINS_HZ)
 
 
@@ -187,7 +216,3 @@ def _near(spectrum: np.ndarray, step: float, hz: float, half_width: float) -> np
 
 def _power(band: np.ndarray, axis: int) -> FloatArray:
     return (np.abs(band) ** 2).sum(axis=axis, dtype=np.float64)
-
-
-def _alias(hz: float, sfreq: float) -> float:
-    return abs(hz - sfreq * round(hz / sfreq))

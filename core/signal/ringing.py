@@ -1,0 +1,67 @@
+"""Whether the notch has rung across the EEG's band, and the repair if lost samples are the cause.
+
+Signal that does not ring, or that the repair does not help, is left exactly as it was filtered.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft
+
+from core.common.arrays import FloatArray
+from core.signal.clean_signal import SFREQ
+from core.signal.splices import SplicedHum, alias
+
+RINGING_HUM_MICROVOLTS = 20.0
+
+_SUSPECT_SKIRT = 1.1
+_MENDED_POWER = 0.6
+_MENDED_CHANNELS = 0.25
+_RUINOUS_SLOPE = 2.0
+_MAX_SPLICES_A_SECOND = 6.0
+
+
+@dataclass(frozen=True, eq=False)
+class Mended:
+    samples: FloatArray
+    splices: int = 0
+    ruined: bool = False
+
+
+def mend(
+    filtered: FloatArray,
+    raw: FloatArray,
+    sfreq: float,
+    mains: float,
+    row: int,
+    refilter: Callable[[FloatArray], FloatArray],
+) -> Mended:
+    """`filtered` is what `refilter` made of `raw`, whose hum is strongest in `row`."""
+    seconds, line = raw.shape[1] / sfreq, alias(mains, sfreq)
+    length = int(seconds * SFREQ)
+    beside, top, _ = _skirt(filtered[row, :length], line)
+    if beside < _SUSPECT_SKIRT * top:
+        return Mended(filtered)
+    beside, top, middle = _skirt(filtered[:, :length], line)
+    hum = SplicedHum(raw[row], sfreq, mains)
+    if hum.splices:
+        mended = refilter(hum.removed_from(raw))
+        helped = _skirt(mended[:, :length], line)[1] < _MENDED_POWER * top
+        if helped.mean() > _MENDED_CHANNELS:
+            return Mended(mended, hum.splices, hum.splices > _MAX_SPLICES_A_SECOND * seconds)
+
+    # EEG weakens with frequency and muscle is about level, but ringing climbs towards the line.
+    climbing = (beside > _RUINOUS_SLOPE * top) & (top > _RUINOUS_SLOPE * middle)
+    return Mended(filtered, ruined=bool(climbing.mean() > 0.5))
+
+
+def _skirt(samples: FloatArray, line: float) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """The mean power just beside the line's notch, at the top of the EEG's band, and below that."""
+    power, bins_per_hz = np.abs(fft.rfft(samples)) ** 2, samples.shape[-1] / SFREQ
+
+    def between(low: float, high: float) -> FloatArray:
+        return power[..., round(low * bins_per_hz) : round(high * bins_per_hz) + 1].mean(axis=-1)
+
+    top = min(line - 6, 44)
+    return between(line - 5.5, line - 2.5), between(top - 8, top), between(top - 22, top - 16)
