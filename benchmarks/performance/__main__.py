@@ -4,6 +4,7 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 from benchmarks.performance import (
+    captures,
     gallery_size,
     neighbours,
     retraining,
@@ -14,7 +15,15 @@ from benchmarks.performance import (
 
 PARTS = {
     module.__name__.rpartition(".")[2]: module.measure
-    for module in (verification, gallery_size, retraining, neighbours, throughput, start_up)
+    for module in (
+        verification,
+        captures,
+        gallery_size,
+        retraining,
+        neighbours,
+        throughput,
+        start_up,
+    )
 }
 
 
