@@ -19,7 +19,7 @@ _NOT_EEG = re.compile(
 _SCORE_OR_SENSOR = re.compile(
     r"attention|meditation|mellow|concentrat|focus|relax|engage|stress|excite|esense|blink|jaw"
     r"|poor.?sig|sig\w*.?(?:level|strength)|horseshoe|headband|rssi|sequence|frame|keypress|button"
-    r"|ergo|optic|nirs|heart|orient|quat|compass|motion|axis|pressure"
+    r"|ergo|optic|nirs|heart|orient|quat|compass|motion|axis|pressure|sampl\w*.?(?:rate|freq)"
     r"|(?<![a-z])(?:marks?|flags?|state|sync|tags?|cue|seq|imu|gyr|mag|roll|pitch|yaw|bpm)(?![a-z])"
     r"|^(?:[agm][ _]?[xyz]|[xyz][ _]?dir)$",
     re.I,
@@ -28,7 +28,7 @@ _SPARE_INPUT = re.compile(r"(?:EEG[ _])?(?:CM|X[1-3])(?:[-:]\w+)?", re.I)
 _AXIS = re.compile(r"[xyz]", re.I)
 _NET_ELECTRODE = re.compile(r"E\d{1,3}|pin-[A-Z]\d{1,2}")
 _CAP_ELECTRODE = re.compile(
-    r"(?:EEG[ _])?(?:[a-z]{1,4}[ _]?\d{0,3}[a-z]?|\d{1,3}[a-z]{1,2})(?:-\w{1,4})?", re.I
+    r"(?:EEG[ _])?(?:[a-z]{1,4}[ _]?\d{1,3}[a-z]?|\d{1,3}[a-z]{1,2}|[lr][a-z])(?:-\w{1,4})?", re.I
 )
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from core.common.errors import UnreadableRecording
-from core.readers.common.text import count_lines, count_runs, open_text, opening
+from core.readers.common.text import as_utf8, count_lines, count_runs, open_text, opening
 from core.readers.common.upload import Upload
 from core.readers.draft import UnknownRate
 from core.readers.layouts import muse_player, neuroelectrics
@@ -25,7 +25,7 @@ _MOST_LINES_SKIPPED = 2**16
 _SNIFF_CHARACTERS = 2**15
 _SNIFF_BUDGET = 2**19
 _QUICKLY_PARSED = 2**21
-_TRIAL_BYTES = 2**18
+_TRIAL_BYTES, _TRIAL_ROWS, _LONGEST_TRIAL = 2**18, 2048, 2**23
 _SURELY_SAMPLES = 0.98
 """Of the rows counted: a few may be notes or events."""
 
@@ -37,29 +37,40 @@ def recognises(data: bytes) -> bool:
 
 
 def read(upload: Upload, hints: Hints, format: str = "CSV") -> Recording:
-    data, layout = upload.data, None
-    if not hints.legacy and muse_player.recognises(data):
-        data, layout = muse_player.eeg_rows(data)
+    if not hints.legacy and muse_player.recognises(upload.data):
+        return _read_muse_player(upload.data, hints)
+    data = upload.data
     dialect, found = _sniff(data)
     n_lines, is_long = count_lines(data), len(data) > _QUICKLY_PARSED
     if is_wide(found, n_lines):
         if is_long:
-            start = wide_table(data, dialect, found, opening=True)
+            start: Table = wide_table(data, dialect, found, opening=True)
             n_cells = count_runs(data, f"{dialect.delimiter[0]}\t\r\n")
             length = n_cells / (len(start.labels) + bool(found.labels))
             _check_length(start, length / len(start.read([0], [])[0][0]), hints, None)
         return read_table(wide_table(data, dialect, found), hints, format)
     _refuse_misleading(found, dialect)
     table = TextTable(data, dialect, found)
-    if not layout and not hints.legacy:
-        layout = neuroelectrics.recognise(table, upload)
+    layout = None if hints.legacy else neuroelectrics.recognise(table, upload)
     if is_long:
-        # Halved, because some programs write a blank line after every row.
-        limits.check_size(1, n_lines // 2)
-        first = data[:_TRIAL_BYTES]
-        times_as_long = count_runs(data, "\r\n") / count_runs(first, "\r\n")
-        _check_length(TextTable(first, dialect, found), times_as_long, hints, layout)
+        n_rows = count_runs(data, "\r\n")
+        # Blank lines count by half, because some programs write one after every row.
+        limits.check_size(1, max(int(_SURELY_SAMPLES * n_rows), n_lines // 2))
+        first = data[: min(max(_TRIAL_BYTES, _TRIAL_ROWS * len(data) // n_rows), _LONGEST_TRIAL)]
+        start = TextTable(first, dialect, found)
+        _check_length(start, n_rows / count_runs(first, "\r\n"), hints, layout)
     return read_table(table, hints, format, layout=layout)
+
+
+def _read_muse_player(data: bytes, hints: Hints) -> Recording:
+    data = as_utf8(data)
+    if len(data) > _QUICKLY_PARSED:
+        first = data[:_TRIAL_BYTES]
+        rows, layout = muse_player.eeg_rows(first)
+        times_as_long = data.count(b"/eeg") / first.count(b"/eeg")
+        _check_length(TextTable(rows, *_sniff(rows)), times_as_long, hints, layout)
+    rows, layout = muse_player.eeg_rows(data)
+    return read_table(TextTable(rows, *_sniff(rows)), hints, layout.format, layout=layout)
 
 
 def _check_length(start: Table, times_as_long: float, hints: Hints, layout: Layout | None) -> None:

@@ -17,9 +17,9 @@ from core.readers.binary.records import INT24, Records
 from core.readers.channels.columns import Column
 from core.readers.common.status import status_columns
 from core.readers.common.text import decode_field
-from core.readers.common.units import typical_change
 from core.readers.common.upload import Upload
 from core.readers.draft import Draft, Gaps
+from core.readers.layouts import openbci_bdf
 from core.signal import limits
 from core.signal.recording import Hints, Recording
 
@@ -30,9 +30,6 @@ _ANNOTATIONS = ("EDF Annotations", "BDF Annotations")
 _VERSION = re.compile(rb"0[ \0]{7}|.BIOSEMI", re.S)
 _ROW_OF_NUMBERS = re.compile(rb"0(?: +-?\d+\.\d+){4}")
 _ONSET = re.compile(rb"[+-]\d+(?:\.\d*)?(?=[\x14\x15])")
-_OPENBCI_RANGES = ([-187_500, 187_500], [-15_686, 15_686])  # Cyton, Ganglion
-_HUM_FREE_LAG = 0.1  # seconds: whole cycles of 50 and of 60 Hz
-_LEAST_CHANGE = 3.0  # µV within that time; scalp EEG changes by 5 to 60
 
 
 def recognises(data: bytes) -> bool:
@@ -58,7 +55,7 @@ def read(upload: Upload, hints: Hints) -> Recording:
     samples = records.physical(draft.eeg.indexes, ranges.take(draft.eeg.indexes, 1), draft.notes)
     gaps = _gaps(records, labels, count, draft) if draft.format.endswith("+D") else {}
     if is_bdf and not hints.legacy:
-        _correct_openbci_scale(samples, ranges.take(draft.eeg.indexes, 1), draft)
+        openbci_bdf.correct_scale(samples, ranges.take(draft.eeg.indexes, 1), draft)
     status = status_columns(labels, draft.eeg.names)
     readings = {
         i: records.physical([i], ranges[:, [i]], draft.notes)[0] if counts[i] else np.empty(0)
@@ -142,29 +139,6 @@ def _whole_number(field: bytes, what: str) -> int:
     if not (0 <= value < 1e8 and value.is_integer()):
         raise UnreadableRecording(f"The header is damaged: its {what} is invalid. Export it again.")
     return int(value)
-
-
-def _correct_openbci_scale(samples: FloatArray, ranges: FloatArray, draft: Draft) -> None:
-    """Since version 5, OpenBCI's GUI stores whole microvolts under a header written for counts.
-
-    Earlier versions wrote the same header over real counts, so the values decide.
-    """
-    low, high, digital_low, digital_high = ranges[:, 0].tolist()
-    is_24_bit = digital_high - digital_low >= 2**24 - 2
-    if [low, high] not in _OPENBCI_RANGES or not is_24_bit or np.ptp(ranges, axis=1).any():
-        return
-    gain = (high - low) / (digital_high - digital_low)
-    change = typical_change(samples, range(len(samples)), round(_HUM_FREE_LAG * draft.sfreq))
-    within_range = max(samples.max(), -samples.min()) <= 1.01 * high * gain
-    # A lower amplifier gain than the default widens the range.
-    if change < (_LEAST_CHANGE if within_range else _LEAST_CHANGE / 3):
-        samples -= low - gain * digital_low
-        samples /= gain
-        draft.format = "OpenBCI GUI BDF"
-        draft.notes.warn(
-            "OpenBCI's GUI stores microvolts where its BDF header promises counts, so the "
-            f"header's scale, {1 / gain:.0f} times too small, was not used."
-        )
 
 
 def _gaps(records: Records, labels: tuple[str, ...], count: int, draft: Draft) -> Gaps:

@@ -40,8 +40,9 @@ def recognises(data: bytes) -> bool:
 def read(upload: Upload, hints: Hints) -> Recording:
     n_channels = next(n for n, row in _ROWS.items() if row.search(opening(upload.data)))
     stated = _stated_rate(upload.data)
-    # Two lines a row leave room for the notes, and for whatever the padding holds.
-    n_rows = count_runs(upload.data, "\r\n") // 2
+    # Notes add lines, and the accelerometer adds cells.
+    n_cells = count_runs(upload.data, ",;\t\r\n")
+    n_rows = min(count_runs(upload.data, "\r\n"), n_cells // (n_channels + 1))
     limits.check_signal(n_channels, n_rows, stated or hints.sfreq or _DEFAULT_SFREQ)
     stream, blocks, pauses = open_text(upload.data), [], []
     while text := stream.read(_BLOCK):

@@ -46,7 +46,10 @@ def read_table(
     samples, beside = table.read(draft.eeg.indexes, others)
     rows = _rows_with_signal(samples, draft)
     samples, beside = samples[:, rows], beside[:, rows]
-    if roles.time is not None and _has_rows_of_other_sensors(table, draft.eeg.indexes):
+    is_mixed = (layout and layout.mixes_sensors) or _has_rows_of_other_sensors(
+        table, draft.eeg.indexes
+    )
+    if is_mixed and roles.time is not None:
         filled = ~np.isnan(samples).all(axis=0)
         samples, beside = samples[:, filled], beside[:, filled]
         draft.notes.assume("Rows without EEG belong to other sensors, and were left out.")

@@ -78,13 +78,15 @@ def _neurosity(table: Table, hints: Hints) -> Layout | None:
 
 def _muse_direct(table: Table, hints: Hints) -> Layout | None:
     """The inputs after the fourth are auxiliary."""
-    labels = [label.lower() for label in table.labels]
+    labels = [label.lower().replace(" ", "_") for label in table.labels]
     if hints.legacy or labels[:5] != ["timestamps", "eeg_1", "eeg_2", "eeg_3", "eeg_4"]:
         return None
     if "eeg_7" in labels or not {"acc_1", "gyro_1", "ppg_1", "blink"} & set(labels):
         return None
     others = {i: label for i, label in enumerate(table.labels) if i not in range(1, 5)}
-    return Layout("Muse Direct", DEVICES["muse"], range(1, 5), time=0, labels=others)
+    return Layout(
+        "Muse Direct", DEVICES["muse"], range(1, 5), time=0, labels=others, mixes_sensors=True
+    )
 
 
 _RECOGNISERS: tuple[Callable[[Table, Hints], Layout | None], ...] = (

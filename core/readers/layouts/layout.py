@@ -22,6 +22,8 @@ class Layout:
     labels: dict[int, str] = field(default_factory=dict)
     names_sites: bool = False
     """Whether every EEG column is headed by its site, so that no other can be one."""
+    mixes_sensors: bool = False
+    """Whether other sensors have rows of their own among those of the EEG."""
     unit: str = "uV"
     sfreq: float | None = None
     assumptions: tuple[str, ...] = ()

@@ -4,14 +4,13 @@ import re
 
 from core.common.errors import UnreadableRecording
 from core.readers.common.devices import DEVICES
-from core.readers.common.text import as_utf8, opening
+from core.readers.common.text import opening
 from core.readers.layouts.layout import Layout
-from core.signal import limits
 
-_LINE_START = r'^[ "]{0,2}\d[\d.,]{0,24}"?[,;\t] ?"?'
-_MESSAGE = re.compile(rf"{_LINE_START}\w{{0,32}}/[a-z]", re.M)
-_EEG_ADDRESS = re.compile(rb'[,;\t] ?"?([\w/]{0,32}/eeg)"?(?=[,;\t])')
-_FASTEST_MUSE = max(DEVICES["muse"].rates)
+_MESSAGE = re.compile(
+    r'^[ "]{0,4}\d[\d.,eE+ \xa0\u202f]{0,32}"?[,;\t][ "]{0,4}\w{0,32}/[a-z]', re.M
+)
+_EEG_ADDRESS = re.compile(rb'[,;\t][ "]{0,4}([\w/]{0,32}/eeg)[ "]{0,4}(?=[,;\t])')
 _BLOCK = 2**20
 
 
@@ -22,14 +21,12 @@ def recognises(data: bytes) -> bool:
 
 def eeg_rows(data: bytes) -> tuple[bytes, Layout]:
     """The EEG lines without their address, and their layout. A fifth value is the aux input."""
-    data = as_utf8(data)
     address = _EEG_ADDRESS.search(data, 0, _BLOCK)
     if address is None:
         raise UnreadableRecording(
             "The file holds a Muse's messages, but no raw EEG. Record the /eeg address too."
         )
     cell = data[address.start() : address.end() + 1]
-    limits.check_seconds(data.count(cell) / _FASTEST_MUSE)
     blocks, start = [], 0
     while start < len(data):
         end = data.find(b"\n", start + _BLOCK) + 1 or len(data)

@@ -54,7 +54,7 @@ def recognise(table: Table, upload: Upload) -> Layout | None:
 
 
 def _looks_easy(table: Table, n_channels: int) -> bool:
-    steps = np.abs(np.diff(table.head, axis=0))
+    steps = np.nan_to_num(np.abs(np.diff(table.head, axis=0)))
     return bool(
         len(steps) > 0
         and is_whole(table.head)

@@ -29,7 +29,7 @@ def marked(noise):
 
 @pytest.mark.parametrize("write", [edf_bytes, csv_bytes])
 def test_cap_with_few_named_sites_is_read_whole(noise, write):
-    assert read(noise((*CAP, "VEOG")), write=write).channels == CAP
+    assert read(noise((*CAP, "VEOG", "VREF")), write=write).channels == CAP
 
 
 def test_a_few_unknown_labels_beside_sites_are_no_cap(noise):

@@ -1,4 +1,5 @@
 import io
+import struct
 from dataclasses import replace
 
 import edfio
@@ -137,6 +138,19 @@ def test_gdf_2_agrees_with_mne(take, tmp_path):
 
 def test_later_gdf_states_its_record_length_as_a_float(take, assert_same):
     assert_same(read_recording(gdf_parts(take, version="2.51")), take)
+
+
+def test_gdf_with_a_slower_signal_beside_the_eeg(noise, assert_same):
+    """Which MNE would resample."""
+    written = noise(("C3", "C4", "Status"))
+    name, data = gdf_parts(written)[0]
+    counts = 256 + 216 * 3
+    rows = np.c_[written.samples[0].reshape(-1, 2), written.samples[1].reshape(-1, 2), np.ones(500)]
+    header = bytearray(data[:1024])
+    struct.pack_into("<qII", header, 236, 500, 2, 250)
+    struct.pack_into("<III", header, counts, 2, 2, 1)
+    recording = read_recording([(name, bytes(header) + (rows / 2).astype("<f4").tobytes())])
+    assert_same(recording, noise(("C3", "C4")))
 
 
 def test_gdf_unit_code_is_applied(take):
