@@ -24,7 +24,9 @@ def run_module(module: str, data: bytes) -> Arrays:
         input=data,
         capture_output=True,
         timeout=_BASE_SECONDS + len(data) / _BYTES_PER_SECOND,
-        env=os.environ | {"PYTHONPATH": str(Path(__file__).parents[3])},
+        # Threads for linear algebra would only reserve memory.
+        env=os.environ
+        | {"PYTHONPATH": str(Path(__file__).parents[3]), "OPENBLAS_NUM_THREADS": "1"},
     )
     if child.returncode == _TOO_LARGE:
         raise TooLarge(child.stdout.decode())

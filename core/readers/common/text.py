@@ -46,7 +46,7 @@ def count_runs(data: bytes, separators: str) -> int:
     for start in range(0, len(units), _SNIFF_BYTES):
         block = units[start : start + _SNIFF_BYTES + 1]
         parts = np.logical_or.reduce([block == code for code in set(separators.encode())])
-        n_runs += np.count_nonzero(parts[:-1] > parts[1:])
+        n_runs += int(np.count_nonzero(parts[:-1] > parts[1:]))
     return n_runs
 
 

@@ -44,7 +44,9 @@ def read(upload: Upload, hints: Hints) -> Recording:
     n_cells = count_runs(upload.data, ",;\t\r\n")
     n_rows = min(count_runs(upload.data, "\r\n"), n_cells // (n_channels + 1))
     limits.check_signal(n_channels, n_rows, stated or hints.sfreq or _DEFAULT_SFREQ)
-    stream, blocks, pauses = open_text(upload.data), [], []
+    blocks: list[FloatArray] = []
+    pauses: list[int] = []
+    stream = open_text(upload.data)
     while text := stream.read(_BLOCK):
         for index, stretch in enumerate(_PAUSE.split(text + stream.readline(_TAIL_BYTES))):
             pauses += [sum(block.shape[1] for block in blocks)] * bool(index)

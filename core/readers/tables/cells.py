@@ -88,7 +88,8 @@ class Dialect:
         if self.delimiter == WHITESPACE:
             line = line.replace("\t", WHITESPACE)
         line = line.rstrip(f"{self.delimiter} \n")
-        pieces, length, start = [np.empty(0)], 0, 0
+        pieces: list[FloatArray] = [np.empty(0)]
+        length = start = 0
         while start < len(line):
             end = line.find(self.delimiter, start + _SLICE)
             end = len(line) if end < 0 else end

@@ -50,7 +50,8 @@ class Clock:
         self._steps = np.diff(stamps)
         self.is_exact = False
         # The rows that the clock truly times, and those times.
-        self._prompt, self._arrivals = np.empty(0, np.intp), np.empty(0)
+        self._prompt: Rows = np.empty(0, np.intp)
+        self._arrivals: FloatArray = np.empty(0)
         if not self._steps.size:
             return
         self._rough_tick = tick or _likely_tick(stamps)

@@ -22,6 +22,7 @@ _JITTER_BESIDE_COUNTER = 0.5
 _LONGEST_COUNTED_LOSS = 32
 """Samples. Over a longer skip the counter may have wrapped unseen, or have been garbled."""
 _FEWEST_FALSE_SKIPS = 8
+_IN_NO_TIME = 0.25  # seconds
 
 
 def find_gaps(
@@ -136,7 +137,7 @@ class Timeline:
             return False
         claimed = self._losses.sum() / sfreq
         is_often = np.count_nonzero(self._losses) >= _FEWEST_FALSE_SKIPS and claimed > 1
-        return is_often and abs(self._seconds_unfilled(sfreq)) < min(claimed / 4, 0.25)
+        return bool(is_often and abs(self._seconds_unfilled(sfreq)) < _IN_NO_TIME)
 
 
 def _inferred_rate(draft: Draft, timeline: Timeline, measured: Measured) -> float:
