@@ -74,7 +74,7 @@ class Clock:
         """Units of time a sample, unmoved by gaps. An unknown time passed before each cut."""
         stamps, positions = self._arrivals, positions[self._prompt]
         waits = np.diff(stamps, prepend=stamps[0])
-        dropouts = waits > max(_DROPOUT / self._rough_tick, 3 * np.median(waits))
+        dropouts = waits > max(_DROPOUT / self._rough_tick, 3 * float(np.median(waits)))
         stretches = np.searchsorted(cuts, self._prompt, "right") + np.cumsum(dropouts)
         most = max(1, _LONGEST_STRIDE * len(stamps) // len(self.stamps))
         stride = 1 if self.is_exact else int(np.clip(len(stamps) // 8, 1, most))
