@@ -13,9 +13,12 @@ T = TypeVar("T")
 _BOOLEANS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
-def ranged(default: T, low: float, high: float) -> T:
-    """A numeric field that users may set from `low` to `high`, both included."""
-    return field(default=default, metadata={"range": (low, high)})
+def ranged(default: T, low: float, high: float, formerly: T | None = None) -> T:
+    """A numeric field that users may set from `low` to `high`, both included.
+
+    `formerly` is its value in models that were stored before the field existed.
+    """
+    return field(default=default, metadata={"range": (low, high), "formerly": formerly})
 
 
 def one_of(default: str, *others: str) -> str:
@@ -25,6 +28,11 @@ def one_of(default: str, *others: str) -> str:
 
 def names_of(kind: Any) -> list[str]:
     return [parameter.name for parameter in fields(kind)]
+
+
+def former_values(kind: Any) -> dict[str, Value]:
+    values = {parameter.name: parameter.metadata.get("formerly") for parameter in fields(kind)}
+    return {name: value for name, value in values.items() if value is not None}
 
 
 def configure(kind: Any, params: Mapping[str, Value]) -> Any:

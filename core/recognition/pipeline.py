@@ -1,12 +1,12 @@
 """The choices that define a recogniser, shared by the service and by evaluation."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any, ClassVar
 
 from core.common.errors import InvalidRequest
-from core.common.parameters import Value, configure, names_of
+from core.common.parameters import Value, configure, former_values, names_of
 from core.features.base import FeatureSet
 from core.methods.base import Method
 from core.recognition.catalogue import FEATURE_SETS, METHODS
@@ -71,7 +71,10 @@ class Pipeline:
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> "Pipeline":
-        return cls(stored["channels"], stored["method"], stored["features"], stored["params"])
+        """A parameter that is newer than the stored form keeps the behaviour from before it."""
+        named = cls(stored["channels"], stored["method"], stored["features"], stored["params"])
+        former = former_values(named.feature_set) | former_values(named.scoring_method)
+        return replace(named, params=former | dict(named.params))
 
     def _resolved_params(self) -> dict[str, Value]:
         return asdict(self.feature_set) | asdict(self.scoring_method)

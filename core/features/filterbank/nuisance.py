@@ -56,7 +56,9 @@ def mirror_order(channels: Sequence[str]) -> list[int]:
     return [places.get(sites.sub(opposite, name), i) for i, name in enumerate(channels)]
 
 
-def fit_whitening(changes: FloatArray, mirror: NDArray[np.intp], n_frames: int) -> Arrays:
+def fit_whitening(
+    changes: FloatArray, mirror: NDArray[np.intp], signs: FloatArray, n_frames: int
+) -> Arrays:
     """A low-rank, symmetric whitening of `changes` and of their left-right mirror images.
 
     A change seen over one hemisphere could as well have happened over the other, which doubles
@@ -68,7 +70,8 @@ def fit_whitening(changes: FloatArray, mirror: NDArray[np.intp], n_frames: int) 
     if len(changes) > n_axes:
         variances, axes = _principal_axes(changes, n_axes)
         changes = axes * np.sqrt(variances)[:, None]
-    variances, axes = _principal_axes(np.concatenate([changes, changes[:, mirror]]), n_axes)
+    mirrored = changes[:, mirror] * signs
+    variances, axes = _principal_axes(np.concatenate([changes, mirrored]), n_axes)
     variances /= 2
     ridge = (_RIDGE + _RIDGE_PER_FEATURE * n_features / n_frames) * total / n_features + 1e-12
     rest = max(total - variances.sum(), 0) / max(n_features - len(axes), 1)

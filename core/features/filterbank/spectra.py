@@ -16,6 +16,7 @@ TINY = 1e-10
 _SNAPSHOT = int(SFREQ)  # one second, so that bin k is k Hz
 _SNAPSHOTS_PER_FRAME = 9
 _FRAMES_PER_BATCH = 32
+_STEADY = 0.1  # keeps the log finite for power that does not vary
 _TOP_HZ = 45  # under mains hum, and under what most headsets filter away
 
 
@@ -42,20 +43,38 @@ def frame_spectra(segments: Sequence[FloatArray]) -> Iterator[FloatArray]:
         yield frames.reshape(len(starts), size, _TOP_HZ, 2, -1)
 
 
-def band_covariances(spectra: FloatArray, bands: Sequence[Band]) -> FloatArray:
-    """(frame, band, channel, channel), with each frequency and each snapshot weighing the same.
+def levelled_bands(spectra: FloatArray, bands: Sequence[Band]) -> list[FloatArray]:
+    """Each band's coefficients, with each frequency and each snapshot weighing the same.
 
     Plain covariances would follow a band's loudest frequency, and a frame's one blink.
+    A band is (frame, coefficient, channel), with real and imaginary parts in turn.
     """
     n_frames, n_snapshots, _, _, n_channels = spectra.shape
     bins = spectra.reshape(n_frames, n_snapshots, _TOP_HZ, -1)
     scales = np.sqrt(_levelling(np.vecdot(bins, bins) + TINY, _band_means(tuple(bands))))
+    return [
+        (bins[:, :, low:high] * scales[:, :, low:high, i, None]).reshape(n_frames, -1, n_channels)
+        for i, (low, high) in enumerate(bands)
+    ]
+
+
+def band_covariances(bands: Sequence[FloatArray]) -> FloatArray:
+    """(frame, band, channel, channel)."""
+    n_frames, _, n_channels = bands[0].shape
     covariances = np.empty((n_frames, len(bands), n_channels, n_channels), np.float32)
-    for i, (low, high) in enumerate(bands):
-        band = bins[:, :, low:high] * scales[:, :, low:high, i, None]
-        band = band.reshape(n_frames, -1, n_channels)
+    for i, band in enumerate(bands):
         np.matmul(band.mT, band, out=covariances[:, i])
     return covariances
+
+
+def band_lags(bands: Sequence[FloatArray], power: FloatArray) -> FloatArray:
+    """How far each channel leads each other one: the imaginary part of their coherency.
+
+    `power` is (frame, band, channel), and the result (frame, band, channel, channel).
+    """
+    products = np.stack([band[:, 0::2].mT @ band[:, 1::2] for band in bands], axis=1)
+    amplitude = np.sqrt(power)
+    return (products - products.mT) / (amplitude[..., None] * amplitude[..., None, :])
 
 
 def log_spectrum(spectra: FloatArray, band: Band) -> FloatArray:
@@ -63,6 +82,12 @@ def log_spectrum(spectra: FloatArray, band: Band) -> FloatArray:
     squares = spectra[:, :, band[0] : band[1]] ** 2
     amplitude = np.sqrt(squares[:, :, :, 0] + squares[:, :, :, 1]).sum(axis=1) / spectra.shape[1]
     return np.log(amplitude**2 + TINY)
+
+
+def burstiness(spectra: FloatArray, bands: Sequence[Band]) -> FloatArray:
+    """The log of how much each band's log power varies over a frame, (frame, band, channel)."""
+    power = _band_means(tuple(bands)).T @ np.square(spectra).sum(axis=3)
+    return np.log(np.log(power + TINY).std(axis=1, ddof=int(power.shape[1] > 1)) + _STEADY)
 
 
 def _levelling(power: FloatArray, band_means: FloatArray) -> FloatArray:

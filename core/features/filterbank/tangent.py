@@ -26,15 +26,28 @@ def matrix_function(
     return (vectors * function(values)[..., None, :]) @ vectors.mT
 
 
-def matrix_log(matrices: FloatArray) -> FloatArray:
-    return matrix_function(matrices, lambda values: np.log(np.maximum(values, 1e-12)))
+def matrix_log(matrices: FloatArray, floor: float = 0.0) -> FloatArray:
+    """`floor` times the median eigenvalue is added to each, so that empty ones cannot decide."""
+
+    def log(values: FloatArray) -> FloatArray:
+        return np.log(np.maximum(values + floor * median(values), 1e-12))
+
+    return matrix_function(matrices, log)
 
 
-def tangent_vectors(covariances: FloatArray, inverse_root: FloatArray) -> FloatArray:
+def median(values: FloatArray) -> FloatArray:
+    """Along the last axis, which is kept. Many times quicker than NumPy's on small arrays."""
+    ordered, n = np.sort(values), values.shape[-1]
+    return (ordered[..., (n - 1) // 2, None] + ordered[..., n // 2, None]) / 2
+
+
+def tangent_vectors(
+    covariances: FloatArray, inverse_root: FloatArray, floor: float = 0.0
+) -> FloatArray:
     """(frame, band, channel, channel) to (frame, values), at the point of `inverse_root`."""
     n = covariances.shape[-1]
     rows, columns, weights = upper_triangle(n)
-    logs = matrix_log(inverse_root @ covariances @ inverse_root)
+    logs = matrix_log(inverse_root @ covariances @ inverse_root, floor)
     return (logs.reshape(-1, n * n).take(rows * n + columns, 1) * weights).reshape(len(logs), -1)
 
 

@@ -17,13 +17,14 @@ from core.signal.sampling import evenly
 
 MAX_COHORT = 64
 
-_GAMMA_PER_VARIANCE = 0.5
+_GAMMA_PER_VARIANCE = 0.75
 _SAMPLE_FRAMES = 6
 # Each statistic of the cohort is steadied by so many imagined people of the usual kind.
 _TEMPLATE_PRIOR = 200
 _PROBE_PRIOR = 3
 _NEWCOMER_PRIOR = 4
 _PROBE_SIDE_WEIGHT = 0.6
+_SURE_MATCH = 6.0  # bounds what it costs a person to be in the cohort under another name
 _TIGHTNESS_POWER = 1.75  # how impostors' spread grows with a template's tightness
 
 
@@ -41,6 +42,8 @@ class Mssvdd(Method):
     """The last three are equations 11, 13 and 14 of the paper."""
     search: bool = False
     """Choose gamma and nu by the paper's cross-validation instead."""
+    lookalikes: float = ranged(0.7, 0, 2, formerly=0.0)
+    """With `symmetric`: how much a frame loses for also matching someone of the cohort."""
 
     def fit(self, people: Mapping[str, FloatArray]) -> Background:
         gamma, nu = self._kernel_settings(list(people.values()))
@@ -154,9 +157,20 @@ class _SymmetricScorer(_CohortScorer):
             centre = others @ rivals / (counts + _PROBE_PRIOR)
             variance = (others**2 @ rivals + _PROBE_PRIOR) / (counts + _PROBE_PRIOR) - centre**2
             probe_side = (own - centre) / np.sqrt(variance)
-            return (_PROBE_SIDE_WEIGHT * probe_side + (1 - _PROBE_SIDE_WEIGHT) * own).mean(axis=0)
+            scores = _PROBE_SIDE_WEIGHT * probe_side + (1 - _PROBE_SIDE_WEIGHT) * own
+            return (scores - self._method.lookalikes * _best_rivals(others, rivals)).mean(axis=0)
 
         return compare
+
+
+def _best_rivals(scores: FloatArray, rivals: FloatArray) -> FloatArray:
+    """A soft maximum of each frame's scores against each claim's rivals, (frame, claimed).
+
+    People from one room or headset all match each other. Mean and spread overlook a few such
+    rivals in a large cohort. The result is 0 if the rivals score as ordinary impostors do.
+    """
+    likelihoods = np.exp(np.minimum(scores, _SURE_MATCH) - 0.5)
+    return np.log((likelihoods @ rivals + 1) / (rivals.sum(axis=0) + 1))
 
 
 def _with_statistics(background: Background, people: Mapping[str, FloatArray]) -> Background:

@@ -14,12 +14,21 @@ def test_the_stored_form_holds_the_defaults_too():
     stored = Pipeline(("Cz",), "gmm-map", params={"alpha": 0.2}).to_json()
     assert stored["features"] == "filterbank"
     assert stored["params"] == {
+        "revision": 2,
         "gaussians": 0,
         "adaptation": "relevance",
         "relevance": 16,
         "alpha": 0.2,
     }
     assert Pipeline.from_json(stored).to_json() == stored
+
+
+def test_a_stored_form_from_before_a_parameter_keeps_the_behaviour_from_before_it():
+    stored = Pipeline(("Cz",)).to_json()
+    del stored["params"]["revision"], stored["params"]["lookalikes"]
+    restored = Pipeline.from_json(stored)
+    assert (restored.feature_set.revision, restored.scoring_method.lookalikes) == (1, 0)
+    assert Pipeline.from_json(restored.to_json()).feature_set.revision == 1
 
 
 @pytest.mark.parametrize(

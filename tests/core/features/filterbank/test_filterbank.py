@@ -7,7 +7,7 @@ from scipy import linalg, signal
 from core.common.errors import TooShort
 from core.features.filterbank.feature_set import Filterbank
 from core.features.filterbank.nuisance import fit_whitening, mirror_order, whiten
-from core.features.filterbank.spectra import band_covariances, frame_spectra
+from core.features.filterbank.spectra import band_covariances, frame_spectra, levelled_bands
 from core.features.filterbank.tangent import fill_missing, tangent_vectors
 from core.signal.clean_signal import CleanSignal
 from core.signal.simulation import simulate
@@ -62,7 +62,10 @@ def test_one_loud_burst_does_not_take_over_a_covariance():
     calm = simulated(0, seconds=5).segments[0]
     burst = calm.copy()
     burst[:, :60] *= 30
-    before, after = (band_covariances(next(frame_spectra([x])), [(13, 30)]) for x in (calm, burst))
+    before, after = (
+        band_covariances(levelled_bands(next(frame_spectra([x])), [(13, 30)]))
+        for x in (calm, burst)
+    )
     assert burst.var() > 20 * calm.var()
     assert np.trace(after[0, 0]) < 3 * np.trace(before[0, 0])
 
@@ -100,6 +103,8 @@ def test_channels_mirror_across_the_midline_when_their_partner_is_there():
 
 def test_whitening_plays_down_a_change_and_its_mirror_image_only():
     changes = np.float32([[1, 0, 0, 0], [-1, 0, 0, 0]])
-    kept = np.diag(whiten(fit_whitening(changes, np.array([1, 0, 2, 3]), 1000), np.eye(4)))
+    kept = np.diag(
+        whiten(fit_whitening(changes, np.array([1, 0, 2, 3]), np.ones(4), 1000), np.eye(4))
+    )
     assert kept[0] == pytest.approx(kept[1]) and kept[0] < 0.4
     np.testing.assert_allclose(kept[2:], 1)

@@ -1,0 +1,134 @@
+"""What is measured on a layout of some size, and where each feature sits in a frame."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from core.common.arrays import FloatArray
+from core.features.filterbank.spectra import Band
+
+Indexes = NDArray[np.intp]
+
+_FINE_EDGES = (1, 3, 5, 7, 9, 11, 13, 16, 20, 24, 30, 37, 45)
+_FINE_BANDS = ((1, 3), *zip(_FINE_EDGES, _FINE_EDGES[2:], strict=False))
+_MEDIUM_BANDS = ((1, 5), (4, 9), (8, 13), (12, 21), (20, 31), (30, 45))
+_BROAD_BANDS = ((1, 13), (13, 30), (30, 45))
+_BURST_BANDS = ((1, 4), (4, 8), (8, 13), (13, 25), (25, 45))
+_FEW_CHANNELS = 8
+
+
+class Measurements(NamedTuple):
+    """Views of what was extracted. A bad channel's values are NaN."""
+
+    covariances: FloatArray
+    """(frame, band, channel, channel)."""
+    spectra: FloatArray
+    """Log power, (frame, Hz, channel)."""
+    bursts: FloatArray
+    """How unsteady the power is, (frame, burst band, channel)."""
+    lags: FloatArray
+    """The imaginary part of coherency, shaped like the covariances; empty without `pairs`."""
+
+
+class Places(NamedTuple):
+    """What each feature describes."""
+
+    kind: Indexes
+    """TANGENT, SPECTRUM, BURST, LAG or SHARED."""
+    hertz: FloatArray
+    band: Indexes
+    """The band whose centre is nearest."""
+    first: Indexes
+    second: Indexes
+    """Its two channels; the same one twice if it describes only one."""
+
+
+TANGENT, SPECTRUM, BURST, LAG, SHARED = range(5)
+
+
+@dataclass(frozen=True)
+class Plan:
+    n_channels: int
+    bands: tuple[Band, ...]
+    spectrum: Band
+    loading: float
+    """The share of the mean channel's power that is added to each channel's."""
+    own_loading: float = 0.0
+    """The share of its own power that is added to each channel's."""
+    floor: float = 0.0
+    """The share of the median eigenvalue, relative to the background, that is added to each."""
+    burst_bands: tuple[Band, ...] = ()
+    pairs: bool = False
+    """Whether each pair of channels is also described by its lag and its shared power."""
+    distrust: float = 0.0
+    """How fast a channel's features lose weight as it gets louder than usual."""
+
+    @cached_property
+    def centres(self) -> FloatArray:
+        return np.mean(self.bands, axis=1)
+
+    @cached_property
+    def bins(self) -> Indexes:
+        return np.arange(*self.spectrum)
+
+    @cached_property
+    def channel_pairs(self) -> tuple[Indexes, ...]:
+        return np.triu_indices(self.n_channels, 1)
+
+    @cached_property
+    def places(self) -> Places:
+        alone = (np.arange(self.n_channels),) * 2
+        blocks = [
+            (self.centres, np.triu_indices(self.n_channels)),
+            (self.bins, alone),
+            (np.array([(low + high) / 2 for low, high in self.burst_bands]), alone),
+        ]
+        blocks += [(self.centres, self.channel_pairs)] * 2 if self.pairs else []
+        kind = np.repeat(range(len(blocks)), [len(hz) * len(pairs[0]) for hz, pairs in blocks])
+        hertz = np.concatenate([np.repeat(hz, len(pairs[0])) for hz, pairs in blocks])
+        first, second = np.hstack([np.tile(pairs, len(hz)) for hz, pairs in blocks])
+        band = np.abs(hertz[:, None] - self.centres).argmin(axis=1)
+        return Places(kind, hertz.astype(np.float32), band, first, second)
+
+    def split(self, extracted: FloatArray) -> Measurements:
+        n, n_frames = self.n_channels, len(extracted)
+        spectra = len(self.bands) * n
+        bursts = spectra + len(self.bins)
+        lags = bursts + len(self.burst_bands)
+        return Measurements(
+            extracted[:, :spectra].reshape(n_frames, -1, n, n),
+            extracted[:, spectra:bursts],
+            extracted[:, bursts:lags],
+            extracted[:, lags:].reshape(n_frames, len(self.bands) * self.pairs, n, n),
+        )
+
+    def reordering(self, order: Sequence[int]) -> tuple[Indexes, FloatArray]:
+        """Where each feature would come from if the channels came in this order, and its sign."""
+        kind, hertz, _, first, second = self.places
+        moved_first, moved_second = np.take(order, (first, second))
+        low, high = np.sort((moved_first, moved_second), axis=0)
+        # Features are in sorted order, so sorting them by their new places finds each one's source.
+        source = np.lexsort((high, low, hertz, kind)).argsort()
+        swapped = (kind == LAG) & (moved_first > moved_second)
+        return source, np.where(swapped, -1, 1).astype(np.float32)
+
+
+@cache
+def plan_for(n_channels: int, revision: int) -> Plan:
+    """More channels need wider bands, for a covariance that 5 s can estimate."""
+    if n_channels <= 16:
+        plan = Plan(n_channels, _FINE_BANDS, (1, 21), 0.001)
+    elif n_channels <= 32:
+        plan = Plan(n_channels, _MEDIUM_BANDS, (1, 21), 0.003)
+    else:
+        plan = Plan(n_channels, _BROAD_BANDS, (1, 1), 0.01)
+    if revision == 1:
+        return plan
+    plan = replace(plan, own_loading=0.05, floor=0.2, distrust=1.0)
+    if n_channels <= _FEW_CHANNELS:
+        plan = replace(plan, spectrum=(1, 45), burst_bands=_BURST_BANDS, pairs=True)
+    return plan

@@ -1,0 +1,83 @@
+"""A frame's measurements as one vector, relative to what is typical of the background."""
+
+import numpy as np
+
+from core.common.arrays import Arrays, FloatArray
+from core.features.filterbank import tangent
+from core.features.filterbank.plan import BURST, LAG, SHARED, SPECTRUM, TANGENT, Measurements, Plan
+
+_GAINS = {TANGENT: 1.0, SPECTRUM: 0.3, BURST: 0.6, LAG: 1.6, SHARED: 0.5}
+_SHARED_KNEE = 0.5  # of typical power; shared power counts linearly below it, by its log above
+_COMMON_LOUDNESS = 0.6  # how much of the loudness that all channels share is excused
+_MID_HZ = 17
+_EMPTY_DB = 15.0  # a band this far under the middle of the spectrum has been filtered away
+
+
+def fit_reference(plan: Plan, samples: FloatArray) -> Arrays:
+    """The log-Euclidean mean of each band, and the features that the device has not emptied."""
+    complete = ~np.isnan(samples).any(axis=(1, 2))
+    covariances, spectra, _, _ = plan.split(
+        samples[complete] if complete.mean() >= 0.5 else samples
+    )
+    identity = np.tile(np.eye(plan.n_channels), (len(plan.bands), 1, 1))
+    mean_log = tangent.matrix_log(tangent.fill_missing(covariances, identity)).mean(axis=0)
+    typical = tangent.matrix_function(mean_log, np.exp)
+
+    decibels = 10 * np.log10(np.einsum("bii->b", typical))
+    # EEG weakens with frequency, so the higher a band the quieter it may be.
+    allowance = _EMPTY_DB * np.maximum(plan.centres / _MID_HZ, 1)
+    passed = decibels > np.interp(_MID_HZ, plan.centres, decibels) - allowance
+    gains = np.array([_GAINS[kind] for kind in sorted(_GAINS)], np.float32)[plan.places.kind]
+    return {
+        "typical": typical,
+        "inverse_root": tangent.matrix_function(mean_log, lambda values: np.exp(-values / 2)),
+        "spectrum": np.nanmean(spectra, axis=(0, 2)),
+        "gains": gains * (np.interp(plan.places.hertz, plan.centres, passed) > 0.5),
+    }
+
+
+def completed(state: Arrays, measured: Measurements) -> Measurements:
+    """With bad channels predicted from the good ones."""
+    covariances, spectra, bursts, lags = measured
+    if not np.isnan(covariances[:, 0, 0]).any():
+        return measured
+    covariances = tangent.fill_missing(covariances, state["typical"])
+    return Measurements(covariances, _or_mean(spectra), _or_mean(bursts), np.nan_to_num(lags))
+
+
+def flatten(plan: Plan, state: Arrays, measured: Measurements) -> FloatArray:
+    """(frame, feature), in the order of `plan.places`."""
+    covariances, spectra, bursts, lags = completed(state, measured)
+    parts = [
+        tangent.tangent_vectors(covariances, state["inverse_root"], plan.floor),
+        spectra - state["spectrum"][:, None],
+        bursts,
+    ]
+    if plan.pairs:
+        first, second = plan.channel_pairs
+        usual = _powers(state["typical"])
+        knee = _SHARED_KNEE * np.sqrt(usual[:, first] * usual[:, second])
+        # Noise on one electrode adds nothing to the power that it shares with another.
+        parts += [lags[..., first, second], np.arcsinh(covariances[..., first, second] / knee)]
+    flat = np.concatenate([part.reshape(len(covariances), -1) for part in parts], axis=1)
+    return flat * state["gains"]
+
+
+def trust(plan: Plan, state: Arrays, measured: Measurements) -> FloatArray:
+    """A weight up to 1 for each feature: less where its channels are louder than usual.
+
+    Poor contact, movement and muscle only ever add power, and mostly to some of the channels.
+    """
+    excess = np.nan_to_num(np.log(_powers(measured.covariances) / _powers(state["typical"])))
+    excess -= _COMMON_LOUDNESS * tangent.median(excess)
+    weights = (1 + plan.distrust * np.maximum(excess, 0) ** 2) ** -0.5
+    _, _, band, first, second = plan.places
+    return weights[:, band, first] * weights[:, band, second]
+
+
+def _or_mean(values: FloatArray) -> FloatArray:
+    return np.where(np.isnan(values), np.nanmean(values, axis=2, keepdims=True), values)
+
+
+def _powers(covariances: FloatArray) -> FloatArray:
+    return covariances.diagonal(axis1=-2, axis2=-1)
