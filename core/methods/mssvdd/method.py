@@ -23,6 +23,7 @@ _SAMPLE_FRAMES = 6
 _TEMPLATE_PRIOR = 200
 _PROBE_PRIOR = 3
 _NEWCOMER_PRIOR = 4
+_RIVAL_PRIOR = 12
 _PROBE_SIDE_WEIGHT = 0.6
 _SURE_MATCH = 6.0  # bounds what it costs a person to be in the cohort under another name
 _TIGHTNESS_POWER = 1.75  # how impostors' spread grows with a template's tightness
@@ -42,7 +43,7 @@ class Mssvdd(Method):
     """The last three are equations 11, 13 and 14 of the paper."""
     search: bool = False
     """Choose gamma and nu by the paper's cross-validation instead."""
-    lookalikes: float = ranged(0.7, 0, 2, formerly=0.0)
+    lookalikes: float = ranged(1.0, 0, 2, formerly=0.0)
     """With `symmetric`: how much a frame loses for also matching someone of the cohort."""
 
     def fit(self, people: Mapping[str, FloatArray]) -> Background:
@@ -167,10 +168,13 @@ def _best_rivals(scores: FloatArray, rivals: FloatArray) -> FloatArray:
     """A soft maximum of each frame's scores against each claim's rivals, (frame, claimed).
 
     People from one room or headset all match each other. Mean and spread overlook a few such
-    rivals in a large cohort. The result is 0 if the rivals score as ordinary impostors do.
+    rivals in a large cohort. The result is 0 if the rivals score as ordinary impostors do, and
+    shrinks towards 0 in a small cohort, whose scores are poorly scaled.
     """
     likelihoods = np.exp(np.minimum(scores, _SURE_MATCH) - 0.5)
-    return np.log((likelihoods @ rivals + 1) / (rivals.sum(axis=0) + 1))
+    counts = rivals.sum(axis=0)
+    mean = (likelihoods @ rivals + _RIVAL_PRIOR) / (counts + _RIVAL_PRIOR)
+    return np.log(mean) * counts / (counts + _RIVAL_PRIOR)
 
 
 def _with_statistics(background: Background, people: Mapping[str, FloatArray]) -> Background:
