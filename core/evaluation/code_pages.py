@@ -27,7 +27,7 @@ _EVERYDAY_WORDS = {
     ),
 }
 _KNOWN_BY_PATHS_ONLY = ("cp1250", "cp950", "cp1253", "cp1254", "cp1255", "cp1256", "mac_roman")
-_KOREAN_SURNAMES = "김이박최정"
+_KOREAN_SURNAMES = "김이박최정강조윤장임한오서신권황안송"
 _ENOUGH_SYLLABLES = 8
 
 _BEYOND_ASCII = re.compile(r"[^\0-\x7f]")

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from unicodedata import normalize
 
 from core.common.errors import InvalidRequest
 from core.evaluation.bids import Found, find_recordings, natural_order
@@ -94,7 +95,7 @@ def _row(line: Line, folder: Path, where: str) -> Row:
     for column in ("path", "person", "role"):
         if not cells.get(column):
             raise InvalidRequest(f"{where}: the {column} is empty. Fill it in or remove the line.")
-    role = cells["role"].lower()
+    role = normalize("NFKC", cells["role"]).lower()
     if role not in ROLES:
         raise InvalidRequest(f"{where}: role {cells['role']!r} is not one of {', '.join(ROLES)}.")
     if (path := find_file(folder, line.path_as_written)) is None:
@@ -118,7 +119,7 @@ def _hints(cells: dict[str, str], where: str) -> Hints:
 
 
 def _rate(cell: str, where: str) -> float:
-    number = cell.lower().removesuffix("hz").strip()
+    number = normalize("NFKC", cell).lower().removesuffix("hz").strip()
     # No EEG is sampled at under 10 Hz, so "1,000" and "1.000" can only mean a thousand.
     number = re.sub(r"^(\d)[.,'\s](?=\d{3}\b)", r"\1", number)
     try:
