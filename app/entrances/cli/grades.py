@@ -3,7 +3,7 @@
 from app.entrances.cli.output import say
 
 _MEANINGS = {
-    "unfit": "This model is unfit: it lets in too many strangers to guard a login.",
+    "unfit": "This model is unfit to guard a login: it confuses people too often.",
     "unproven": "This model is unproven: it has seen too few people, or no second day.",
 }
 _STYLES = {"unfit": "bold red", "unproven": "yellow"}

@@ -120,7 +120,8 @@ def _print_warnings(added: list[Outcome]) -> None:
     for files in sorted(kinds.values(), key=len, reverse=True):
         file, warning = next(iter(files.items()))
         about = f"{len(files)} recordings, such as {file}" if len(files) > 1 else file
-        say(f"Warning for {about}: {in_command_words(warning)}", "yellow")
+        others = f" Also: {some(list(files)[1:])}." if 1 < len(files) <= _FILES_ONE_BY_ONE else ""
+        say(f"Warning for {about}: {in_command_words(warning)}{others}", "yellow")
     if any(len(files) > 1 for files in kinds.values()):
         say("`eegauth inspect FILE` shows the quality of one file; --json keeps every warning.")
 

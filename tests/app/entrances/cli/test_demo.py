@@ -8,13 +8,21 @@ from pathlib import Path
 import pytest
 
 from app.entrances.cli.demo import tour
+from app.entrances.cli.launch import free_port
 from eegauth import Client, ClientError
 from tests.live import new_gallery
 
 
 def test_the_demo_serves_its_samples_and_leaves_nothing_behind(tmp_path):
     environment = os.environ | {"TMPDIR": str(tmp_path), "EEGAUTH_HOME": str(tmp_path / "real")}
-    arguments = [sys.executable, "-m", "eegauth", "demo", "--keep"]
+    arguments = [
+        sys.executable,
+        "-m",
+        "eegauth",
+        "demo",
+        "--keep",
+        f"--port={(port := free_port())}",
+    ]
     with subprocess.Popen(arguments, env=environment, stdout=subprocess.PIPE, text=True) as demo:
         try:
             out = "".join(takewhile(lambda line: "curl" not in line, demo.stdout))
@@ -22,6 +30,7 @@ def test_the_demo_serves_its_samples_and_leaves_nothing_behind(tmp_path):
             url, key, samples = re.search(
                 r"Console +(\S+)\s+API key +(\S+)\s+Samples +(.+) \(", out
             ).groups()
+            assert url.endswith(f":{port}")
             with Client(url, key) as client:
                 assert client.verify("sim-01", Path(samples, "sim-01-probe-1.edf"))
                 assert not client.identify(Path(samples, "sim-08-probe-1.edf"))
@@ -33,6 +42,10 @@ def test_the_demo_serves_its_samples_and_leaves_nothing_behind(tmp_path):
     assert list(tmp_path.iterdir()) == []
     with Client(url, key, retries=0) as client, pytest.raises(ClientError, match="unreachable"):
         client.get_key()
+
+
+def test_a_port_that_is_taken_is_refused(command, live_server):
+    assert "another --port" in command("demo", "--port", live_server.url.split(":")[-1]).error
 
 
 def test_a_wrong_outcome_fails_the_demo(live_server, monkeypatch, capsys):

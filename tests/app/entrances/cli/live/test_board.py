@@ -1,5 +1,6 @@
 """BrainFlow's playback and synthetic boards stand in for hardware. They run in real time."""
 
+import subprocess
 import sys
 
 import numpy as np
@@ -8,22 +9,15 @@ import pytest
 from core.readers.reading import read_recording
 from core.signal.recording import Hints
 from core.signal.simulation import CHANNELS
+from eegauth import Client
 from tests.live import fresh, new_gallery, trained_gallery
 
 pytest.importorskip("brainflow", reason="needs the `headset` extra")
 
-from app.entrances.cli.live import headset, recorder
 from app.entrances.cli.live.board import Board
 
 SFREQ = 250
 SITES = f"--channel-names={','.join(CHANNELS)}"
-
-
-@pytest.fixture(autouse=True)
-def brisk(monkeypatch):
-    monkeypatch.setattr(recorder, "_COUNT_FROM", 1)
-    monkeypatch.setattr(recorder, "_CHECKS", 1)
-    monkeypatch.setattr(headset, "_SILENCE_SECONDS", 2)
 
 
 def cyton_file(path, samples, keep=slice(None)):
@@ -109,3 +103,17 @@ def test_without_brainflow_the_error_names_the_extra(command, monkeypatch):
     monkeypatch.setitem(sys.modules, "brainflow.board_shim", None)
     monkeypatch.delitem(sys.modules, "app.entrances.cli.live.board")
     assert "`headset` extra" in command("verify", "sim-5", "--board=synthetic").error
+
+
+def test_a_board_streams_into_a_capture(command, live_server, tmp_path):
+    board = playback(cyton_file(tmp_path / "board.csv", fresh(5, 40, sfreq=SFREQ).samples))
+    with Client(gallery=trained_gallery(live_server)) as client:
+        capture = client.create_capture("sim-5")
+        assert command("capture", capture.url, *board, SITES).status == 0
+        assert client.get_capture(capture.id).status == "accepted"
+
+
+def test_brainflow_loads_without_pkg_resources():
+    script = "import sys; sys.modules['pkg_resources'] = None; import app.entrances.cli.live.board"
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
