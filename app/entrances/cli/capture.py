@@ -52,7 +52,7 @@ def capture(
 
 def _introduce(brief: CaptureBrief) -> CaptureBrief:
     if brief.status not in ("waiting", "listening"):
-        raise InvalidRequest(f"This capture is over: it was {brief.status}. {_NEW_LINK}")
+        raise InvalidRequest(f"This capture is over ({brief.status}). {_NEW_LINK}")
     if brief.purpose == "enroll":
         use = f"{brief.needed_seconds:.0f} s of your EEG are kept, to recognise you later."
     elif brief.keep:

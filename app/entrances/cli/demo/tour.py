@@ -46,7 +46,7 @@ def run(client: Client) -> None:
     _heading("2. Train")
     model = wait_for(client, client.list_models()[0].id)
     say(f"The first model trained by itself: {model.method} on {model.features} features.")
-    say(f"Its grade is {model.grade}. {in_command_words(model.verdict or '')}")
+    say(f"Grade: {model.grade}. {in_command_words(model.verdict or '')}")
     say(f"{_name(_LATECOMER)} comes later, and is {_enroll(client, _LATECOMER)} at once.")
 
     _heading(f"3. Verify {_PROBE_SECONDS} s from a third day (threshold {model.threshold:.2f})")

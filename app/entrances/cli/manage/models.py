@@ -88,7 +88,7 @@ def list_models(
         for model in models:
             if model.active and model.verdict:
                 say()
-                say(f"The active model is {model.grade}. {in_command_words(model.verdict)}")
+                say(f"The active model: {in_command_words(model.verdict)}")
 
 
 @cli.command()
