@@ -242,10 +242,11 @@ def test_a_chunk_is_repeated_under_its_offset_and_the_next_follows_on(server, pa
     listening = (200, {"status": "listening", "usable_seconds": 0}, {})
     server.script = [(200, BRIEF, {}), HANG_UP, listening, listening]
     with CaptureStream(f"{server.url}/eeg/capture#c1.secret") as stream:
-        for _ in range(2):
-            progress = stream.send([[1, float("nan"), None]], sfreq=256, channel_names=["Cz"])
+        for lost in (0, 5):
+            chunk = [[1, float("nan"), None]]
+            progress = stream.send(chunk, sfreq=256, channel_names=["Cz"], lost=lost)
     chunks = [json.loads(request.body) for request in server.seen[1:]]
-    assert [chunk["offset"] for chunk in chunks] == [101, 101, 104]
+    assert [chunk["offset"] for chunk in chunks] == [101, 101, 109]
     assert chunks[0]["samples"] == [[1, None, None]]
     assert server.seen[1].path == "/eeg/v1/captures/c1/signal"
     assert server.seen[0].headers["authorization"] == "Bearer c1.secret"

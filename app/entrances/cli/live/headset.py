@@ -49,10 +49,6 @@ class Headset(ABC):
         self._units = [self.hints.unit or unit for unit in eeg.units]
         self._warn(eeg.warnings)
 
-    def discard(self) -> None:
-        """Drop what has piled up, such as during a countdown."""
-        self._pull()
-
     def take(self, seconds: float, tick: Callable[[float], None] = lambda _: None) -> FloatArray:
         """A block of at least `seconds`. `tick` is told how many are left."""
         wanted = round(seconds * self.sfreq)
@@ -69,7 +65,7 @@ class Headset(ABC):
 
     def record(self, seconds: float, tick: Callable[[float], None]) -> bytes:
         """The next `seconds` as a file. From time and counter, the server finds what was lost."""
-        self.discard()
+        self._pull()  # what has piled up is from before the countdown
         block = self.take(seconds, tick)[:, : round(seconds * self.sfreq)]
         names = [*self.channels, "time (s)", "counter"]
         rows = len(names) - int(np.isnan(block[COUNTER]).all())

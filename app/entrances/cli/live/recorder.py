@@ -26,12 +26,12 @@ def record(client: Client, headset: Headset, seconds: float) -> bytes:
     say("Connecting to the headset.", stderr=True)
     with headset.streaming():
         _wait_for_contact(client, headset)
-        count_in(f"Sit still and relax for {seconds:g} s.")
+        _count_in(f"Sit still and relax for {seconds:g} s.")
         with countdown("Recording", seconds) as tick:
             return headset.record(seconds, tick)
 
 
-def count_in(request: str) -> None:
+def _count_in(request: str) -> None:
     say(request, "bold", stderr=True)
     with countdown("Starting in", _COUNT_FROM) as tick:
         for left in range(_COUNT_FROM, 0, -1):

@@ -8,6 +8,7 @@ from app.entrances.cli.files.reading import read_files, reader_hints
 from app.entrances.cli.live import chunks, recorder
 from app.entrances.cli.live.headset import Headset
 from app.entrances.cli.output import say, warn
+from core.common.arrays import FloatArray
 from eegauth import CaptureBrief, CaptureProgress, CaptureStream
 from eegauth.uploads import Hints
 
@@ -24,10 +25,8 @@ def send_files(
 
 
 def send_live(stream: CaptureStream, brief: CaptureBrief, headset: Headset) -> CaptureProgress:
-    say("Connecting to the headset.", stderr=True)
+    say("Connecting to the headset. Sit still and relax.", "bold", stderr=True)
     with headset.streaming():
-        recorder.count_in("Sit still and relax.")
-        headset.discard()
         blocks = (headset.take(_BLOCK_SECONDS) for _ in count())
         signal = chunks.of_blocks(blocks, headset.sfreq)
         return _send(stream, brief, signal, headset.sfreq, headset.channels)
@@ -36,14 +35,14 @@ def send_live(stream: CaptureStream, brief: CaptureBrief, headset: Headset) -> C
 def _send(
     stream: CaptureStream,
     brief: CaptureBrief,
-    signal: Iterable[chunks.Chunk],
+    signal: Iterable[FloatArray],
     sfreq: float,
     channels: Sequence[str],
 ) -> CaptureProgress:
     advice = None
     with recorder.countdown("Listening", brief.max_seconds) as tick:
-        for samples, lost in signal:
-            progress = stream.send(samples, sfreq=sfreq, channel_names=channels, lost=lost)
+        for samples in signal:
+            progress = stream.send(samples, sfreq=sfreq, channel_names=channels)
             if progress.finished:
                 break
             tick(max(brief.max_seconds - progress.usable_seconds, 0))
