@@ -5,6 +5,7 @@ import zipfile
 import pytest
 
 import eegauth as package
+from core.signal.simulation import simulate
 from eegauth import Client, ClientError
 from tests.files import edf_bytes
 from tests.live import fresh, new_gallery, trained_gallery
@@ -88,7 +89,17 @@ def test_results_have_every_field_that_the_server_sends(trained):
     [gallery] = trained.list_galleries()
     person = trained.get_person("sim-0")
     identification = trained.identify(edf(0))
+    capture = trained.create_capture("sim-0")
+    with package.CaptureStream(capture.url) as stream:
+        signal = simulate(0, 1)
+        streamed = [
+            stream.brief(),
+            stream.send(signal.samples, sfreq=signal.sfreq, channel_names=signal.channels),
+        ]
     answers = [
+        capture,
+        *streamed,
+        trained.get_capture(capture.id),
         trained.enroll("sim-50", edf(50)),
         trained.verify("sim-0", edf(0)),
         identification,
@@ -105,6 +116,8 @@ def test_results_have_every_field_that_the_server_sends(trained):
     for answer in answers:
         assert {field.name for field in dataclasses.fields(answer)} >= {"json", *answer.json}
     assert {type(answer).__name__ for answer in answers} == set(package.__all__) - {
+        "CaptureStream",
+        "LeftOut",
         "Client",
         "ClientError",
     }

@@ -104,7 +104,7 @@ def _send_files(
     as_json: bool,
 ) -> None:
     if person and not (files or many) and person.lower().endswith((".csv", ".tsv")):
-        person, many = None, Path(person)
+        many, person = Path(person), None
     if many and person is None:
         send_all(sender, _list_people(many, sender, session, encoding), as_json)
         return

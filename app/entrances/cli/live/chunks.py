@@ -32,7 +32,8 @@ def of_recording(recording: Recording) -> Iterator[FloatArray]:
 
 def of_blocks(blocks: Iterable[FloatArray], sfreq: float) -> Iterator[FloatArray]:
     """Gaps are judged on the last seconds as a whole: one block cannot tell jitter from loss."""
-    window, sent = np.empty(0), 0
+    window: FloatArray = np.empty((0, 0))
+    sent = 0
     gaps: Mapping[int, float] = {}
     try:
         for block in blocks:
