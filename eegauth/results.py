@@ -258,6 +258,7 @@ class CaptureBrief(Answer):
     remaining_seconds: float
     next_offset: int
     advice: str | None
+    adapts: bool = False
 
 
 @dataclass(frozen=True)

@@ -57,6 +57,8 @@ def _introduce(brief: CaptureBrief) -> CaptureBrief:
         use = f"{brief.needed_seconds:.0f} s of your EEG are kept, to recognise you later."
     elif brief.keep:
         use = "Your EEG is compared with your enrollment, and may be added to it."
+    elif brief.adapts:
+        use = "Your EEG is compared with your enrollment, and a clear match may refresh it."
     else:
         use = "Your EEG is compared with your enrollment."
     say(use, stderr=True)
