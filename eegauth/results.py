@@ -221,6 +221,7 @@ class Capture(Answer):
     expires_at: datetime | None = None
     keep: bool = False
     confirmed: bool = False
+    warnings: list[str] = field(default_factory=list)
     recording: str | None = None
 
     def __bool__(self) -> bool:
