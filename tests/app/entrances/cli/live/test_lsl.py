@@ -1,5 +1,10 @@
-"""Real LSL outlets, which send ten times as fast as a headset would."""
+"""Real LSL outlets, which send ten times as fast as a headset would.
 
+An outlet listens on every interface, whatever its settings say. So these tests run only in a
+network namespace that has loopback alone, which `test_lsl_confined.py` starts.
+"""
+
+import os
 import secrets
 import sys
 import threading
@@ -15,6 +20,8 @@ from core.signal.recording import Hints
 from core.signal.simulation import CHANNELS
 from eegauth import Client
 from tests.live import fresh, new_gallery, trained_gallery
+
+__test__ = bool(os.environ.get("EEGAUTH_TEST_LOOPBACK_ONLY"))
 
 SFREQ = 250
 PACKET = 25
