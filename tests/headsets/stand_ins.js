@@ -8,6 +8,7 @@
   const bytesOf = (base64) => Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0));
   const choose = (device) => {
     if (!navigator.userActivation.isActive) return refuse("SecurityError");
+    if (standIn.hesitates) return new Promise((resolve) => (standIn.pick = () => resolve(device)));
     return standIn.nothingChosen ? refuse("NotFoundError") : Promise.resolve(device);
   };
 

@@ -42,7 +42,7 @@ class Sent:
     def samples(self, length):
         """Waits for this many, and gives them with NaN in the gaps."""
         while not any(c["offset"] + len(c["samples"][0]) >= length for c in self.chunks):
-            self.page.wait_for_event("response")
+            self.page.wait_for_event("response", lambda response: response.url.endswith("/signal"))
         samples = np.full((len(self.chunks[0]["samples"]), 2 * length), np.nan)
         for chunk in self.chunks:
             start = chunk["offset"]

@@ -38,6 +38,18 @@ def test_it_says_what_is_kept_and_touches_no_headset_if_refused(tab, trained):
     assert trained.get_capture(capture.id).status == "waiting"
 
 
+def test_cancelling_while_the_headset_connects_records_nothing(tab, empty_gallery):
+    headset = Headset(tab.page, "muse")
+    tab.page.goto(empty_gallery.create_capture("wearer", "enroll").url)
+    headset.do("hesitates = true")
+    tab.press("I agree")
+    tab.choose_headset("muse")
+    tab.press("Cancel")
+    headset.do("pick()")
+    headset.wait_until("standIn.commands.includes('d') && !standIn.isOpen")
+    tab.heading_is("Nothing is being recorded")
+
+
 def test_an_enrollment_goes_on_after_poor_contact_a_lost_headset_and_a_reload(tab, empty_gallery):
     headset = Headset(tab.page, "muse")
     capture = empty_gallery.create_capture("wearer", "enroll")

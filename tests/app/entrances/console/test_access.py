@@ -50,6 +50,11 @@ def test_an_enrolling_key_names_its_gallery_and_cannot_erase(console, api, train
     expect(console.button("Erase person")).to_have_count(0)
 
 
+def test_a_key_that_only_erases_is_told_so(console, api):
+    console.sign_in(api.with_key("erase").key)
+    console.shows("This key can only erase people.")
+
+
 def test_a_new_key_is_shown_once_works_and_can_be_revoked(console, api):
     console.open("Keys")
     console.press("New key")

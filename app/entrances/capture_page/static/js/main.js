@@ -47,8 +47,13 @@ function stop(brief) {
 }
 
 function offerHeadsets(brief, problem) {
-  const onChoose = (driver) => listen(driver, brief);
-  const screen = connectScreen(brief, problem, { onChoose, onCancel: () => stop(brief) });
+  const stopping = new AbortController();
+  const onCancel = () => {
+    stopping.abort();
+    stop(brief);
+  };
+  const onChoose = (driver) => listen(driver, brief, stopping.signal, onCancel);
+  const screen = connectScreen(brief, problem, { onChoose, onCancel });
   show(screen);
   watch(screen);
 }
@@ -62,13 +67,8 @@ async function watch(screen) {
   }
 }
 
-async function listen(driver, brief) {
-  const stopping = new AbortController();
-  const { signal } = stopping;
-  const screen = listeningScreen(brief, () => {
-    stopping.abort();
-    stop(brief);
-  });
+async function listen(driver, brief, signal, onStop) {
+  const screen = listeningScreen(brief, onStop);
   try {
     const answer = await stream(driver, brief, {
       signal,

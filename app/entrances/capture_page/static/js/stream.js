@@ -23,6 +23,7 @@ export async function stream(driver, brief, { signal, onConnected, onAnswer, onR
   });
   signal.addEventListener("abort", disconnect);
   try {
+    if (signal.aborted) return null;
     onConnected();
     while (!(isLost && outbox.isEmpty)) {
       if (!outbox.isBehind) await pause(CHUNK_SECONDS);

@@ -67,7 +67,7 @@ function figures({ validation, threshold, target_far: target, max_far: ceiling }
 }
 
 function sameDay({ frr_same_day: rate }) {
-  return rate == null ? "It takes a second day" : `For another day; ${percent(rate)} within one`;
+  return rate == null ? "It takes a second day" : `Within one day it is ${percent(rate)}`;
 }
 
 function trials(validation) {
