@@ -12,7 +12,12 @@ from core.common.arrays import FloatArray
 from core.recognition.bootstrap import error_intervals
 from core.recognition.calibration.grading import ENOUGH_PEOPLE, Validation, is_weak
 from core.recognition.calibration.result import Calibration
-from core.recognition.calibration.threshold import can_count, choose_threshold, fit_tail
+from core.recognition.calibration.threshold import (
+    can_count,
+    choose_threshold,
+    fit_tail,
+    smallest_far,
+)
 from core.recognition.calibration.trials import Span, Trials, far_before_delay
 from core.recognition.live.rule import fit_rule
 
@@ -38,7 +43,8 @@ def calibrate(
     tail = fit_tail(impostor)
     # No threshold accepts a probe that is out of reach, so it must not drag the threshold down.
     reached = genuine[genuine > no_match] if genuine.max() > no_match else genuine
-    threshold = max(choose_threshold(reached, impostor, tail, target_far, max_far), no_match + 1e-3)
+    chosen = choose_threshold(reached, impostor, tail, target_far, max_far, len(spans))
+    threshold = max(chosen, no_match + 1e-3)
 
     edges = np.histogram_bin_edges(np.concatenate([genuine, impostor]), 40)
     levels = np.append(np.linspace(edges[0], np.nextafter(edges[-1], np.inf), 200), threshold)
@@ -70,11 +76,19 @@ def calibrate(
         "curve": {name: row[:-1].tolist() for name, row in {"thresholds": levels, **rates}.items()},
         "histogram": _histogram(genuine, impostor, edges),
     }
+    if target_far is None:
+        _state_at_least(min(smallest_far(len(spans)), max_far or 1.0), validation)
     if not across_sessions:
         validation["frr_interval"][1] = 1.0  # a simulation sets no bound on another day
     warnings, remoteness = tuple(_warnings(validation)), float(np.median(trials.remoteness))
     live = fit_rule(impostor, trials.owner[~own], trials.claimed[~own], threshold)
     return Calibration(threshold, validation, warnings, remoteness, no_match, tail, live)
+
+
+def _state_at_least(far: float, validation: Validation) -> None:
+    for name in ("far", "far_before_delay"):
+        validation[name] = max(validation[name], far)
+    validation["far_interval"][1] = max(validation["far_interval"][1], far)
 
 
 def _enough(spans: Sequence[Span], span: Span) -> bool:

@@ -1,5 +1,7 @@
 """Where the threshold goes. Every rule is stated in rates, so it holds for scores of any scale."""
 
+import math
+
 import numpy as np
 
 from core.common import metrics
@@ -11,6 +13,7 @@ Tail = tuple[float, float]
 DEFAULT_MAX_FAR = 0.05
 
 _STRICTEST_FAR = 0.001
+_FURTHEST_EXTRAPOLATION = 10
 _TAIL_FARS = np.geomspace(0.1, 0.003, 30)
 _FEWEST_FALSE_ACCEPTS = 10
 
@@ -21,12 +24,19 @@ def choose_threshold(
     tail: Tail,
     target_far: float | None,
     max_far: float | None,
+    n_people: int,
 ) -> float:
     if target_far is not None:
         return _admitting(target_far, impostor, tail)
     # A gap above the impostors is no place for it: the next recording closes most of that gap.
-    threshold = min(metrics.eer_threshold(genuine, impostor), extrapolate(tail, _STRICTEST_FAR))
+    strictest = max(_STRICTEST_FAR, smallest_far(n_people) / _FURTHEST_EXTRAPOLATION)
+    threshold = min(metrics.eer_threshold(genuine, impostor), extrapolate(tail, strictest))
     return threshold if max_far is None else max(threshold, _admitting(max_far, impostor, tail))
+
+
+def smallest_far(n_people: int) -> float:
+    """The chance that the next pair are look-alikes, when no pair of these people was (Laplace)."""
+    return 1 / (math.comb(n_people, 2) + 2)
 
 
 def can_count(far: float, n_impostor: int) -> bool:

@@ -90,9 +90,9 @@ def test_an_impossible_target_is_refused(target_far):
 
 @pytest.mark.parametrize("method", ["mssvdd", "gmm-map"])
 @pytest.mark.parametrize("seconds", [6, 20])
-def test_one_recording_under_six_names_is_unfit(method, seconds):
-    people = group(lambda _: [Take(signal(0, seconds=seconds))])
-    calibration = train(Pipeline(CHANNELS, method), people).calibration
+def test_one_person_under_six_names_is_unfit(method, seconds):
+    people = group(lambda i: [Take(signal(0, i, seconds=seconds))])
+    calibration = train(Pipeline(CHANNELS, method), people, max_far=0.05).calibration
     assert calibration.grade == "unfit"
     json.dumps(calibration.to_json(), allow_nan=False)
 

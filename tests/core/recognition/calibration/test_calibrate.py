@@ -105,3 +105,9 @@ def test_tries_are_counted_within_a_pair_of_people():
     one_look_alike, everyone_once = np.arange(64) < 8, np.arange(64) % 8 == 0
     assert far_before_delay(1.0 * one_look_alike, pairs, threshold) == pytest.approx(1 / 8)
     assert far_before_delay(1.0 * everyone_once, pairs, threshold) == pytest.approx(5 / 8)
+
+
+def test_ten_people_without_a_false_accept_do_not_state_a_rate_of_nil():
+    validation = calibrate(trials(10, n_people=10), SESSIONS[:10], None, 0.05).validation
+    assert validation["far"] == pytest.approx(1 / 47)
+    assert validation["far"] <= validation["far_interval"][1]
