@@ -6,15 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from core.common.arrays import FloatArray
-from core.common.errors import UnreadableRecording
+from core.common.errors import InvalidRequest, UnreadableRecording
 from core.readers.channels.auxiliary import auxiliary_rows
 from core.readers.channels.columns import Column
-from core.readers.channels.selection import select_eeg, unknown_sites_warning
+from core.readers.channels.selection import select_eeg
 from core.readers.common.devices import Device, device_named
 from core.readers.common.notes import Notes
 from core.readers.common.units import scale_to_microvolts
 from core.signal import limits
-from core.signal.quality import listed
 from core.signal.recording import Hints, Recording
 
 Gaps = Mapping[int, float]
@@ -42,9 +41,22 @@ class Draft:
     ) -> None:
         self.format = format
         self.hints = hints
-        self.device = device_named(hints.device) or device
-        self.eeg = select_eeg(columns, hints, device)
-        self.notes = Notes(list(self.eeg.assumptions), list(self.eeg.warnings))
+        self.device = device or device_named(hints.device)
+        self._columns, self._seen = columns, device
+        self._hints_fit = True
+        try:
+            self.eeg = select_eeg(columns, hints, device)
+        except InvalidRequest as misfit:
+            # They may fit once the values have given away a marker among the channels.
+            self._hints_fit = False
+            bare = replace(hints, channel_names=None, device=None)
+            try:
+                self.eeg = select_eeg(columns, bare, device)
+            except UnreadableRecording:
+                raise misfit from None
+            if not self.eeg.doubtful:
+                raise
+        self.notes = Notes()
         self.sfreq = 0.0
 
     def settle(self, declared_sfreq: float | None, n_samples: int) -> None:
@@ -79,9 +91,7 @@ class Draft:
     ) -> Recording:
         """`samples` has the chosen channels in the file's units, and is overwritten."""
         samples = np.require(samples, np.float32, ["C", "W", "E"])
-        if other := auxiliary_rows(samples, self.eeg.doubtful):
-            samples = samples[: other[0]]
-            self._keep_first(other[0])
+        samples = self._without_auxiliary(samples)
         units = [self.hints.unit] * len(samples) if self.hints.unit else self.eeg.units
         if self.hints.unit and set(self.eeg.units) - {None, self.hints.unit}:
             self.notes.warn(f"`unit={self.hints.unit}` replaced the unit in the file.")
@@ -103,23 +113,16 @@ class Draft:
             ignored_channels=tuple(
                 label for i, label in enumerate(self.eeg.labels) if i not in chosen
             ),
-            assumptions=tuple(self.notes.assumptions),
-            warnings=tuple(self.notes.warnings),
+            assumptions=(*self.eeg.assumptions, *self.notes.assumptions),
+            warnings=(*self.eeg.warnings, *self.notes.warnings),
         )
 
-    def _keep_first(self, n_channels: int) -> None:
-        eeg = self.eeg
-        self.eeg = replace(
-            eeg,
-            indexes=eeg.indexes[:n_channels],
-            names=eeg.names[:n_channels],
-            units=eeg.units[:n_channels],
-        )
-        outdated = unknown_sites_warning(eeg.names)
-        self.notes.warnings = [text for text in self.notes.warnings if text not in outdated]
-        self.notes.warn(
-            f"Left out, behaving like markers or motion sensors: "
-            f"{listed([eeg.labels[i] for i in eeg.indexes[n_channels:]])}. "
-            "To read them as EEG, give `channel_names`."
-        )
-        self.notes.warnings += unknown_sites_warning(self.eeg.names)
+    def _without_auxiliary(self, samples: FloatArray) -> FloatArray:
+        read = self.eeg.indexes
+        other = auxiliary_rows(samples, self.eeg.doubtful, blank_too=not self._hints_fit)
+        if self._hints_fit and not other:
+            return samples
+        self.eeg = select_eeg(self._columns, self.hints, self._seen, [read[row] for row in other])
+        for row, index in enumerate(self.eeg.indexes):
+            samples[row] = samples[read.index(index)]
+        return samples[: len(self.eeg.indexes)]

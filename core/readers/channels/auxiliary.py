@@ -1,56 +1,91 @@
-"""Markers, scores and accelerometers that are labelled like EEG, told by their values."""
+"""Markers, counters and motion sensors that are labelled like EEG, told by their values."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
 from core.common.arrays import FloatArray
 
 _FEWEST_SAMPLES = 64
+_SAMPLES_JUDGED = 4096
 _MOST_CHANGES = 0.3
-"""The share of samples at which a marker or a slower sensor takes a new value."""
-_LARGEST_CODE = 255
+"""The share of samples at which a slower sensor takes a new value."""
+_LARGEST_HELD = 255
 """A value that is held above this is an EEG channel at its rail, for the quality check to name."""
-_GRAVITIES = (1.0, 9.81, 1000.0)
+_MOST_EVENTS, _MOST_CODES, _LARGEST_CODE = 0.1, 64, 2**16 - 1
+_GRAVITIES = (1.0, 9.81)
+_MILLI_G = 1000.0
+_MOST_MOTION_ROWS = 9
 
 
-def auxiliary_rows(samples: FloatArray, doubtful: range) -> list[int]:
-    """Those rows at the end that are not EEG. Only `doubtful` rows can be.
+def auxiliary_rows(samples: FloatArray, doubtful: Sequence[int], blank_too: bool) -> list[int]:
+    """Those of the `doubtful` rows that are not EEG.
 
-    A constant row alone stays, because it may be a dead electrode.
+    A constant row may be a dead electrode, so it stays unless it follows a row that goes. With
+    `blank_too`, which is for a file known to have too many rows, those at the end go as well.
     """
-    if not doubtful or len(samples) < 2 or samples.shape[1] < _FEWEST_SAMPLES:
+    if not doubtful or samples.shape[1] < _FEWEST_SAMPLES:
         return []
-    first, end = max(doubtful.start, 1), len(samples)
-    found: list[int] = []
-    while end > first:
-        if end - 3 >= first and _is_accelerometer(samples[end - 3 : end], samples[0]):
-            end -= 3
-        elif _is_held(samples[end - 1]):
-            end -= 1
-            if not np.nanmax(samples[end]) > np.nanmin(samples[end]):
-                continue
-        else:
+    stride = samples.shape[1] // _SAMPLES_JUDGED + 1
+    steps = samples[:, 1::stride] - samples[:, :-1:stride]
+    changes = np.mean(np.abs(steps) > 0, axis=1)
+    other = {
+        row
+        for row in doubtful
+        if np.mean(steps[row] == 1) > 0.9
+        or (changes[row] < _MOST_EVENTS and _holds_codes(samples[row]))
+    }
+    held = {row for row in doubtful if changes[row] <= _MOST_CHANGES and _is_small(samples[row])}
+    first = max(set(range(len(samples))) - set(doubtful), default=0) + 1
+    end = len(samples)
+    while end > first and end - 1 in other | held:
+        end -= 1
+    if motion := _accelerometer(samples[:, ::stride], steps, range(first, end)):
+        end = motion
+    elif not blank_too:
+        end = _past_constant_rows(samples, end)
+    other |= set(range(end, len(samples)))
+    has_eeg = any(share > 0.5 for row, share in enumerate(changes) if row not in other)
+    return sorted(other) if has_eeg else []
+
+
+def _accelerometer(samples: FloatArray, steps: FloatArray, rows: range) -> int | None:
+    """Its first row, near the end of `rows`. What follows it is a gyroscope and the like."""
+    for start in rows[-_MOST_MOTION_ROWS:]:
+        # Electrode offsets of a millivolt look like thousandths of g, so those must come last.
+        gravities = (*_GRAVITIES, _MILLI_G) if start in rows[-3:] else _GRAVITIES
+        axes = slice(start, start + 3)
+        if _is_gravity(samples[axes], gravities) and (
+            np.nanmean(np.abs(steps[axes])) < np.nanmedian(np.abs(steps[:start])) / 5
+        ):
+            return start
+    return None
+
+
+def _past_constant_rows(samples: FloatArray, row: int) -> int:
+    """Stops at an accelerometer that lay perfectly still."""
+    while row < len(samples) and not np.nanmax(samples[row]) > np.nanmin(samples[row]):
+        if _is_gravity(samples[row : row + 3, :_FEWEST_SAMPLES], (*_GRAVITIES, _MILLI_G)):
             break
-        found = list(range(end, len(samples)))
-    return found if found and any(_changes(row) > 0.5 for row in samples[:end]) else []
+        row += 1
+    return row
 
 
-def _changes(row: FloatArray) -> float:
-    return float(np.mean(np.abs(np.diff(row)) > 0))
+def _holds_codes(row: FloatArray) -> bool:
+    codes = np.unique(row[np.isfinite(row)])
+    return bool(
+        1 < len(codes) <= _MOST_CODES
+        and (codes == codes.round()).all()
+        and -1 <= codes[0] <= codes[-1] <= _LARGEST_CODE
+    )
 
 
-def _is_held(row: FloatArray) -> bool:
-    if not np.isfinite(row).any() or _changes(row) > _MOST_CHANGES:
-        return False
-    return bool(np.nanmedian(np.abs(row)) <= _LARGEST_CODE)
+def _is_small(row: FloatArray) -> bool:
+    return bool(np.isfinite(row).any() and np.nanmedian(np.abs(row)) <= _LARGEST_HELD)
 
 
-def _is_accelerometer(axes: FloatArray, eeg: FloatArray) -> bool:
-    """On a head that keeps fairly still, the three axes add up to gravity."""
-    length = np.linalg.norm(axes[:, :: axes.shape[1] // 4096 + 1], axis=0)
-    low, high = np.quantile(np.nan_to_num(length), [0.1, 0.9])
-    gravity = next((g for g in _GRAVITIES if 0.85 * g < low and high < 1.15 * g), None)
-    if gravity is None:
-        return False
-    # An offset of a millivolt adds up to as much, but moves as EEG does.
-    slower = np.nanmean(np.abs(np.diff(axes))) < np.nanmean(np.abs(np.diff(eeg))) / 5
-    return bool(slower or (gravity < _LARGEST_CODE and _changes(axes[0]) < _MOST_CHANGES))
+def _is_gravity(axes: FloatArray, gravities: Sequence[float]) -> bool:
+    """On a head that keeps fairly still, an accelerometer's three axes add up to gravity."""
+    low, high = np.quantile(np.nan_to_num(np.linalg.norm(axes, axis=0)), [0.1, 0.9])
+    is_steady = any(0.85 * gravity < low and high < 1.15 * gravity for gravity in gravities)
+    return len(axes) == 3 and bool(axes[0].any()) and is_steady

@@ -1,6 +1,7 @@
 """What a signal's label says about it."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 
 from core.signal import electrodes
@@ -19,24 +20,30 @@ _NOT_EEG = re.compile(
 _SCORE_OR_SENSOR = re.compile(
     r"attention|meditation|mellow|concentrat|focus|relax|engage|stress|excite|esense|blink|jaw"
     r"|poor.?sig|sig\w*.?(?:level|strength)|horseshoe|headband|rssi|sequence|frame|keypress|button"
+    r"|raw.?value.?volts"  # a NeuroSky's signal a second time
     r"|ergo|optic|nirs|heart|orient|quat|compass|motion|axis|pressure|sampl\w*.?(?:rate|freq)"
     r"|(?<![a-z])(?:marks?|flags?|state|sync|tags?|cue|seq|imu|gyr|mag|roll|pitch|yaw|bpm)(?![a-z])"
     r"|^(?:[agm][ _]?[xyz]|[xyz][ _]?dir)$",
     re.I,
 )
+_TEMPORAL_SITE = re.compile(r"(?<![a-z])t(?=\d)", re.I)
 _SPARE_INPUT = re.compile(r"(?:EEG[ _])?(?:CM|X[1-3])(?:[-:]\w+)?", re.I)
 _AXIS = re.compile(r"[xyz]", re.I)
 _NET_ELECTRODE = re.compile(r"E\d{1,3}|pin-[A-Z]\d{1,2}")
 _CAP_ELECTRODE = re.compile(
     r"(?:EEG[ _])?(?:[a-z]{1,4}[ _]?\d{1,3}[a-z]?|\d{1,3}[a-z]{1,2}|[lr][a-z])(?:-\w{1,4})?", re.I
 )
+_SHARING = 0.8
+"""Of the pairs: a montage may add one or two of its own, such as across the eyes."""
 
 
 def is_other_signal(label: str, legacy: bool = False) -> bool:
     """Whether a label says that its signal is not EEG."""
     if canonical_name(label):
         return False
-    return bool(_NOT_EEG.search(label) or (not legacy and _SCORE_OR_SENSOR.search(label)))
+    if legacy:
+        return bool(_NOT_EEG.search(label))
+    return bool(_NOT_EEG.search(_TEMPORAL_SITE.sub("", label)) or _SCORE_OR_SENSOR.search(label))
 
 
 def is_spare_input(label: str) -> bool:
@@ -56,10 +63,13 @@ def may_be_electrode(label: str) -> bool:
 def common_reference(names: Sequence[str]) -> str | None:
     """The site against which most channels are measured, as Pz in `P3-Pz`, `C3-Pz`, `F3-Pz`."""
     pairs = [name.split("-") for name in names if "-" in name and canonical_name(name) == name]
-    sites, references = {site for site, _ in pairs}, {reference for _, reference in pairs}
     plain = {name for name in names if electrodes.position(name)}
-    is_shared = len(references) == 1 and len(sites) > max(len(plain), 1) and not sites & plain
-    return references.pop() if is_shared else None
+    for reference, count in Counter(reference for _, reference in pairs).most_common(1):
+        sites = {site for site, other in pairs if other == reference}
+        is_shared = count >= _SHARING * len(pairs) and len(sites) > max(len(plain), 1)
+        if is_shared and not sites & plain:
+            return reference
+    return None
 
 
 def names_of(labels: Sequence[str], legacy: bool) -> tuple[str, ...]:

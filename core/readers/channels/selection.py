@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from core.common.errors import InvalidRequest, UnreadableRecording
+from core.readers.channels.affixes import bare_labels
 from core.readers.channels.columns import Column, at_one_rate, eeg_columns
 from core.readers.channels.labels import common_reference, is_other_signal, names_of
 from core.readers.common.devices import Device, device_named
@@ -15,7 +16,6 @@ from core.signal.electrodes import canonical_name, layout_from, tidy
 from core.signal.quality import listed
 from core.signal.recording import Hints
 
-_TYPED_WITH_ZERO = {"01": "O1", "02": "O2"}
 _MANY_UNKNOWN = 4
 
 
@@ -26,23 +26,32 @@ class Selection:
     units: tuple[str | None, ...]
     labels: tuple[str, ...]
     """Of every column, as they may be shown."""
-    doubtful: range
-    """The last channels, where they count as EEG only because nothing says otherwise."""
+    doubtful: tuple[int, ...]
+    """The places of the channels that count as EEG only because nothing says otherwise."""
     assumptions: tuple[str, ...]
     warnings: tuple[str, ...]
 
 
-def select_eeg(columns: Sequence[Column], hints: Hints, device: Device | None = None) -> Selection:
-    """Choose and name the EEG columns. `device` is the one that the file's layout gives away."""
+def select_eeg(
+    columns: Sequence[Column],
+    hints: Hints,
+    device: Device | None = None,
+    auxiliary: Sequence[int] = (),
+) -> Selection:
+    """Choose and name the EEG columns.
+
+    `device` is the one that the file's layout gives away, and `auxiliary` the columns whose
+    values have shown that they are not EEG.
+    """
     limits.check_columns(len(columns))
     names = hints.channel_names or ()
     texts = [*names, *[column.label for column in columns], *[column.unit for column in columns]]
     short = max(map(len, texts), default=0) <= electrodes.MAX_LABEL_LENGTH
     select = _select if short else _select.__wrapped__  # keeps the cache small
-    return select(tuple(columns), hints, device)
+    return select(tuple(columns), hints, device, tuple(auxiliary))
 
 
-def unknown_sites_warning(names: Sequence[str]) -> list[str]:
+def _unknown_sites_warning(names: Sequence[str]) -> list[str]:
     unknown = [name for name in names if not _is_repeat(name, names) and not canonical_name(name)]
     if not unknown:
         return []
@@ -53,11 +62,25 @@ def unknown_sites_warning(names: Sequence[str]) -> list[str]:
 
 
 @lru_cache(maxsize=64)
-def _select(described: tuple[Column, ...], hints: Hints, seen: Device | None) -> Selection:
+def _select(
+    described: tuple[Column, ...], hints: Hints, seen: Device | None, auxiliary: tuple[int, ...]
+) -> Selection:
     notes = Notes()
-    columns = _with_tidy_labels(described)
+    shown = tuple(tidy(column.label) or f"#{i}" for i, column in enumerate(described))
+    labels = bare_labels([tidy(column.label) for column in described], hints.legacy)
+    columns = [column._replace(label=text) for column, text in zip(described, labels, strict=True)]
     indexes = eeg_columns(columns, hints.legacy, notes)
     names = names_of([columns[i].label for i in indexes], hints.legacy)
+    if auxiliary:
+        # The others keep their numbers, to match a file in which no marker happens to be set.
+        names = tuple(name for i, name in zip(indexes, names, strict=True) if i not in auxiliary)
+        indexes = [i for i in indexes if i not in auxiliary]
+        columns = [c._replace(is_eeg=False) if i in auxiliary else c for i, c in enumerate(columns)]
+        notes.warn(
+            "Left out, behaving like markers or motion sensors: "
+            f"{listed([shown[i] for i in auxiliary])}. To read them as EEG, give "
+            "`channel_names` for them too."
+        )
     if hints.channel_names:
         indexes, names = _apply_names(hints, columns, indexes, names, notes)
     elif not any(map(canonical_name, names)):
@@ -77,29 +100,24 @@ def _select(described: tuple[Column, ...], hints: Hints, seen: Device | None) ->
         _note_left_out(columns, indexes, seen, notes)
     if repeats := [name for name in names if _is_repeat(name, names)]:
         notes.warn(f"A label occurs more than once; its repeats are named {listed(repeats)}.")
-    notes.warnings += unknown_sites_warning(names)
-    is_told = hints.channel_names or hints.device or hints.legacy or seen
-    sure = [
-        n
-        for n, i in enumerate(indexes)
-        if is_told or columns[i].says_eeg or canonical_name(names[n])
-    ]
+    notes.warnings += _unknown_sites_warning(names)
+    hinted = device_named(hints.device)
+    is_told = hints.channel_names or hints.legacy or seen
+    is_told = is_told or (hinted and len(names) <= hinted.n_channels)
+    doubtful = (
+        place
+        for place, i in enumerate(indexes)
+        if not (is_told or columns[i].says_eeg or canonical_name(names[place]))
+    )
     return Selection(
         tuple(indexes),
         names,
         tuple(parse_unit(columns[i].unit) for i in indexes),
-        tuple(column.label or f"#{i}" for i, column in enumerate(columns)),
-        range(max(sure, default=-1) + 1, len(indexes)),
+        shown,
+        tuple(doubtful),
         tuple(notes.assumptions),
         tuple(notes.warnings),
     )
-
-
-def _with_tidy_labels(columns: Sequence[Column]) -> list[Column]:
-    labels = [tidy(column.label) for column in columns]
-    if sum(canonical_name(label) is not None for label in labels) > len(_TYPED_WITH_ZERO):
-        labels = [_TYPED_WITH_ZERO.get(label, label) for label in labels]
-    return [column._replace(label=label) for column, label in zip(columns, labels, strict=True)]
 
 
 def _apply_names(

@@ -2,15 +2,19 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
-from core.common.errors import UnreadableRecording
+from core.common.errors import InvalidRequest, UnreadableRecording
+from core.readers.common.notes import Notes
 from core.readers.common.text import as_utf8, count_lines, count_runs, open_text, opening
 from core.readers.common.upload import Upload
 from core.readers.draft import UnknownRate
-from core.readers.layouts import muse_player, neuroelectrics
+from core.readers.layouts import muse_messages, neuroelectrics
 from core.readers.layouts.conversion import read_table
 from core.readers.layouts.layout import Layout
+from core.readers.tables import sensor_rows
 from core.readers.tables.cells import AMBIGUOUS_COMMAS, Dialect
+from core.readers.tables.decimals import mixes_decimal_marks
 from core.readers.tables.sniffing import Line, Outline, outline, sniff_dialect
 from core.readers.tables.table import HEAD_ROWS, Table
 from core.readers.tables.text_table import TextTable
@@ -37,10 +41,29 @@ def recognises(data: bytes) -> bool:
 
 
 def read(upload: Upload, hints: Hints, format: str = "CSV") -> Recording:
-    if not hints.legacy and muse_player.recognises(upload.data):
-        return _read_muse_player(upload.data, hints)
-    data = upload.data
-    dialect, found = _sniff(data)
+    if not hints.legacy and muse_messages.recognises(upload.data):
+        return _read_muse_messages(upload.data, hints)
+    data, notes = upload.data, Notes()
+    texts = dict(_first_lines(data))
+    dialect = sniff_dialect(list(texts.values()))
+    if mixes_decimal_marks(list(texts.values()), dialect):
+        notes.warn("Some columns have commas and others points. Both were read as decimal marks.")
+        data = as_utf8(data).replace(b",", b".")
+        dialect, found = _sniff(data)
+    else:
+        found = _outline(texts, dialect)
+    if not hints.legacy and (column := sensor_rows.sensor_column(found)) is not None:
+        notes.warn("The rows that name another sensor than EEG were left out.")
+        limits.check_size(1, count_lines(data) // 2)
+        data = sensor_rows.eeg_rows(data, dialect, found, column)
+        dialect, found = _sniff(data)
+    recording = _read_table(upload, data, hints, format, dialect, found)
+    return replace(recording, warnings=(*recording.warnings, *notes.warnings))
+
+
+def _read_table(
+    upload: Upload, data: bytes, hints: Hints, format: str, dialect: Dialect, found: Outline
+) -> Recording:
     n_lines, is_long = count_lines(data), len(data) > _QUICKLY_PARSED
     if is_wide(found, n_lines):
         if is_long:
@@ -62,14 +85,14 @@ def read(upload: Upload, hints: Hints, format: str = "CSV") -> Recording:
     return read_table(table, hints, format, layout=layout)
 
 
-def _read_muse_player(data: bytes, hints: Hints) -> Recording:
+def _read_muse_messages(data: bytes, hints: Hints) -> Recording:
     data = as_utf8(data)
     if len(data) > _QUICKLY_PARSED:
         first = data[:_TRIAL_BYTES]
-        rows, layout = muse_player.eeg_rows(first)
+        rows, layout = muse_messages.eeg_rows(first)
         times_as_long = data.count(b"/eeg") / first.count(b"/eeg")
         _check_length(TextTable(rows, *_sniff(rows)), times_as_long, hints, layout)
-    rows, layout = muse_player.eeg_rows(data)
+    rows, layout = muse_messages.eeg_rows(data)
     return read_table(TextTable(rows, *_sniff(rows)), hints, layout.format, layout=layout)
 
 
@@ -79,7 +102,7 @@ def _check_length(start: Table, times_as_long: float, hints: Hints, layout: Layo
         trial = read_table(start, hints, "", layout=layout)
     except UnknownRate:
         raise
-    except UnreadableRecording:
+    except (UnreadableRecording, InvalidRequest):
         return  # the rest may make up for it
     n_channels, n_samples = trial.samples.shape
     limits.check_signal(n_channels, int(_SURELY_SAMPLES * times_as_long * n_samples), trial.sfreq)
@@ -87,12 +110,16 @@ def _check_length(start: Table, times_as_long: float, hints: Hints, layout: Layo
 
 def _sniff(data: bytes) -> tuple[Dialect, Outline]:
     texts = dict(_first_lines(data))
+    dialect = sniff_dialect(list(texts.values()))
+    return dialect, _outline(texts, dialect)
+
+
+def _outline(texts: dict[int, str], dialect: Dialect) -> Outline:
     if any(_JSON_LIST.search(text) for text in texts.values()):
         raise UnreadableRecording(
             "The file looks like JSON with other text before it. Remove that."
         )
-    dialect = sniff_dialect(list(texts.values()))
-    return dialect, outline([Line(number, text, dialect) for number, text in texts.items()])
+    return outline([Line(number, text, dialect) for number, text in texts.items()])
 
 
 def _first_lines(data: bytes) -> Iterator[tuple[int, str]]:

@@ -58,7 +58,12 @@ def read(upload: Upload, hints: Hints) -> Recording:
     is_uniform = len(set(codes)) == len(set(counts)) == 1 and _TYPES[codes[0]] != INT24
     if is_uniform and np.isfinite(spans).all() and spans.all():
         return draft.finish(_by_mne(header, records, count, draft))
-    # MNE refuses 24-bit or mixed types, and resamples mixed rates. The records are EDF's.
+    # MNE refuses 24-bit or mixed types, and resamples mixed rates. Version 0.1.0 read such files,
+    # and their records are EDF's.
+    draft.notes.warn(
+        "MNE cannot decode this GDF file as it is stored, so eegauth's fallback did, which is "
+        "tested only on built files. Check the signal's size, or export as EDF."
+    )
     return draft.finish(records.physical(draft.eeg.indexes, ranges, draft.notes))
 
 

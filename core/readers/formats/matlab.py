@@ -1,8 +1,9 @@
 """MAT-files: an EEGLAB data set, a FieldTrip structure, or a plain matrix."""
 
 import math
-from collections.abc import Iterable
-from itertools import accumulate, count, takewhile
+import re
+from collections.abc import Iterable, Iterator
+from itertools import accumulate, chain, count, takewhile
 
 import numpy as np
 
@@ -20,7 +21,7 @@ from core.signal import limits
 from core.signal.electrodes import canonical_name
 from core.signal.recording import Hints, Recording
 
-_RATES = (*KEYS["sfreq"], "fsample", "sr", "sampling_frequency", "sampling_freq", "samp_rate")
+_RATE = re.compile(r"(?:eeg)?(?:fs|sr|sfreq|srate|fsample|samp(?:le|ling)?(?:rate|freq(?:uency)?))")
 _NAMES = (*KEYS["channel_names"], "label", "labels", "chan_names", "channel_labels", "clab")
 _TIMES = ("t", "time", "times", "timestamp", "timestamps", "time_stamps")
 _FEWEST_SAMPLES = 64
@@ -73,7 +74,9 @@ def _fieldtrip(fields: Arrays, hints: Hints) -> Recording:
     ends = list(accumulate(trial.shape[1] for trial in trials))
     times = [time.ravel() for time in _cells(fields, "time") if time.size > 1]
     by_time = round((times[0].size - 1) / np.ptp(times[0]), 3) if times else None
-    draft.settle(_number(fields, ["fsample"]) or by_time, ends[-1])
+    # The header's own rate is that of the recording, before any resampling.
+    stated = _rate({path: v for path, v in fields.items() if "/" not in path}, "")
+    draft.settle(stated or by_time, ends[-1])
     spans = fields.get("sampleinfo", np.empty(0))
     if spans.shape == (len(trials), 2):  # where each lay in the recording
         ends = [
@@ -95,14 +98,15 @@ def _plain(arrays: Arrays, hints: Hints) -> Recording:
     is_by_site = len({long[path].size for path in by_site}) == 1
     is_by_site = is_by_site and all(values.ndim == 1 for values in long.values())
     path = by_site[0] if is_by_site else _signal_among(long)
-    beside = arrays | _inside(arrays, path.removesuffix(_name(path)))
+    scope = path.removesuffix(_name(path))
+    beside = arrays | _inside(arrays, scope)
     if is_by_site:
         names, columns = [_name(path) for path in by_site], [long[path] for path in by_site]
     else:
-        names = _texts(beside, _NAMES)
-        names = names if len(names) in np.atleast_2d(long[path]).shape else []
+        lists = chain([_texts(beside, _NAMES)], _lists_of_sites(arrays))
+        names = next((n for n in lists if len(n) in np.atleast_2d(long[path]).shape), [])
         columns = list(channels_first(long[path], len(names)))
-    sfreq = _number(beside, _RATES)
+    sfreq = _rate(arrays, scope)
     times = [
         v for p, v in long.items() if _name(p).lower() in _TIMES and v.shape == columns[0].shape
     ]
@@ -151,11 +155,34 @@ def _called(arrays: Arrays, names: Iterable[str]) -> list[list[np.ndarray]]:
 def _texts(arrays: Arrays, names: Iterable[str]) -> list[str]:
     for cells in _called(arrays, names):
         if all(cell.dtype.kind == "U" for cell in cells):
-            rows = (cell.ravel()[: limits.MAX_COLUMNS + 1].tolist() or [""] for cell in cells)
-            return [text.strip() for row in rows for text in row]
+            return [text for cell in cells for text in _strings(cell)]
     return []
 
 
-def _number(arrays: Arrays, names: Iterable[str]) -> float | None:
-    values = (cells[0] for cells in _called(arrays, names))
-    return next((float(v.item()) for v in values if v.size == 1 and v.dtype.kind != "U"), None)
+def _lists_of_sites(arrays: Arrays) -> Iterator[list[str]]:
+    """Texts of any name and depth that are mostly sites, such as `chanlocs(n).labels`."""
+    lists: dict[str, list[str]] = {}
+    for path, values in arrays.items():
+        if values.dtype.kind == "U":
+            lists.setdefault(re.sub(r"/\d+(?=/|$)", "", path), []).extend(_strings(values))
+    return (n for n in lists.values() if 2 * sum(map(bool, map(canonical_name, n))) > len(n) > 1)
+
+
+def _strings(cell: np.ndarray) -> list[str]:
+    return [text.strip() for text in cell.ravel()[: limits.MAX_COLUMNS + 1].tolist() or [""]]
+
+
+def _rate(arrays: Arrays, scope: str) -> float | None:
+    """The one beside the signal, else the one at the top, else the one on which all agree."""
+    stated = {
+        path: float(values.item())
+        for path, values in arrays.items()
+        if values.size == 1
+        and values.dtype.kind != "U"
+        and _RATE.fullmatch(_name(path).lower().replace("_", ""))
+    }
+    for place in (scope, ""):
+        if near := [rate for path, rate in stated.items() if path == place + _name(path)]:
+            return near[0]
+    rates = set(stated.values())
+    return rates.pop() if len(rates) == 1 else None

@@ -1,4 +1,4 @@
-"""Excel's .xlsx, opened by openpyxl. Its longest sheet is read as a text table."""
+"""Excel's .xlsx, opened by openpyxl. The sheet with the EEG is read as a text table."""
 
 import io
 from collections.abc import Iterable, Iterator
@@ -9,9 +9,11 @@ from typing import IO, Any
 
 from core.common.errors import TooLarge, UnreadableRecording
 from core.readers.common.quiet import quietly
+from core.readers.common.units import split_unit
 from core.readers.common.upload import Part, Upload, is_workbook, zip_members
 from core.readers.formats import delimited
 from core.signal import limits
+from core.signal.electrodes import canonical_name
 from core.signal.recording import Hints, Recording
 
 _MAX_BYTES = 256 * 2**20
@@ -21,6 +23,7 @@ _MAX_ROW_ELEMENTS = 2**17
 _MAX_CELLS = 2**23
 _EXCEL_ROWS = 2**20
 _ROWS_OF_A_RECORDING = 256
+_HEADING_BYTES, _HEADING_ROWS = 2**14, 32
 _BLOCK = 2**20
 _ADVICE = "Save the sheet as CSV."
 
@@ -30,16 +33,24 @@ recognises = is_workbook
 def read(upload: Upload, hints: Hints) -> Recording:
     _check_size(upload.data)
     sheets = _sheets(upload.data)
-    text = max(sheets, key=len, default=b"")
+    text = max(sheets, key=_promise, default=b"")
     if not text.strip():
         raise UnreadableRecording("The workbook is empty, or holds only formulas without results.")
     recording = delimited.read(Upload(Part("sheet", text)), hints, "Excel")
     if sum(sheet.count(b"\n") >= _ROWS_OF_A_RECORDING for sheet in sheets) < 2:
         return recording
-    chosen = (
-        f"Of {len(sheets)} sheets, only number {sheets.index(text) + 1}, the largest, was read."
-    )
+    chosen = f"Of {len(sheets)} sheets, only number {sheets.index(text) + 1} was read."
     return replace(recording, warnings=(*recording.warnings, chosen))
+
+
+def _promise(sheet: bytes) -> tuple[bool, int]:
+    """A long sheet with electrodes for headings comes first, and then the largest."""
+    rows = sheet[:_HEADING_BYTES].decode(errors="replace").split("\n")[:_HEADING_ROWS]
+    names_sites = any(
+        sum(canonical_name(split_unit(cell)[0]) is not None for cell in row.split("\t")) > 1
+        for row in rows
+    )
+    return names_sites and sheet.count(b"\n") >= _ROWS_OF_A_RECORDING, len(sheet)
 
 
 def _check_size(data: bytes) -> None:

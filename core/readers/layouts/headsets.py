@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -28,14 +29,19 @@ def _openbci_gui(table: Table, hints: Hints) -> Layout | None:
         return Layout("OpenBCI GUI", DEVICES[_OPENBCI_BOARDS[n_exg]])
     if any(table.labels) or not re.search(r"%\s*(OpenBCI|OBCI)", table.preamble, re.I):
         return None
-    stated = re.search(r"Number of channels\s*=\s*(\d+)", table.preamble, re.I)
-    # Early versions do not say, but have fewer than eight columns beside the EEG.
     width = len(table.labels)
-    n_channels = int(stated[1]) if stated else 16 if width > 16 else 8 if width > 9 else 4
+    times = [i for i in range(1, width)[-2:] if i in table.clock_columns or date_tick(table, i)]
+    stated = re.search(r"Number of channels\s*=\s*(\d+)", table.preamble, re.I)
+    # Early versions do not say, but have at most three values beside the counter, EEG and times.
+    fitting = max((n for n in _OPENBCI_BOARDS if n < width - len(times)), default=0)
+    n_channels = int(stated[1]) if stated else fitting
     if n_channels not in _OPENBCI_BOARDS or n_channels >= width:
         raise UnreadableRecording("The OpenBCI header does not match the columns below it.")
-    time = width - 1 if width - 1 in table.clock_columns or date_tick(table, width - 1) else None
     device = DEVICES[_OPENBCI_BOARDS[n_channels]]
+    if "%OBCI" in table.preamble and device.name == "cyton-daisy":
+        # Converted from the SD card. Only the radio halves the Daisy's rate.
+        device = replace(device, rates=DEVICES["cyton"].rates)
+    time = width - 1 if width - 1 in times else None
     return Layout("OpenBCI GUI", device, range(1, n_channels + 1), counter=0, time=time)
 
 

@@ -18,6 +18,7 @@ from core.readers.tables.table import Table
 
 _CHANNEL_COUNTS = (32, 20, 8)
 _OTHER_COLUMNS = (2, 3, 5, 6)
+_AXES = 3
 _SFREQ = 500
 _LEAST_CHANGE = 200
 """From one sample to the next: EEG in nanovolts changes by more, and in microvolts by less."""
@@ -39,8 +40,12 @@ def recognise(table: Table, upload: Upload) -> Layout | None:
         return None
     if info := next((part.data for part in upload.others if is_info(part.data)), None):
         return _described(_text(info), width)
-    n_channels = next((n for n in _CHANNEL_COUNTS if width - n in _OTHER_COLUMNS), None)
-    if not n_channels or not (upload.main.path.suffix == ".easy" or _looks_easy(table, n_channels)):
+    usual = next((n for n in _CHANNEL_COUNTS if width - n in _OTHER_COLUMNS), None)
+    if upload.main.path.suffix == ".easy":
+        n_channels = _count_channels(table, usual)
+    elif usual and _looks_easy(table, usual):
+        n_channels = usual
+    else:
         return None
     said = "The values were taken as Neuroelectrics' nanovolts. Send the .info too, for the sites."
     return Layout(
@@ -51,6 +56,14 @@ def recognise(table: Table, upload: Upload) -> Layout | None:
         unit="nV",
         assumptions=(said,),
     )
+
+
+def _count_channels(table: Table, usual: int | None) -> int:
+    """The accelerometer is slower than the EEG, so it repeats its values."""
+    repeats = np.mean(np.diff(table.head[:, :-2], axis=0) == 0, axis=0) > 0.7
+    if usual and (len(repeats) - usual < _AXES or repeats[usual : usual + _AXES].all()):
+        return usual
+    return len(repeats) - _AXES * bool(len(repeats) > _AXES and repeats[-_AXES:].all())
 
 
 def _looks_easy(table: Table, n_channels: int) -> bool:

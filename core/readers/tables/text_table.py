@@ -188,7 +188,10 @@ class _BlockParser:
                 return self._missing  # another recording was appended
             if any(map(dialect.is_word, cells)):
                 return None
-        if any(cell.strip() and not dialect.is_word(cell) for cell in cells[len(self._headings) :]):
+        extra = [cell.strip() for cell in cells[len(self._headings) :]]
+        # In a spreadsheet, people keep notes and sums beyond an empty column.
+        is_aside = extra[:1] == [""] and "," not in dialect.delimiter
+        if not is_aside and any(cell and not dialect.is_word(cell) for cell in extra):
             raise UnreadableRecording(
                 f"Line {number} has {len(cells)} cells where the table has {len(self._headings)} "
                 f"columns. {AMBIGUOUS_COMMAS}"

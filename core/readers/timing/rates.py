@@ -1,5 +1,7 @@
 """The sampling rate that a measured one stands for, or a request for `sfreq`."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from core.common.errors import UnreadableRecording
@@ -16,6 +18,7 @@ _CLOCK_ERROR = 0.012
 """How far a headset's clock and a computer's may differ."""
 _MOST_LOST_UNSEEN = 0.2
 _SURE = 0.005
+_CLEAR_OF_DOUBT = 2.5
 
 
 def guess_tick(per_tick: float, expected: float | None) -> float | None:
@@ -56,11 +59,13 @@ def exact_rate(sfreq: float) -> float:
     return float(common) if abs(sfreq / common - 1) < 0.003 else round(sfreq, 2)
 
 
-def arrival_rate(measured: Measured, notes: Notes) -> float:
+def arrival_rate(
+    measured: Measured, measure_at: Callable[[float], Measured | None], notes: Notes
+) -> float:
     """Of stamps with jitter: the one common rate that they fit."""
     nearest, rival = _COMMON_RATES[np.argsort(np.abs(_COMMON_RATES - measured.sfreq))[:2]]
     if matches(measured, nearest) and abs(measured.sfreq / rival - 1) > measured.doubt:
-        return float(nearest)
+        return _against_rival(measured, float(nearest), float(rival), measure_at(rival), notes)
     if measured.doubt > _SURE:
         raise UnreadableRecording(
             f"The timestamps suggest about {measured.sfreq:.0f} Hz, but are too uneven to tell "
@@ -70,6 +75,21 @@ def arrival_rate(measured: Measured, notes: Notes) -> float:
     notes.warn(
         f"The uneven timestamps suggest {rate:g} Hz, an unusual rate: samples may have been "
         "lost. Give `sfreq` to be sure."
+    )
+    return rate
+
+
+def _against_rival(
+    measured: Measured, rate: float, rival: float, at_rival: Measured | None, notes: Notes
+) -> float:
+    """256 Hz with a few packets lost looks like 250, and 250 with much jitter like 256."""
+    if at_rival and abs(at_rival.sfreq / rival - 1) < _SURE and at_rival.doubt < measured.doubt:
+        rate, rival = rival, rate
+    elif abs(measured.sfreq / rival - 1) > _CLEAR_OF_DOUBT * measured.doubt:
+        return rate
+    notes.warn(
+        f"The uneven timestamps suggest {rate:g} Hz, but could also be of {rival:g} Hz. "
+        "Give `sfreq` or `device` to be sure."
     )
     return rate
 

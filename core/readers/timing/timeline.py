@@ -11,7 +11,7 @@ from core.common.arrays import FloatArray
 from core.common.errors import UnreadableRecording
 from core.readers.draft import Draft, Gaps
 from core.readers.timing import rates
-from core.readers.timing.clock import TICKS, Clock, Measured, epoch_tick
+from core.readers.timing.clock import TICKS, Clock, Measured, Rows, epoch_tick
 from core.readers.timing.counters import counter_losses
 
 _NOTABLE_DRIFT = 0.02
@@ -88,16 +88,19 @@ class Timeline:
             return None
         if expected and self._clock_disproves_counter(expected):
             self._losses = None
-        positions = self._positions(_LONGEST_COUNTED_LOSS)
-        cuts = np.flatnonzero(np.diff(self._positions() - positions)) + 1
-        pace = self.clock.rough_pace(positions, cuts)
+        pace = self.clock.rough_pace(*self._counted())
         if not pace > 0:
             return None
         self.tick = self.tick or rates.guess_tick(1 / pace, expected)
         if self.tick is None:
             return None
-        found = self._clock_gaps(positions, 1 / (pace * self.tick))
-        return self.clock.fit(positions, np.union1d(cuts, list(found)).astype(int), self.tick)
+        return self.measure_at(1 / (pace * self.tick))
+
+    def measure_at(self, sfreq: float) -> Measured | None:
+        """The same, with the gaps that there would be if the rate were about `sfreq`."""
+        positions, cuts = self._counted()
+        cuts = np.union1d(cuts, list(self._clock_gaps(positions, sfreq))).astype(int)
+        return self.clock.fit(positions, cuts, self.tick or 1.0)
 
     def gaps(self, sfreq: float, measured: Measured | None) -> Gaps:
         found: dict[int, float] = {}
@@ -115,6 +118,11 @@ class Timeline:
         if self.is_lossy and all(late.values()) and claimed > passed + _JITTER_BESIDE_COUNTER:
             return {at: lost * passed / claimed for at, lost in found.items()}
         return found
+
+    def _counted(self) -> tuple[FloatArray, Rows]:
+        """The samples' positions, and the rows before which the counter cannot be trusted."""
+        positions = self._positions(_LONGEST_COUNTED_LOSS)
+        return positions, np.flatnonzero(np.diff(self._positions() - positions)) + 1
 
     def _positions(self, longest_loss: float = np.inf) -> FloatArray:
         if self._losses is None:
@@ -152,9 +160,10 @@ def _inferred_rate(draft: Draft, timeline: Timeline, measured: Measured) -> floa
                 f"{device.title}: many samples were lost, or the file was resampled. If so, give "
                 "`sfreq`."
             )
-    rate = (
-        rates.exact_rate(measured.sfreq) if is_exact else rates.arrival_rate(measured, draft.notes)
-    )
+    if is_exact:
+        rate = rates.exact_rate(measured.sfreq)
+    else:
+        rate = rates.arrival_rate(measured, timeline.measure_at, draft.notes)
     unit = TICKS[timeline.tick or 1.0]
     draft.notes.assume(f"No rate is stated: {rate:g} Hz was taken from the times in {unit}.")
     return rate

@@ -5,12 +5,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from core.common.errors import InvalidRequest
 from core.readers.reading import from_samples, read_recording
 from core.signal.recording import Hints
 from tests.files import csv_bytes, edf_bytes
 
 CAP = ("F3", "C3", *(f"{row}{n}" for row in ("Z", "LL", "RA") for n in range(1, 5)), "Lm", "2RB")
 PINS = tuple(f"{bank}{n}" for bank in "ABCDEFGHI" for n in range(1, 9))
+MUSE = ("TP9", "AF7", "AF8", "TP10")
 AGAINST_PZ = ("EEG P3-Pz", "EEG T3-Pz", "EEG CM-Pz", "EEG A1-Pz", "EEG X1-Pz", "Trigger")
 
 
@@ -40,6 +42,31 @@ def test_a_few_unknown_labels_beside_sites_are_no_cap(noise):
 def test_pins_are_no_sites(noise, labels):
     names = tuple(label if label == "Fpz" else f"pin-{label}" for label in labels)
     assert read(noise(labels)).channels == names
+
+
+@pytest.mark.parametrize("wording", ["EEG {}-Ref", "{}-Cz", "POL {}"])
+def test_pins_are_no_sites_whatever_surrounds_them(noise, wording):
+    labels = ["EEG C3-Ref" if wording + pin == "POL {}C3" else wording.format(pin) for pin in PINS]
+    assert read(noise(labels)).channels == tuple(f"pin-{pin}" for pin in PINS)
+
+
+def test_numbered_electrodes_with_a_reference_are_eeg(noise):
+    assert read(noise([f"EEG {n}-REF" for n in range(1, 6)])).channels == noise(5).channels
+
+
+@pytest.mark.parametrize("wording", ["{}-AVE", "EEG({})", "{} (A1)", "Ch1-{}", "{} Value"])
+def test_a_wording_that_all_sites_share_is_no_part_of_the_name(noise, wording):
+    labels = [*map(wording.format, ("Fp1", "T3", "Oz")), "Fp1 Quality"]
+    assert read(noise(labels)).channels == ("Fp1", "T7", "Oz")
+
+
+def test_temporal_sites_of_unknown_spelling_are_no_time_columns(noise):
+    assert read(noise(("F3A1", "T3A1"))).channels == ("F3A1", "T3A1")
+
+
+def test_one_pair_of_its_own_does_not_hide_a_shared_reference(noise):
+    labels = ("F3-Cz", "F4-Cz", "P3-Cz", "P4-Cz", "Fp1-Fp2")
+    assert read(noise(labels)).channels == ("F3", "F4", "P3", "P4", "Fp1-Fp2")
 
 
 def test_sites_that_run_on_past_ten_are_no_pins(noise):
@@ -80,6 +107,30 @@ class TestUnlabelledColumns:
         axes = gravity * ([[0.1], [0.2], [0.97]] + noise(3).samples / 20_000)
         assert read(with_last(noise(7), *axes), write=csv_bytes).channels == noise(4).channels
 
+    @pytest.mark.parametrize("place", [0, 2, 4])
+    @pytest.mark.parametrize("codes", [(0, 3), (769, 33024)])
+    def test_marker_in_any_column_leaves_the_others_their_numbers(self, noise, place, codes):
+        written = noise(5)
+        written.samples[place] = np.where(np.arange(1000) % 250 < 9, *codes[::-1])
+        recording = read(written, write=csv_bytes)
+        assert recording.channels == tuple(np.delete(written.channels, place))
+        np.testing.assert_allclose(recording.samples, np.delete(written.samples, place, 0))
+
+    def test_what_follows_an_accelerometer_is_no_eeg_either(self, noise):
+        axes = [[0.1], [0.2], [0.97]] + noise(3).samples / 20_000
+        written = with_last(noise(11), *axes, *noise(3).samples / 10, np.arange(1000) % 256)
+        assert read(written).channels == noise(4).channels
+
+    @pytest.mark.parametrize("code", [0, 3])
+    @pytest.mark.parametrize("hints", [{"device": "muse"}, {"channel_names": MUSE}])
+    def test_hints_need_not_count_a_marker(self, noise, hints, code):
+        written = with_last(noise(5, 256), code * (np.arange(1024) % 250 == 0))
+        assert read(written, **hints).channels == MUSE
+
+    def test_too_few_names_for_the_eeg_are_still_refused(self, marked):
+        with pytest.raises(InvalidRequest, match="3 names"):
+            read(marked, channel_names=MUSE[:3])
+
     @pytest.mark.parametrize("level", [0, 187_500])
     def test_dead_and_railed_channels_stay_for_the_quality_check(self, noise, level):
         row = level * (1 - 1e-4 * (np.arange(1000) % 100 == 0))
@@ -99,6 +150,7 @@ class TestGalleryOfTheFirstRelease:
             (CAP, {"F3": 0, "C3": 1}),
             (PINS, {"A1": 0, "C3": 18, "F7": 46, "I2": 65}),
             (AGAINST_PZ, {"P3-Pz": 0, "T7-Pz": 1, "EEG CM-Pz": 2, "A1-Pz": 3, "EEG X1-Pz": 4}),
+            (("F3-AVE", "T3-AVE", "F4-AVE"), {"F3-AVE": 0, "F4-AVE": 2}),
             (("Electrode", "Attention"), {"Electrode": 0, "Attention": 1}),
         ],
     )

@@ -151,6 +151,7 @@ def test_gdf_with_a_slower_signal_beside_the_eeg(noise, assert_same):
     struct.pack_into("<III", header, counts, 2, 2, 1)
     recording = read_recording([(name, bytes(header) + (rows / 2).astype("<f4").tobytes())])
     assert_same(recording, noise(("C3", "C4")))
+    assert "fallback" in recording.warnings[0]
 
 
 def test_gdf_unit_code_is_applied(take):

@@ -24,6 +24,10 @@ class TestMatlab:
         parts = mat_parts(subject=subject, trigger=np.zeros(1000))
         assert_same(read_recording(parts), take)
 
+    def test_rate_and_sites_in_another_struct_than_the_matrix(self, take, assert_same):
+        info = {"sampFreq": 250, "chanlocs": cell([{"name": site} for site in take.channels])}
+        assert_same(read_recording(mat_parts(cnt=take.samples.T, info=info)), take)
+
     def test_a_variable_for_each_site_and_one_for_the_time(self, take, assert_same):
         by_site = dict(zip(take.channels, take.samples, strict=True))
         assert_same(read_recording(mat_parts(t=np.arange(1000) / 250, **by_site)), take)
@@ -68,6 +72,12 @@ class TestExcel:
         recording = read_recording(xlsx_parts([["Notes"]], sheet, rows[:300]))
         assert_same(recording, take)
         assert "only number 2" in recording.warnings[0]
+
+    def test_the_sheet_with_electrodes_wins_over_a_larger_one(self, take, assert_same):
+        rows = [[n / 250, *row] for n, row in enumerate(take.samples.T.tolist())]
+        rows[20] += [None, "mean", 4.5]
+        motion = [["Time", "AccX", "AccY", "AccZ", "Gyro"], *rows, *rows[:50]]
+        assert_same(read_recording(xlsx_parts(motion, [["Time", *take.channels], *rows])), take)
 
     def test_empty_workbook(self):
         with pytest.raises(UnreadableRecording, match="empty"):

@@ -39,6 +39,11 @@ class TestNeuroelectrics:
         written = noise(n_channels, 500, 1)
         assert_same(read(self.easy(written, n_others)), written)
 
+    @pytest.mark.parametrize("n_others", [1, 4])
+    def test_any_number_of_channels_in_a_file_named_easy(self, noise, assert_same, n_others):
+        written = noise(12, 500, 1)
+        assert_same(read_recording([("a.easy", self.easy(written, n_others).encode())]), written)
+
     def test_info_gives_the_sites(self, noise, assert_same):
         written = noise(CYTON[:5], 500, 1)
         info = "Number of EEG channels: 5\nEEG sampling rate: 500 Samples/second\nEEG units: nV\n"
@@ -68,6 +73,29 @@ class TestRowsOfOtherSensors:
         assert_same(read(lines(rows, ", ")), written)
 
     @pytest.mark.parametrize(
+        ("header", "eeg", "other"),
+        [
+            ("Timestamp,PacketType,Data", "EEG", "ALPHA_ABSOLUTE"),
+            ("timestamp,osc_address,osc_type,osc_data", "/lab/eeg,ffff", "/lab/is_good,ffff"),
+        ],
+    )
+    def test_muse_messages_with_their_values_in_one_cell(
+        self, noise, assert_same, header, eeg, other
+    ):
+        written, rows = noise(MUSE, 256), [[header]]
+        for n, sample in enumerate(written.samples.T):
+            time = round(1.7e12 + n / 0.256)
+            rows.append([time, eeg, f'"{lines([sample]).strip()}"'])
+            rows += [[time + 300, other, '"1,1,1,0"']] * (n % 4 == 0)
+        assert_same(read(lines(rows)), written)
+
+    def test_in_the_same_columns_under_their_sensors_name(self, take, assert_same):
+        rows = [["time", "sensor", *take.channels]]
+        for n, sample in enumerate(take.samples.T):
+            rows += [[n / 250, "EEG", *sample]] + [[n / 250, "ACC", 0, 0, 1, 0]] * (n % 5 == 0)
+        assert_same(read(lines(rows)), take)
+
+    @pytest.mark.parametrize(
         "header", ["timestamps,eeg_1,eeg_2,eeg_3,eeg_4,acc_1", "time,TP9,AF7,AF8,TP10,pulse"]
     )
     def test_in_columns_of_their_own(self, noise, assert_same, header):
@@ -78,6 +106,12 @@ class TestRowsOfOtherSensors:
 
 
 class TestSdCard:
+    @pytest.mark.parametrize("n_channels", [8, 16])
+    def test_converted_by_an_early_gui(self, noise, assert_same, n_channels):
+        written = noise(n_channels)
+        rows = np.c_[np.arange(1000) % 256, written.samples.T]
+        assert_same(read(f"%OBCI Data Log\n{lines(rows)}"), written)
+
     @staticmethod
     def rows(written):
         counts = np.round(written.samples.T / COUNT).astype(int) % 2**24

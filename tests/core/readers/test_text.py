@@ -86,6 +86,31 @@ def test_resaved_text_reads_like_the_clean_file(clean, take, assert_same, change
     assert_same(read(SAME[change](clean)), take, tolerance=0)
 
 
+@pytest.mark.parametrize("offset", [0, 800])
+@pytest.mark.parametrize("marks", [",.", ".,"])
+def test_time_and_values_may_differ_in_their_decimal_mark(take, assert_same, marks, offset):
+    written = replace(take, samples=take.samples + offset)
+    rows = (
+        ";".join(
+            [f"{n / 250:.3f}".replace(".", marks[0])]
+            + [f"{v:.3f}".replace(".", marks[1]) for v in row]
+        )
+        for n, row in enumerate(written.samples.T)
+    )
+    recording = read("\n".join(["time;Fp1;C3;T7;O2", *rows]))
+    assert_same(recording, written)
+    assert "decimal marks" in recording.warnings[0]
+
+
+def test_whole_microvolts_with_points_for_thousands_beside_decimal_commas(take, assert_same):
+    written = replace(take, samples=(take.samples + 4200).round())
+    rows = (
+        ";".join([f"{n / 250:.3f}".replace(".", ",")] + [f"{v / 1000:.3f}" for v in row])
+        for n, row in enumerate(written.samples.T)
+    )
+    assert_same(read("\n".join(["time;Fp1;C3;T7;O2", *rows])), written)
+
+
 def test_thousands_separators(take):
     shifted = take.samples[:2] + 60_000.0
     text = "C3;C4\n" + "".join(f"{a:,.2f};{b:,.2f}\n" for a, b in shifted.T)

@@ -109,3 +109,11 @@ class TestLiveStream:
     @pytest.mark.parametrize("n", [0, 1, 2, 5, 40])
     def test_its_first_samples_have_no_gaps(self, n):
         assert find_gaps(256, np.arange(n) // 12 * 12 / 256, athena_counter(n)) == {}
+
+
+def test_a_rate_that_jitter_leaves_in_some_doubt_is_a_warning():
+    packet = np.arange(1250) // 30
+    delays = np.abs(np.random.default_rng(1).normal(0, 0.06, 1250))[packet]
+    recording = read(np.maximum.accumulate((packet + 1) * 30 / 250 + delays))
+    assert recording.sfreq == 250
+    assert "could also be of 256 Hz" in recording.warnings[0]

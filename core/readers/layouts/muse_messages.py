@@ -1,4 +1,7 @@
-"""Muse Player's text: each line is a time, an OSC address and the values of that sensor."""
+"""A Muse's messages as text: each line is a time, a sensor's name or OSC address, and its values.
+
+Muse Player gives each value a cell. MuseLab and newer Muse Direct put them in one, under headings.
+"""
 
 import re
 
@@ -10,13 +13,20 @@ from core.readers.layouts.layout import Layout
 _MESSAGE = re.compile(
     r'^[ "]{0,4}\d[\d.,eE+ \xa0\u202f]{0,32}"?[,;\t][ "]{0,4}\w{0,32}/[a-z]', re.M
 )
-_EEG_ADDRESS = re.compile(rb'[,;\t][ "]{0,4}([\w/]{0,32}/eeg)[ "]{0,4}(?=[,;\t])')
+_HEADINGS = {
+    "MuseLab": re.compile(r"timestamp\W{1,4}osc_address\W{1,4}osc_type\W{1,4}osc_data", re.I),
+    "Muse Direct": re.compile(r"timestamp\W{1,4}packettype\W{1,4}data", re.I),
+}
+_EEG_ADDRESS = re.compile(
+    rb'[,;\t][ "]{0,4}([\w/-]{0,32}/eeg|EEG)(?:[ ",;\t]{1,4}[fd]{4,8})?[ "]{0,4}(?=[,;\t])'
+)
+_TO_COMMAS = bytes.maketrans(b";\t", b",,")
 _BLOCK = 2**20
 
 
 def recognises(data: bytes) -> bool:
     text = opening(data)
-    return len(_MESSAGE.findall(text)) > max(text.count("\n") / 2, 2)
+    return bool(_packed_by(text)) or len(_MESSAGE.findall(text)) > max(text.count("\n") / 2, 2)
 
 
 def eeg_rows(data: bytes) -> tuple[bytes, Layout]:
@@ -26,14 +36,20 @@ def eeg_rows(data: bytes) -> tuple[bytes, Layout]:
         raise UnreadableRecording(
             "The file holds a Muse's messages, but no raw EEG. Record the /eeg address too."
         )
+    program = _packed_by(opening(data))
     cell = data[address.start() : address.end() + 1]
     blocks, start = [], 0
     while start < len(data):
         end = data.find(b"\n", start + _BLOCK) + 1 or len(data)
         lines = (line for line in data[start:end].splitlines(keepends=True) if cell in line)
-        blocks.append(b"".join(lines).replace(cell, cell[-1:]))
+        block = b"".join(lines).replace(cell, cell[-1:])
+        blocks.append(block.translate(_TO_COMMAS, b'"') if program else block)
         start = end
     several = len(set(_EEG_ADDRESS.findall(data, 0, _BLOCK))) > 1
     said = ("The file holds several headsets; the first was read.",) * several
-    layout = Layout("Muse Player", DEVICES["muse"], range(1, 5), time=0, assumptions=said)
-    return b"".join(blocks), layout
+    format = program or "Muse Player"
+    return b"".join(blocks), Layout(format, DEVICES["muse"], range(1, 5), time=0, assumptions=said)
+
+
+def _packed_by(text: str) -> str | None:
+    return next((name for name, headings in _HEADINGS.items() if headings.search(text)), None)
