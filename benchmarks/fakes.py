@@ -87,11 +87,6 @@ def from_cross_spectrum(stolen: Recording, random: Generator, n_samples: int) ->
     return replace(stolen, samples=samples * signal.detrend(stolen.samples).std() / samples.std())
 
 
-def backwards(stolen: Recording, random: Generator, n_samples: int) -> Recording:
-    start = random.integers(stolen.samples.shape[1] - n_samples + 1)
-    return replace(stolen, samples=stolen.samples[:, start : start + n_samples][:, ::-1])
-
-
 def _frame_spectra(stolen: Recording, n_samples: int) -> np.ndarray:
     """(n_channels, n_frames, n_frequencies), from 2 s frames that overlap by half."""
     length = round(2 * stolen.sfreq)

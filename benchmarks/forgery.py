@@ -10,7 +10,6 @@ import numpy as np
 from benchmarks import fakes
 from benchmarks.robustness import Bench, benches, cleaned, print_table, share
 from core.methods.base import Template
-from core.signal.cleaning import clean
 from core.signal.replay import overlaps, sketch
 
 DRAWS_OF_EACH_KIND = 200
@@ -20,13 +19,12 @@ FORGERS = {
     "mean spectrum and covariance of 30 s": (fakes.from_covariance, 30),
     "cross-spectrum of 5 s": (fakes.from_cross_spectrum, 5),
     "cross-spectrum of 30 s": (fakes.from_cross_spectrum, 30),
-    "5 s played backwards": (fakes.backwards, 5),
 }
 
 
 def main() -> None:
     generated, forged = {}, {}
-    for bench in benches(__doc__, default="eegmmidb|one-day"):
+    for bench in benches(__doc__, default="muse-days|one-day|eegmmidb-(64|14)"):
         templates = bench.enroll(bench.enrollments)
         generated[bench.name] = _generated(bench, templates)
         forged[bench.name] = _forged(bench, templates)
@@ -58,7 +56,7 @@ def _forged(bench: Bench, templates: dict[str, Template]) -> dict[str, str]:
     accepted: dict[str, list[bool]] = {kind: [] for kind in FORGERS}
     for person, [recording, *_] in bench.probe_files.items():
         compare = model.against({person: templates[person]})
-        history = [sketch(clean(each)[0]) for each in [*bench.enrollments[person], recording]]
+        history = [sketch(s) for s in map(cleaned, [*bench.enrollments[person], recording]) if s]
         for kind, (forge, seconds) in FORGERS.items():
             samples = recording.samples[:, : round(seconds * recording.sfreq)]
             stolen = replace(recording, samples=samples)

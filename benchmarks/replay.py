@@ -16,18 +16,18 @@ from benchmarks.robustness import Bench, benches, cleaned, milliseconds, print_t
 from core.common.arrays import FloatArray
 from core.signal.bad_channels import max_bad_channels
 from core.signal.clean_signal import CleanSignal
-from core.signal.cleaning import clean
 from core.signal.recording import Recording
-from core.signal.replay import overlaps, sketch
+from core.signal.replay import Probe, sketch
 
-COPIES_OF_EACH_KIND = 360
+DEFAULT = "muse-days|one-day|eegmmidb-(64|14)"
+COPIES_OF_EACH_KIND = 180
 FULL_SECONDS = HISTORY_SECONDS + 4 * 3600  # the service keeps up to four hours of enrollment
 HUM_MICROVOLTS = 200.0
 PROBE_SECONDS = 5
 
 
 def main() -> None:
-    columns = {bench.name: _measure(bench) for bench in benches(__doc__)}
+    columns = {bench.name: _measure(bench) for bench in benches(__doc__, default=DEFAULT)}
     print_table("Flagged with a short / a full history", columns)
 
 
@@ -36,12 +36,13 @@ def _measure(bench: Bench) -> dict[str, str]:
     others = _everyone(bench)
     flagged: dict[str, list[tuple[bool, bool]]] = defaultdict(list)
     probes = {seconds: bench.probes(seconds) for seconds in (PROBE_SECONDS, 3)}
-    for person, enrollment in bench.enrollments.items():
-        enrolled = [sketch(clean(_with_hum(recording))[0]) for recording in enrollment]
+    for person in bench.probe_files:
+        enrollment = bench.enrollments[person]
+        enrolled = [sketch(signal) for signal in _usable(enrollment)]
         filler = _filler([s for name, own in others.items() if name != person for s in own], random)
         for seconds, by_person in probes.items():
             history = list(enrolled)
-            for signal in filter(None, (cleaned(_with_hum(p)) for p in by_person[person])):
+            for signal in _usable(by_person[person]):
                 flagged[f"fresh, {seconds} s"].append(_flags(signal, history, filler))
                 history.append(sketch(signal))
 
@@ -53,11 +54,20 @@ def _measure(bench: Bench) -> dict[str, str]:
 
     cells = {kind: " / ".join(map(share, np.transpose(pairs))) for kind, pairs in flagged.items()}
     n_fresh = sum(len(pairs) for kind, pairs in flagged.items() if kind.startswith("fresh"))
-    return cells | {"fresh probes tried": str(n_fresh)} | _cost(fresh[0], enrolled, filler)
+    return cells | {"fresh probes tried": str(n_fresh)} | _cost(_usable(fresh)[0], enrolled, filler)
 
 
-def _flags(probe: CleanSignal, history: list[bytes], filler: list[bytes]) -> tuple[bool, bool]:
-    return overlaps(probe, history), overlaps(probe, history + filler)
+def _usable(recordings: list[Recording]) -> list[CleanSignal]:
+    return [signal for each in recordings if (signal := cleaned(_with_hum(each)))]
+
+
+def _flags(signal: CleanSignal, history: list[bytes], filler: list[bytes]) -> tuple[bool, bool]:
+    return _is_replay(signal, history), _is_replay(signal, history + filler)
+
+
+def _is_replay(signal: CleanSignal, history: list[bytes]) -> bool:
+    probe = Probe(signal)
+    return probe.repeats_itself() or probe.overlaps(history)
 
 
 def _everyone(bench: Bench) -> dict[str, list[bytes]]:
@@ -65,7 +75,7 @@ def _everyone(bench: Bench) -> dict[str, list[bytes]]:
     sketches: dict[str, list[bytes]] = defaultdict(list)
     for group in (bench.recordings("background"), bench.enrollments, bench.probe_files):
         for person, recordings in group.items():
-            for signal in (clean(_with_hum(recording))[0] for recording in recordings):
+            for signal in _usable(recordings):
                 backwards = tuple(segment[:, ::-1] for segment in signal.segments)
                 sketches[person] += [sketch(signal), sketch(replace(signal, segments=backwards))]
     return sketches
@@ -94,6 +104,8 @@ def _copies(
     step = np.ptp(crop) / 255
     variants = {
         "cropped and rescaled": crop,
+        "played backwards": crop[:, ::-1],
+        "2.5 s of fresh signal, looped": np.tile(fresh.samples[:, : 5 * second // 2], 2),
         "re-encoded in 8 bits": np.round(crop / step) * step,
         "10% noise": _noised(crop, 0.1, random),
         "10% noise, 3 s": _noised(crop[:, : 3 * second], 0.1, random),
@@ -128,15 +140,11 @@ def _with_hum(recording: Recording) -> Recording:
     return replace(recording, samples=recording.samples + hum)
 
 
-def _cost(probe: Recording, enrolled: list[bytes], filler: list[bytes]) -> dict[str, str]:
-    signal, full = clean(probe)[0], enrolled + filler
-    short_ms = milliseconds(lambda: overlaps(signal, enrolled))
-    full_ms = milliseconds(lambda: overlaps(signal, full))
-    cleaning_ms = milliseconds(lambda: clean(probe))
-    return {
-        "CPU ms": f"{short_ms:.1f} / {full_ms:.1f}",
-        "as a multiple of cleaning": f"{short_ms / cleaning_ms:.1f} / {full_ms / cleaning_ms:.1f}",
-    }
+def _cost(signal: CleanSignal, enrolled: list[bytes], filler: list[bytes]) -> dict[str, str]:
+    full = enrolled + filler
+    short_ms = milliseconds(lambda: _is_replay(signal, enrolled))
+    full_ms = milliseconds(lambda: _is_replay(signal, full))
+    return {"CPU ms": f"{short_ms:.1f} / {full_ms:.1f}"}
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""What the quality, replay, forgery, electrode and adaptation benchmarks share."""
+"""What the benchmarks of docs/quality.md and docs/robustness.md share."""
 
 import argparse
 import re
@@ -10,42 +10,63 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.accuracy_plan import SETTINGS, Setting
 from core.common.errors import PoorQuality, TooShort
 from core.evaluation.corpus import read_row
+from core.evaluation.experiment import Experiment
 from core.evaluation.probes import cut_probes
-from core.evaluation.protocol import load_protocol
+from core.evaluation.protocol import Row, load_protocol
 from core.methods.base import Template
 from core.recognition.model import Model
 from core.recognition.pipeline import Pipeline
-from core.recognition.training import train
-from core.recognition.validation import Take
 from core.signal.clean_signal import CleanSignal
 from core.signal.cleaning import clean
 from core.signal.recording import Recording
 
 Recordings = dict[str, list[Recording]]
 
+SETTINGS = {
+    "muse-days": ("muse-days", ""),
+    "muse-cueing": ("muse-cueing", ""),
+    "muse-learning": ("muse-learning", ""),
+    "graz-one-day": ("graz-one-day", ""),
+    "graz-two-days": ("graz-two-days", ""),
+    "eegmmidb-64": ("eegmmidb", ""),
+    "eegmmidb-14": ("eegmmidb", "AF3,F7,F3,FC5,T7,P7,O1,O2,P8,T8,FC6,F4,F8,AF4"),
+    "eegmmidb-4": ("eegmmidb", "TP7,AF7,AF8,TP8"),
+    "arithmetic": ("arithmetic-first-day", ""),
+    "alcoholism": ("alcoholism", ""),
+}
+"""By name: the protocol, and the channels if not all."""
+
 
 class Bench:
     """One protocol on one layout: its raw recordings by person, and the default model."""
 
-    def __init__(self, data: Path, setting: Setting) -> None:
-        self.name = setting.key
-        self._protocol = load_protocol(data / f"{setting.protocol}.csv")
-        first = read_row(self._protocol, self._protocol.rows[0])
-        self.channels = tuple(setting.channels.split(",")) if setting.channels else first.channels
+    def __init__(self, data: Path, name: str) -> None:
+        self.name = name
+        protocol, channels = SETTINGS[name]
+        self.protocol = load_protocol(data / f"{protocol}.csv")
+        first = read_row(self.protocol, self.protocol.rows[0])
+        self.channels = tuple(channels.split(",")) if channels else first.channels
         self.enrollments = self.recordings("enroll")
-        self.probe_files = self.recordings("probe")
+        probe_files = self.recordings("probe")
+        self.probe_files = {
+            name: probe_files[name] for name in self.enrollments if name in probe_files
+        }
 
     def recordings(self, role: str) -> Recordings:
+        """Without the enrollment and background recordings that a server would refuse."""
         found: Recordings = {}
-        for row in self._protocol.with_role(role):
-            recording = read_row(self._protocol, row)
-            rows = [recording.channels.index(name) for name in self.channels]
-            picked = replace(recording, samples=recording.samples[rows], channels=self.channels)
-            found.setdefault(row.person, []).append(picked)
+        for row in self.protocol.with_role(role):
+            recording = self.read(row)
+            if role == "probe" or cleaned(recording):
+                found.setdefault(row.person, []).append(recording)
         return found
+
+    def read(self, row: Row) -> Recording:
+        recording = read_row(self.protocol, row)
+        rows = [recording.channels.index(name) for name in self.channels]
+        return replace(recording, samples=recording.samples[rows], channels=self.channels)
 
     def probes(self, seconds: float = 5.0) -> Recordings:
         """Each person's probes, in time order."""
@@ -56,17 +77,14 @@ class Bench:
 
     @cached_property
     def model(self) -> Model:
-        people: dict[str, list[Take]] = {}
-        for row in self._protocol.with_role(self._protocol.training_role):
-            signal = clean(read_row(self._protocol, row), self.channels)[0]
-            people.setdefault(row.person, []).append(Take(signal, row.session))
-        return train(Pipeline(self.channels), people)
+        """With the threshold that a new gallery of these people would have."""
+        experiment = Experiment(self.protocol, self.channels)
+        model = experiment.train(Pipeline(self.channels))
+        return model.with_calibration(experiment.measure(model, 5.0).calibration)
 
     def enroll(self, recordings: Mapping[str, Sequence[Recording]]) -> dict[str, Template]:
-        return {
-            person: self.model.enroll(person, [clean(recording)[0] for recording in own])
-            for person, own in recordings.items()
-        }
+        signals = {name: list(filter(None, map(cleaned, own))) for name, own in recordings.items()}
+        return {name: self.model.enroll(name, own) for name, own in signals.items() if own}
 
 
 def benches(description: str | None, default: str = "") -> Iterator[Bench]:
@@ -75,7 +93,7 @@ def benches(description: str | None, default: str = "") -> Iterator[Bench]:
     parser.add_argument("data", type=Path, help="the folder of the protocols")
     parser.add_argument("--only", default=default, help="a pattern for the settings to measure")
     options = parser.parse_args()
-    return (Bench(options.data, s) for s in SETTINGS if re.search(options.only, s.key))
+    return (Bench(options.data, name) for name in SETTINGS if re.search(options.only, name))
 
 
 def cleaned(recording: Recording) -> CleanSignal | None:
