@@ -16,7 +16,7 @@ from scipy import fft
 
 from core.common.arrays import FloatArray
 from core.signal.clean_signal import SFREQ
-from core.signal.ringing import RINGING_HUM_MICROVOLTS, mend
+from core.signal.ringing import humming_rows, mend
 from core.signal.screening import Indexes, row_groups
 from core.signal.splices import alias
 
@@ -74,20 +74,16 @@ def filter_stretch(samples: FloatArray, sfreq: float, rows: Indexes | None = Non
 
 def _filter_and_mend(samples: FloatArray, sfreq: float) -> Filtered:
     plain = _filter_block(samples, sfreq)
-    row, which = divmod(int(plain.hum.argmax()), len(MAINS_HZ))
-    if plain.hum[row, which] < RINGING_HUM_MICROVOLTS**2:
+    which = int(plain.hum.argmax()) % len(MAINS_HZ)
+    if not (rows := humming_rows(plain.hum[:, which])).size:
         return plain
-    mended = mend(
-        plain.samples,
-        samples,
-        sfreq,
-        MAINS_HZ[which],
-        row,
-        lambda x: _filter_block(x, sfreq).samples,
-    )
-    return Filtered(
-        mended.samples, plain.hum, mended.splices, mended.ruined * samples.shape[1] / sfreq
-    )
+
+    def refilter(rest: FloatArray) -> FloatArray:
+        return _filter_block(rest, sfreq).samples
+
+    mended = mend(plain.samples, samples, sfreq, MAINS_HZ[which], rows, refilter)
+    ruined_seconds = samples.shape[1] / sfreq if mended.ruined else 0
+    return Filtered(mended.samples, plain.hum, mended.splices, ruined_seconds)
 
 
 def _filter_block(samples: FloatArray, sfreq: float) -> Filtered:

@@ -11,10 +11,11 @@ from scipy import fft
 
 from core.common.arrays import FloatArray
 from core.signal.clean_signal import SFREQ
+from core.signal.screening import Indexes
 from core.signal.splices import SplicedHum, alias
 
-RINGING_HUM_MICROVOLTS = 20.0
-
+_HUM_MICROVOLTS = 20.0
+_WITNESSES = 4
 _SUSPECT_SKIRT = 1.1
 _MENDED_POWER = 0.6
 _MENDED_CHANNELS = 0.25
@@ -29,22 +30,30 @@ class Mended:
     ruined: bool = False
 
 
+def humming_rows(power: FloatArray) -> Indexes:
+    """A few channels, by falling power of hum; none if too few have enough of it to ring."""
+    count = np.count_nonzero(power > _HUM_MICROVOLTS**2)
+    if count <= _MENDED_CHANNELS * power.size:
+        return np.zeros(0, np.intp)
+    return power.argsort()[::-1][: min(count, _WITNESSES)]
+
+
 def mend(
     filtered: FloatArray,
     raw: FloatArray,
     sfreq: float,
     mains: float,
-    row: int,
+    rows: Indexes,
     refilter: Callable[[FloatArray], FloatArray],
 ) -> Mended:
-    """`filtered` is what `refilter` made of `raw`, whose hum is strongest in `row`."""
+    """`filtered` is what `refilter` made of `raw`, whose hum is strongest in `rows`."""
     seconds, line = raw.shape[1] / sfreq, alias(mains, sfreq)
     length = int(seconds * SFREQ)
-    beside, top, _ = _skirt(filtered[row, :length], line)
-    if beside < _SUSPECT_SKIRT * top:
+    beside, top, _ = _skirt(filtered[rows, :length], line)
+    if (beside / top).mean() < _SUSPECT_SKIRT:
         return Mended(filtered)
     beside, top, middle = _skirt(filtered[:, :length], line)
-    hum = SplicedHum(raw[row], sfreq, mains)
+    hum = SplicedHum(raw[rows[0]], sfreq, mains)
     if hum.splices:
         mended = refilter(hum.removed_from(raw))
         helped = _skirt(mended[:, :length], line)[1] < _MENDED_POWER * top
@@ -58,7 +67,7 @@ def mend(
 
 def _skirt(samples: FloatArray, line: float) -> tuple[FloatArray, FloatArray, FloatArray]:
     """The mean power just beside the line's notch, at the top of the EEG's band, and below that."""
-    power, bins_per_hz = np.abs(fft.rfft(samples)) ** 2, samples.shape[-1] / SFREQ
+    power, bins_per_hz = np.abs(fft.rfft(samples)) ** 2 + 1e-12, samples.shape[-1] / SFREQ
 
     def between(low: float, high: float) -> FloatArray:
         return power[..., round(low * bins_per_hz) : round(high * bins_per_hz) + 1].mean(axis=-1)
