@@ -130,4 +130,4 @@ def _luck() -> FloatArray:
     windows += random.standard_normal((_SIMULATED_CAPTURES, 1)) * _DRIFT_SHARE**0.5
     means = windows.cumsum(axis=1) / np.arange(1, ends.size + 1)
     # Early rejections are left out, which can only overstate the luck.
-    return (means - _ACCEPT_MARGIN * np.array([_doubt(end) for end in ends])).max(axis=1)
+    return (means - _ACCEPT_MARGIN * np.array([_doubt(end) for end in ends.tolist()])).max(axis=1)
