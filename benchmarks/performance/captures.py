@@ -104,7 +104,7 @@ def _many_captures(bench: Bench) -> Ratio:
         for second, request in enumerate(captures[place]):
             due = started + second + place / AT_ONCE
             time.sleep(max(0.0, due - time.perf_counter()))
-            connection.ask(request)
+            _until_taken(connection, request)
             delays.append(time.perf_counter() - due)
         return delays
 
@@ -112,6 +112,18 @@ def _many_captures(bench: Bench) -> Ratio:
         p95 = float(np.percentile(list(pool.map(in_real_time, range(AT_ONCE))), 95))
     what = f"{AT_ONCE} captures of 4 channels on one worker: p95 ÷ the chunk's length"
     return Ratio(what, p95, "< 0.25", f"{ms(p95)} ÷ 1 s")
+
+
+def _until_taken(connection: Connection, request: bytes) -> None:
+    """A server that is full turns chunks away. Sending them again shows as delay."""
+    while True:
+        try:
+            connection.ask(request)
+            return
+        except RuntimeError as refusal:
+            if "answered 503" not in str(refusal):
+                raise
+            time.sleep(0.25)
 
 
 def _later_part(recording: Recording) -> Recording:

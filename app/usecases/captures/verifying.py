@@ -59,8 +59,7 @@ def note_model(capture: Capture, claim: Claim) -> None:
     calibration = claim.model.calibration
     if calibration.grade == "unfit" and not capture.allow_unfit:
         raise UnfitModel(
-            f"This gallery's model cannot guard a login. {calibration.verdict} To try it all the "
-            "same, open the capture with `allow_unfit`."
+            f"{calibration.verdict} To try it all the same, open the capture with `allow_unfit`."
         )
     capture.model, capture.grade = claim.stored.model_id, str(calibration.grade)
 

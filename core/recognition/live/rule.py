@@ -27,6 +27,8 @@ _REJECT_MARGIN = 4.5
 # The share of the noise's variance that is taken to be too slow to average out. Real recordings
 # show about half as much; the rest is a reserve for other headsets.
 _DRIFT_SHARE = 0.4
+# In units of noise. A clenched jaw scores as low as anything can, and must not outweigh the rest.
+_LOWEST_MARGIN = -3.0
 _MAX_RELIEF = 0.5  # in units of noise
 _SIMULATED_CAPTURES = 20_000
 _SLOPE_SPAN = 4.5  # the ratio of the two false-accept rates between which the slope is taken
@@ -71,7 +73,8 @@ class Rule:
     def add(self, tally: Tally, score: float, usable_seconds: float) -> Tally:
         """A window counts for as much usable signal as its newest second brought."""
         gain = min(1.0, usable_seconds - tally.seconds)
-        weight, margin = tally.weight + gain, (score - self.bar) / self.noise
+        weight = tally.weight + gain
+        margin = max((score - self.bar) / self.noise, _LOWEST_MARGIN)
         return Tally(usable_seconds, weight, tally.mean + (margin - tally.mean) * gain / weight)
 
 

@@ -31,10 +31,14 @@ def window_scores(random, levels):
 
 @pytest.mark.parametrize(
     ("score", "expected"),
-    [(5.0, (True, 3)), (-2.0, (False, 3)), (2.01, (True, 30)), (1.99, (False, 30))],
+    [(5.0, (True, 3)), (-2.0, (False, 9)), (2.01, (True, 30)), (1.99, (False, 30))],
 )
-def test_clear_evidence_decides_at_once_and_doubt_at_the_last_look(score, expected):
+def test_clear_evidence_decides_early_and_doubt_at_the_last_look(score, expected):
     assert decide(RULE, [score] * 40) == expected
+
+
+def test_a_few_wild_seconds_do_not_reject_the_right_person():
+    assert decide(RULE, [-50.0] * 3 + [4.0] * 30)[0]
 
 
 def test_no_answer_comes_before_the_seconds_that_a_probe_needs():
