@@ -21,9 +21,11 @@ _UNUSABLE_FRR = 0.5
 
 def completed(validation: Mapping[str, Any]) -> Validation:
     """The figures, with those that an earlier release did not store derived from the rest."""
+    simulated = validation.get("n_simulated", 1)
     derived = {
-        "frr_basis": "simulated" if validation.get("n_simulated", 1) else "sessions",
+        "frr_basis": "simulated" if simulated else "sessions",
         "frr_same_day": None,
+        "n_people_with_sessions": 0 if simulated else validation["n_people"],
         # Independent tries are the worst case.
         "far_before_delay": 1 - (1 - validation["far"]) ** TRIES_BEFORE_DELAY,
     }
@@ -113,7 +115,7 @@ def _gap(figures: Validation) -> str | None:
 
 def _people_measured(figures: Validation) -> int:
     if figures["frr_basis"] == "sessions":
-        return figures.get("n_people_with_sessions", figures["n_people"])
+        return figures["n_people_with_sessions"]
     return figures["n_people"]
 
 

@@ -51,5 +51,6 @@ class Calibration:
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> "Calibration":
-        tuples: dict[str, Any] = {name: tuple(stored[name]) for name in ("warnings", "tail")}
-        return cls(**stored | tuples | {"validation": completed(stored["validation"])})
+        read: dict[str, Any] = {name: tuple(stored[name]) for name in ("warnings", "tail")}
+        read["validation"] = completed(stored["validation"])
+        return cls(**stored | read)
