@@ -7,7 +7,9 @@ import numpy as np
 from core.common.arrays import FloatArray
 
 _FEWEST_SAMPLES = 64
-_SAMPLES_JUDGED = 4096
+_PLACES_JUDGED = np.sort(np.arange(128) * 0.618034 % 1)
+"""As shares of the length, and uneven so as not to fall in step with a slower sensor."""
+_SLOWER = 5
 _MOST_CHANGES = 0.3
 """The share of samples at which a slower sensor takes a new value."""
 _LARGEST_HELD = 255
@@ -26,21 +28,22 @@ def auxiliary_rows(samples: FloatArray, doubtful: Sequence[int], blank_too: bool
     """
     if not doubtful or samples.shape[1] < _FEWEST_SAMPLES:
         return []
-    stride = samples.shape[1] // _SAMPLES_JUDGED + 1
-    steps = samples[:, 1::stride] - samples[:, :-1:stride]
-    changes = np.mean(np.abs(steps) > 0, axis=1)
-    other = {
-        row
-        for row in doubtful
-        if np.mean(steps[row] == 1) > 0.9
-        or (changes[row] < _MOST_EVENTS and _holds_codes(samples[row]))
-    }
-    held = {row for row in doubtful if changes[row] <= _MOST_CHANGES and _is_small(samples[row])}
+    places = (_PLACES_JUDGED * (samples.shape[1] - 1)).astype(int)
+    values = samples.take(places, 1)
+    steps = samples.take(places + 1, 1) - values
+    steps[np.isnan(steps)] = 0
+    changes, paces = np.mean(steps != 0, axis=1), np.mean(np.abs(steps), axis=1)
+    counters = set(np.flatnonzero(np.mean(steps == 1, axis=1) > 0.9).tolist()) & set(doubtful)
+    slow = set(np.flatnonzero(changes <= _MOST_CHANGES).tolist()) & set(doubtful)
+    if not (counters or slow or paces.min() < paces.max() / _SLOWER):
+        return []
+    other = counters | {row for row in slow if _holds_codes(samples[row])}
+    held = {row for row in slow if _is_small(values[row])}
     first = max(set(range(len(samples))) - set(doubtful), default=0) + 1
     end = len(samples)
     while end > first and end - 1 in other | held:
         end -= 1
-    if motion := _accelerometer(samples[:, ::stride], steps, range(first, end)):
+    if motion := _accelerometer(values, paces, range(first, end)):
         end = motion
     elif not blank_too:
         end = _past_constant_rows(samples, end)
@@ -49,15 +52,14 @@ def auxiliary_rows(samples: FloatArray, doubtful: Sequence[int], blank_too: bool
     return sorted(other) if has_eeg else []
 
 
-def _accelerometer(samples: FloatArray, steps: FloatArray, rows: range) -> int | None:
+def _accelerometer(samples: FloatArray, paces: FloatArray, rows: range) -> int | None:
     """Its first row, near the end of `rows`. What follows it is a gyroscope and the like."""
     for start in rows[-_MOST_MOTION_ROWS:]:
         # Electrode offsets of a millivolt look like thousandths of g, so those must come last.
         gravities = (*_GRAVITIES, _MILLI_G) if start in rows[-3:] else _GRAVITIES
         axes = slice(start, start + 3)
-        if _is_gravity(samples[axes], gravities) and (
-            np.nanmean(np.abs(steps[axes])) < np.nanmedian(np.abs(steps[:start])) / 5
-        ):
+        is_slower = paces[axes].mean() < np.median(paces[:start]) / _SLOWER
+        if is_slower and _is_gravity(samples[axes], gravities):
             return start
     return None
 
@@ -76,6 +78,7 @@ def _holds_codes(row: FloatArray) -> bool:
     return bool(
         1 < len(codes) <= _MOST_CODES
         and (codes == codes.round()).all()
+        and np.mean(np.abs(np.diff(row)) > 0) < _MOST_EVENTS
         and -1 <= codes[0] <= codes[-1] <= _LARGEST_CODE
     )
 

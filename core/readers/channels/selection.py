@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from core.common.errors import InvalidRequest, UnreadableRecording
+from core.common.errors import UnreadableRecording
 from core.readers.channels.affixes import bare_labels
-from core.readers.channels.columns import Column, at_one_rate, eeg_columns
-from core.readers.channels.labels import common_reference, is_other_signal, names_of
+from core.readers.channels.columns import Column, eeg_columns
+from core.readers.channels.labels import common_reference, names_of
+from core.readers.channels.naming import apply_names, apply_wiring
 from core.readers.common.devices import Device, device_named
 from core.readers.common.notes import Notes
 from core.readers.common.units import parse_unit
@@ -82,9 +83,9 @@ def _select(
             "`channel_names` for them too."
         )
     if hints.channel_names:
-        indexes, names = _apply_names(hints, columns, indexes, names, notes)
+        indexes, names = apply_names(hints, columns, indexes, names, notes)
     elif not any(map(canonical_name, names)):
-        names = _apply_wiring(names, hints.device, seen, notes)
+        names = apply_wiring(names, hints.device, seen, notes)
         indexes = indexes[: len(names)]
     if not indexes:
         raise UnreadableRecording(
@@ -102,8 +103,8 @@ def _select(
         notes.warn(f"A label occurs more than once; its repeats are named {listed(repeats)}.")
     notes.warnings += _unknown_sites_warning(names)
     hinted = device_named(hints.device)
-    is_told = hints.channel_names or hints.legacy or seen
-    is_told = is_told or (hinted and len(names) <= hinted.n_channels)
+    fits_device = hinted is not None and len(names) <= hinted.n_channels
+    is_told = hints.channel_names or hints.legacy or seen or fits_device
     doubtful = (
         place
         for place, i in enumerate(indexes)
@@ -118,64 +119,6 @@ def _select(
         tuple(notes.assumptions),
         tuple(notes.warnings),
     )
-
-
-def _apply_names(
-    hints: Hints, columns: Sequence[Column], indexes: list[int], own: tuple[str, ...], notes: Notes
-) -> tuple[list[int], tuple[str, ...]]:
-    """The names are for the EEG columns, or else every column; `-` or `ECG` leaves one out."""
-    given, legacy = hints.channel_names or (), hints.legacy
-    if set(names_of(given, legacy)) == set(own) and all(map(canonical_name, own)):
-        if names_of(given, legacy) != own:
-            notes.warn(
-                "`channel_names` has the file's sites in another order; the file's was kept."
-            )
-        return indexes, own
-    if len(given) not in (len(indexes), len(columns)):
-        raise InvalidRequest(
-            f"`channel_names` has {len(given)} names, but the recording has {len(indexes)} EEG "
-            f"columns among {len(columns)}. Name each in order, with - for one to leave out."
-        )
-    if any(map(canonical_name, own)):
-        notes.warn("`channel_names` replaced the electrode names in the file.")
-    named = zip(indexes if len(given) == len(indexes) else range(len(columns)), given, strict=True)
-    kept = {i: name for i, name in named if tidy(name) and not is_other_signal(tidy(name), legacy)}
-    indexes = at_one_rate(list(kept), columns, notes)
-    return indexes, names_of([kept[i] for i in indexes], legacy)
-
-
-def _apply_wiring(
-    names: tuple[str, ...], hinted: str | None, seen: Device | None, notes: Notes
-) -> tuple[str, ...]:
-    """Fewer names than came in, where the device's other sensors follow its EEG."""
-    device = device_named(hinted) or seen
-    if device is None or not names:
-        return names
-    in_order = tuple(f"ch{number}" for number in range(1, len(names) + 1))
-    if hinted and names == in_order and len(names) - device.n_channels in device.extra_columns:
-        notes.assume(
-            f"The last {len(names) - device.n_channels} columns were taken for the "
-            f"{device.title}'s other sensors."
-        )
-        names = in_order = names[: device.n_channels]
-    wiring = device.wiring(len(names))
-    if wiring is None and hinted and device.wirings:
-        raise InvalidRequest(
-            f"The recording has {len(names)} EEG columns, which does not fit `device={hinted}`. "
-            "Give the right device, or `channel_names`."
-        )
-    if wiring is None:
-        return names
-    if not hinted and not device.fixed_sites:
-        notes.assume(f"`device={device.name}` would give its default wiring, {','.join(wiring)}.")
-        return names
-    notes.assume(
-        f"The default wiring of the {device.title} was assumed: {','.join(wiring)}. "
-        "Give `channel_names` if yours differs."
-    )
-    if set(names) == set(in_order):
-        wiring = tuple(wiring[in_order.index(name)] for name in names)
-    return layout_from(wiring)
 
 
 def _note_left_out(

@@ -21,7 +21,7 @@ from core.signal.recording import Hints, Recording
 
 DATA_SUFFIXES = (".eeg", ".dat", ".seg")
 
-_SIGNATURE = re.compile(r"Brain ?Vision.{0,40}Header File", re.I)
+_SIGNATURE = re.compile(r"Brain\s?Vision.{0,40}Header\sFile", re.I)
 _SECTIONS = ("[commoninfos]", "[binaryinfos]", "[asciiinfos]", "[channelinfos]")
 _BINARY_TYPES = {"INT_16": "i2", "UINT_16": "u2", "INT_32": "i4", "IEEE_FLOAT_32": "f4"}
 _NEW_SEGMENT = re.compile(r"^\s*Mk\d+\s*=\s*New Segment\s*,[^,\n]*,\s*(\d{1,12})", re.I | re.M)

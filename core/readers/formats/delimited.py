@@ -14,7 +14,7 @@ from core.readers.layouts.conversion import read_table
 from core.readers.layouts.layout import Layout
 from core.readers.tables import sensor_rows
 from core.readers.tables.cells import AMBIGUOUS_COMMAS, Dialect
-from core.readers.tables.decimals import mixes_decimal_marks
+from core.readers.tables.decimals import mixes_decimal_marks, with_decimal_points
 from core.readers.tables.sniffing import Line, Outline, outline, sniff_dialect
 from core.readers.tables.table import HEAD_ROWS, Table
 from core.readers.tables.text_table import TextTable
@@ -41,29 +41,20 @@ def recognises(data: bytes) -> bool:
 
 
 def read(upload: Upload, hints: Hints, format: str = "CSV") -> Recording:
+    notes = Notes()
     if not hints.legacy and muse_messages.recognises(upload.data):
-        return _read_muse_messages(upload.data, hints)
-    data, notes = upload.data, Notes()
-    texts = dict(_first_lines(data))
-    dialect = sniff_dialect(list(texts.values()))
-    if mixes_decimal_marks(list(texts.values()), dialect):
-        notes.warn("Some columns have commas and others points. Both were read as decimal marks.")
-        data = as_utf8(data).replace(b",", b".")
-        dialect, found = _sniff(data)
+        recording = _read_muse_messages(upload.data, hints, notes)
     else:
-        found = _outline(texts, dialect)
-    if not hints.legacy and (column := sensor_rows.sensor_column(found)) is not None:
-        notes.warn("The rows that name another sensor than EEG were left out.")
-        limits.check_size(1, count_lines(data) // 2)
-        data = sensor_rows.eeg_rows(data, dialect, found, column)
-        dialect, found = _sniff(data)
-    recording = _read_table(upload, data, hints, format, dialect, found)
+        recording = _read_table(upload, hints, format, notes)
     return replace(recording, warnings=(*recording.warnings, *notes.warnings))
 
 
-def _read_table(
-    upload: Upload, data: bytes, hints: Hints, format: str, dialect: Dialect, found: Outline
-) -> Recording:
+def _read_table(upload: Upload, hints: Hints, format: str, notes: Notes) -> Recording:
+    data, dialect, found = _sniff(upload.data, notes)
+    if not hints.legacy and (column := sensor_rows.sensor_column(found)) is not None:
+        notes.warn("The rows that name another sensor than EEG were left out.")
+        limits.check_size(1, count_lines(data) // 2)
+        data, dialect, found = _sniff(sensor_rows.eeg_rows(data, dialect, found, column), notes)
     n_lines, is_long = count_lines(data), len(data) > _QUICKLY_PARSED
     if is_wide(found, n_lines):
         if is_long:
@@ -85,15 +76,15 @@ def _read_table(
     return read_table(table, hints, format, layout=layout)
 
 
-def _read_muse_messages(data: bytes, hints: Hints) -> Recording:
+def _read_muse_messages(data: bytes, hints: Hints, notes: Notes) -> Recording:
     data = as_utf8(data)
     if len(data) > _QUICKLY_PARSED:
         first = data[:_TRIAL_BYTES]
         rows, layout = muse_messages.eeg_rows(first)
-        times_as_long = data.count(b"/eeg") / first.count(b"/eeg")
-        _check_length(TextTable(rows, *_sniff(rows)), times_as_long, hints, layout)
+        times_as_long = muse_messages.count_eeg(data) / muse_messages.count_eeg(first)
+        _check_length(TextTable(*_sniff(rows, Notes())), times_as_long, hints, layout)
     rows, layout = muse_messages.eeg_rows(data)
-    return read_table(TextTable(rows, *_sniff(rows)), hints, layout.format, layout=layout)
+    return read_table(TextTable(*_sniff(rows, notes)), hints, layout.format, layout=layout)
 
 
 def _check_length(start: Table, times_as_long: float, hints: Hints, layout: Layout | None) -> None:
@@ -108,18 +99,18 @@ def _check_length(start: Table, times_as_long: float, hints: Hints, layout: Layo
     limits.check_signal(n_channels, int(_SURELY_SAMPLES * times_as_long * n_samples), trial.sfreq)
 
 
-def _sniff(data: bytes) -> tuple[Dialect, Outline]:
+def _sniff(data: bytes, notes: Notes) -> tuple[bytes, Dialect, Outline]:
+    """The text, with one decimal mark throughout, and how it is laid out."""
     texts = dict(_first_lines(data))
-    dialect = sniff_dialect(list(texts.values()))
-    return dialect, _outline(texts, dialect)
-
-
-def _outline(texts: dict[int, str], dialect: Dialect) -> Outline:
     if any(_JSON_LIST.search(text) for text in texts.values()):
         raise UnreadableRecording(
             "The file looks like JSON with other text before it. Remove that."
         )
-    return outline([Line(number, text, dialect) for number, text in texts.items()])
+    dialect = sniff_dialect(list(texts.values()))
+    if mixes_decimal_marks(list(texts.values()), dialect):
+        notes.warn("Some columns have commas and others points. Both were read as decimal marks.")
+        return _sniff(with_decimal_points(data), notes)
+    return data, dialect, outline([Line(number, text, dialect) for number, text in texts.items()])
 
 
 def _first_lines(data: bytes) -> Iterator[tuple[int, str]]:

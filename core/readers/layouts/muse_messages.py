@@ -37,18 +37,31 @@ def eeg_rows(data: bytes) -> tuple[bytes, Layout]:
             "The file holds a Muse's messages, but no raw EEG. Record the /eeg address too."
         )
     program = _packed_by(opening(data))
-    cell = data[address.start() : address.end() + 1]
     blocks, start = [], 0
     while start < len(data):
         end = data.find(b"\n", start + _BLOCK) + 1 or len(data)
-        lines = (line for line in data[start:end].splitlines(keepends=True) if cell in line)
-        block = b"".join(lines).replace(cell, cell[-1:])
-        blocks.append(block.translate(_TO_COMMAS, b'"') if program else block)
+        lines = (line for line in data[start:end].splitlines(keepends=True) if address[1] in line)
+        blocks.append(b"".join(_row(line, address[1], bool(program)) for line in lines))
         start = end
     several = len(set(_EEG_ADDRESS.findall(data, 0, _BLOCK))) > 1
     said = ("The file holds several headsets; the first was read.",) * several
     format = program or "Muse Player"
     return b"".join(blocks), Layout(format, DEVICES["muse"], range(1, 5), time=0, assumptions=said)
+
+
+def count_eeg(data: bytes) -> int:
+    """Roughly: for judging a long file's length from its start."""
+    return data.count(b"/eeg") + data.count(b"EEG")
+
+
+def _row(line: bytes, address: bytes, is_packed: bool) -> bytes:
+    found = _EEG_ADDRESS.search(line)
+    if found is None or found[1] != address:
+        return b""
+    time, values = line[: found.start()], line[found.end() :]
+    if is_packed:  # the time is whole, so its commas are a spreadsheet's thousands
+        return time.translate(None, b'",') + values.translate(_TO_COMMAS, b'"')
+    return time + values
 
 
 def _packed_by(text: str) -> str | None:

@@ -6,32 +6,37 @@ from itertools import zip_longest
 
 import numpy as np
 
+from core.readers.common.text import as_utf8
 from core.readers.tables.cells import Dialect
 
-_NUMBER = re.compile(r"[+-]?\d*([.,])\d+(?:e[+-]?\d+)?", re.I)
+_NUMBER = re.compile(r"[+-]?\d{0,20}(?:[.,'\s]\d{3}){0,6}([.,])\d+(?:e[+-]?\d+)?", re.I)
 _MAY_BE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
-_BOTH_MARKS = re.compile(r"[+-]?\d+(?:\.[\d.]+,|,[\d,]+\.)\d+")
+_THOUSANDS = re.compile(rb"\.(?=\d{3}(?:\.\d{3}){0,5},\d)|,(?=\d{3}(?:,\d{3}){0,5}\.\d)")
 _LEAST_STEP = 0.25
 """From row to row. EEG changes by more microvolts than this, and by fewer thousands of them."""
 _COLUMNS_JUDGED = 64
 
 
 def mixes_decimal_marks(lines: Sequence[str], dialect: Dialect) -> bool:
-    """Whether both marks are decimal marks, so that neither can separate thousands."""
     text = "".join(lines)
     if "," in dialect.delimiter or "," not in text or "." not in text:
         return False
     rows = [[cell.strip() for cell in dialect.split(line)[:_COLUMNS_JUDGED]] for line in lines]
-    if any(_BOTH_MARKS.fullmatch(cell) for row in rows for cell in row):
-        return False
     return {".", ","} <= {_decimal_mark(column) for column in zip_longest(*rows, fillvalue="")}
+
+
+def with_decimal_points(data: bytes) -> bytes:
+    """A mark separates thousands only in a number that has the other mark after it."""
+    return _THOUSANDS.sub(b"", as_utf8(data)).replace(b",", b".")
 
 
 def _decimal_mark(column: Sequence[str]) -> str | None:
     for mark in ".,":
-        cells = [cell for cell in column if (m := _NUMBER.fullmatch(cell)) and m[1] == mark]
-        if len(cells) > max(len(column) / 2, 2):
-            steps = np.abs(np.diff([float(cell.replace(",", ".")) for cell in cells]))
-            is_ambiguous = all(map(_MAY_BE_THOUSANDS.fullmatch, cells))
-            return None if is_ambiguous and np.median(steps) < _LEAST_STEP else mark
+        cells = [c for c in column if (m := _NUMBER.fullmatch(c)) and m.start(1) == c.find(mark)]
+        if len(cells) <= max(len(column) / 2, 2):
+            continue
+        if not all(map(_MAY_BE_THOUSANDS.fullmatch, cells)):
+            return mark
+        steps = np.abs(np.diff([float(cell.replace(",", ".")) for cell in cells]))
+        return mark if np.median(steps) >= _LEAST_STEP else None
     return None

@@ -60,6 +60,11 @@ def test_a_wording_that_all_sites_share_is_no_part_of_the_name(noise, wording):
     assert read(noise(labels)).channels == ("Fp1", "T7", "Oz")
 
 
+def test_given_names_shed_their_wording_as_labels_do(noise):
+    hints = Hints(sfreq=250, channel_names=("F3-AVE", "T3-AVE"))
+    assert from_samples(noise(2).samples, hints).channels == ("F3", "T7")
+
+
 def test_temporal_sites_of_unknown_spelling_are_no_time_columns(noise):
     assert read(noise(("F3A1", "T3A1"))).channels == ("F3A1", "T3A1")
 

@@ -89,6 +89,16 @@ class TestRowsOfOtherSensors:
             rows += [[time + 300, other, '"1,1,1,0"']] * (n % 4 == 0)
         assert_same(read(lines(rows)), written)
 
+    def test_muse_player_saved_with_decimal_commas_in_its_times(self, noise, assert_same):
+        written = noise(MUSE, 256)
+        written = replace(written, samples=written.samples + 800)
+        swap = str.maketrans(",.", ".,")
+        rows = (
+            [f"{1.7e9 + n / 256:,.6f}".translate(swap), "/muse/eeg", *map("{:.3f}".format, sample)]
+            for n, sample in enumerate(written.samples.T)
+        )
+        assert_same(read(lines(rows, ";")), written)
+
     def test_in_the_same_columns_under_their_sensors_name(self, take, assert_same):
         rows = [["time", "sensor", *take.channels]]
         for n, sample in enumerate(take.samples.T):
