@@ -19,6 +19,11 @@ class FeatureSet(ABC):
     """Whether a frame's direction tells who it is, and its length how far it is from everyone.
     Methods then see unit frames, and a probe that lies far out matches no one."""
 
+    @property
+    def reach(self) -> float:
+        """A directional probe lies far out at this many times the usual length of a frame."""
+        return 1.0
+
     @abstractmethod
     def extract(self, signal: CleanSignal) -> FloatArray:
         """Measurements that need no training, (n_frames, ...), in time order."""

@@ -9,7 +9,6 @@ from core.common.arrays import Arrays, FloatArray
 from core.methods.base import Background, Comparison, Template
 from core.recognition.pipeline import Pipeline
 
-REACH = 1.65
 _FRAMES_AT_ONCE = 256
 
 
@@ -60,7 +59,7 @@ class Matcher:
         """
         compare = self._scorer.against(templates)
         enrolled = [template["remoteness"] for template in templates.values()]
-        reaches = REACH * np.maximum(enrolled, usual_remoteness)
+        reaches = self._features.reach * np.maximum(enrolled, usual_remoteness)
 
         def score(frames: FloatArray) -> FloatArray:
             scored, scores = self.as_scored(frames), np.zeros(len(reaches))

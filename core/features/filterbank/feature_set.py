@@ -14,7 +14,7 @@ from core.common.arrays import Arrays, FloatArray
 from core.common.parameters import ranged
 from core.features.base import FeatureSet
 from core.features.filterbank import nuisance, vectors
-from core.features.filterbank.plan import Plan, plan_for
+from core.features.filterbank.plan import TANGENT, Plan, plan_for
 from core.features.filterbank.spectra import (
     TINY,
     band_covariances,
@@ -23,19 +23,22 @@ from core.features.filterbank.spectra import (
     frame_spectra,
     levelled_bands,
     log_spectrum,
+    raw_bands,
 )
 from core.signal.clean_signal import CleanSignal
 from core.signal.sampling import evenly, spread
 
 MAX_CHANNELS = 64
 
+_REACH = {1: 1.65, 2: 1.45}
 _MUSCLE_WEIGHT = 0.3
 _MUSCLE_FRAMES = 128
+_EXCUSED_LOUDNESS = 0.4
 _SQUASH = 0.8
-_RELIABILITY_POWER = 0.35
+_RELIABILITY_POWER = 0.2
 _FREQUENCY_POWER = -0.03  # muscle makes high bands less stable than one sitting shows
 _ALPHA_HZ, _ALPHA_WIDTH_HZ = 10, 2.5
-_ALPHA_DIP = 0.25  # alpha follows a person's state more than any other rhythm
+_ALPHA_DIP = 0.15  # alpha follows a person's state more than any other rhythm
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,10 @@ class Filterbank(FeatureSet):
 
     revision: int = ranged(2, 1, 2, formerly=1)
     """Which measurements make up a frame. Models of the first release use 1."""
+
+    @property
+    def reach(self) -> float:
+        return _REACH[self.revision]
 
     def extract(self, signal: CleanSignal) -> FloatArray:
         """(frame, rows, channel): the rows that `Plan.split` takes apart; NaN if bad."""
@@ -83,16 +90,21 @@ class Filterbank(FeatureSet):
         if (bad := np.isnan(measured.covariances[:, 0].diagonal(axis1=1, axis2=2))).any():
             # What was filled in says nothing about anyone, so it must match no one.
             white[bad[:, plan.places.first] | bad[:, plan.places.second]] = 0
-        trusted = white * vectors.trust(plan, state, measured) if plan.distrust else white
-        frames = (_squash(trusted) * state["weights"]).compress(state["gains"] > 0, axis=1)
-        return frames * (_lengths(white) / _lengths(frames))
+        outlying = white
+        if plan.noise_weighted:
+            # One noisy electrode must not put a frame far out, but noise on all of them must.
+            outlying = white * vectors.trust(plan, state, measured, excused=1)
+            outlying = outlying[:, plan.places.kind == TANGENT]
+            white = white * vectors.trust(plan, state, measured, _EXCUSED_LOUDNESS)
+        frames = (_squash(white) * state["weights"]).compress(state["gains"] > 0, axis=1)
+        return frames * (_lengths(outlying) / _lengths(frames))
 
 
 def _measure(plan: Plan, spectra: FloatArray, bad: list[int]) -> FloatArray:
     n_frames, n = len(spectra), plan.n_channels
     for channel in bad:
         spectra[..., channel] = 0
-    bands = levelled_bands(spectra, plan.bands)
+    bands = raw_bands(spectra, plan.raw_bands) + levelled_bands(spectra, plan.bands)
     covariances = band_covariances(bands)
     power = covariances.reshape(n_frames, -1, n * n)[..., :: n + 1]
     shared_loading = plan.loading / (n - len(bad)) * power.sum(axis=2, keepdims=True) + TINY

@@ -9,7 +9,7 @@ from sklearn.utils.extmath import randomized_svd
 
 from core.common.arrays import Arrays, FloatArray
 
-_RECORDING_WEIGHT = 6.0  # a change between recordings counts for more than one within
+_RECORDING_WEIGHT = 3.0  # a change between recordings counts for more than one within
 _PEOPLE_WEIGHT = 0.1  # what differs most between people also drifts most between days
 _RIDGE = 0.3
 _RIDGE_PER_FEATURE = 0.6  # more, when there are few frames for so many features

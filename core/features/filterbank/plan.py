@@ -18,6 +18,7 @@ _FINE_BANDS = ((1, 3), *zip(_FINE_EDGES, _FINE_EDGES[2:], strict=False))
 _MEDIUM_BANDS = ((1, 5), (4, 9), (8, 13), (12, 21), (20, 31), (30, 45))
 _BROAD_BANDS = ((1, 13), (13, 30), (30, 45))
 _BURST_BANDS = ((1, 4), (4, 8), (8, 13), (13, 25), (25, 45))
+_BLINK_BANDS = ((1, 4), (4, 8), (8, 14))
 _FEW_CHANNELS = 8
 
 
@@ -41,7 +42,7 @@ class Places(NamedTuple):
     """TANGENT, SPECTRUM, BURST, LAG or SHARED."""
     hertz: FloatArray
     band: Indexes
-    """The band whose centre is nearest."""
+    """Its place in `Plan.centres`, or that of the nearest band."""
     first: Indexes
     second: Indexes
     """Its two channels; the same one twice if it describes only one."""
@@ -61,15 +62,18 @@ class Plan:
     """The share of its own power that is added to each channel's."""
     floor: float = 0.0
     """The share of the median eigenvalue, relative to the background, that is added to each."""
+    raw_bands: tuple[Band, ...] = ()
+    """Bands that are not levelled, so that they follow a frame's blinks."""
     burst_bands: tuple[Band, ...] = ()
     pairs: bool = False
     """Whether each pair of channels is also described by its lag and its shared power."""
-    distrust: float = 0.0
-    """How fast a channel's features lose weight as it gets louder than usual."""
+    noise_weighted: bool = False
+    """Whether a channel's features lose weight as it gets louder than usual."""
 
     @cached_property
     def centres(self) -> FloatArray:
-        return np.mean(self.bands, axis=1)
+        """Of every band that has a covariance: the raw ones, then the levelled ones."""
+        return _centres(self.raw_bands + self.bands)
 
     @cached_property
     def bins(self) -> Indexes:
@@ -85,36 +89,42 @@ class Plan:
         blocks = [
             (self.centres, np.triu_indices(self.n_channels)),
             (self.bins, alone),
-            (np.array([(low + high) / 2 for low, high in self.burst_bands]), alone),
+            (_centres(self.burst_bands), alone),
+            *[(self.centres, self.channel_pairs)] * (2 * self.pairs),
         ]
-        blocks += [(self.centres, self.channel_pairs)] * 2 if self.pairs else []
         kind = np.repeat(range(len(blocks)), [len(hz) * len(pairs[0]) for hz, pairs in blocks])
+        row = np.concatenate([np.repeat(range(len(hz)), len(pairs[0])) for hz, pairs in blocks])
         hertz = np.concatenate([np.repeat(hz, len(pairs[0])) for hz, pairs in blocks])
         first, second = np.hstack([np.tile(pairs, len(hz)) for hz, pairs in blocks])
-        band = np.abs(hertz[:, None] - self.centres).argmin(axis=1)
+        nearest = len(self.raw_bands) + np.abs(hertz[:, None] - _centres(self.bands)).argmin(axis=1)
+        band = np.where(np.isin(kind, (SPECTRUM, BURST)), nearest, row).astype(np.intp)
         return Places(kind, hertz.astype(np.float32), band, first, second)
 
     def split(self, extracted: FloatArray) -> Measurements:
         n, n_frames = self.n_channels, len(extracted)
-        spectra = len(self.bands) * n
+        spectra = len(self.centres) * n
         bursts = spectra + len(self.bins)
         lags = bursts + len(self.burst_bands)
         return Measurements(
             extracted[:, :spectra].reshape(n_frames, -1, n, n),
             extracted[:, spectra:bursts],
             extracted[:, bursts:lags],
-            extracted[:, lags:].reshape(n_frames, len(self.bands) * self.pairs, n, n),
+            extracted[:, lags:].reshape(n_frames, len(self.centres) * self.pairs, n, n),
         )
 
     def reordering(self, order: Sequence[int]) -> tuple[Indexes, FloatArray]:
         """Where each feature would come from if the channels came in this order, and its sign."""
-        kind, hertz, _, first, second = self.places
+        kind, hertz, band, first, second = self.places
         moved_first, moved_second = np.take(order, (first, second))
         low, high = np.sort((moved_first, moved_second), axis=0)
         # Features are in sorted order, so sorting them by their new places finds each one's source.
-        source = np.lexsort((high, low, hertz, kind)).argsort()
+        source = np.lexsort((high, low, hertz, band, kind)).argsort()
         swapped = (kind == LAG) & (moved_first > moved_second)
         return source, np.where(swapped, -1, 1).astype(np.float32)
+
+
+def _centres(bands: Sequence[Band]) -> FloatArray:
+    return np.array([(low + high) / 2 for low, high in bands])
 
 
 @cache
@@ -128,7 +138,9 @@ def plan_for(n_channels: int, revision: int) -> Plan:
         plan = Plan(n_channels, _BROAD_BANDS, (1, 1), 0.01)
     if revision == 1:
         return plan
-    plan = replace(plan, own_loading=0.05, floor=0.2, distrust=1.0)
+    plan = replace(plan, own_loading=0.05, floor=0.2, noise_weighted=True)
     if n_channels <= _FEW_CHANNELS:
-        plan = replace(plan, spectrum=(1, 45), burst_bands=_BURST_BANDS, pairs=True)
+        plan = replace(
+            plan, spectrum=(1, 45), raw_bands=_BLINK_BANDS, burst_bands=_BURST_BANDS, pairs=True
+        )
     return plan

@@ -58,6 +58,16 @@ def levelled_bands(spectra: FloatArray, bands: Sequence[Band]) -> list[FloatArra
     ]
 
 
+def raw_bands(spectra: FloatArray, bands: Sequence[Band]) -> list[FloatArray]:
+    """Shaped and scaled like `levelled_bands`, but the loudest moments count most."""
+    n_frames, n_snapshots, _, _, n_channels = spectra.shape
+    return [
+        spectra[:, :, low:high].reshape(n_frames, -1, n_channels)
+        / (n_snapshots * (high - low)) ** 0.5
+        for low, high in bands
+    ]
+
+
 def band_covariances(bands: Sequence[FloatArray]) -> FloatArray:
     """(frame, band, channel, channel)."""
     n_frames, _, n_channels = bands[0].shape

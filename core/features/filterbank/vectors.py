@@ -7,8 +7,8 @@ from core.features.filterbank import tangent
 from core.features.filterbank.plan import BURST, LAG, SHARED, SPECTRUM, TANGENT, Measurements, Plan
 
 _GAINS = {TANGENT: 1.0, SPECTRUM: 0.3, BURST: 0.6, LAG: 1.6, SHARED: 0.5}
+_RAW_GAIN = 0.7
 _SHARED_KNEE = 0.5  # of typical power; shared power counts linearly below it, by its log above
-_COMMON_LOUDNESS = 0.6  # how much of the loudness that all channels share is excused
 _MID_HZ = 17
 _EMPTY_DB = 15.0  # a band this far under the middle of the spectrum has been filtered away
 
@@ -19,20 +19,14 @@ def fit_reference(plan: Plan, samples: FloatArray) -> Arrays:
     covariances, spectra, _, _ = plan.split(
         samples[complete] if complete.mean() >= 0.5 else samples
     )
-    identity = np.tile(np.eye(plan.n_channels), (len(plan.bands), 1, 1))
+    identity = np.tile(np.eye(plan.n_channels), (len(plan.centres), 1, 1))
     mean_log = tangent.matrix_log(tangent.fill_missing(covariances, identity)).mean(axis=0)
     typical = tangent.matrix_function(mean_log, np.exp)
-
-    decibels = 10 * np.log10(np.einsum("bii->b", typical))
-    # EEG weakens with frequency, so the higher a band the quieter it may be.
-    allowance = _EMPTY_DB * np.maximum(plan.centres / _MID_HZ, 1)
-    passed = decibels > np.interp(_MID_HZ, plan.centres, decibels) - allowance
-    gains = np.array([_GAINS[kind] for kind in sorted(_GAINS)], np.float32)[plan.places.kind]
     return {
         "typical": typical,
         "inverse_root": tangent.matrix_function(mean_log, lambda values: np.exp(-values / 2)),
         "spectrum": np.nanmean(spectra, axis=(0, 2)),
-        "gains": gains * (np.interp(plan.places.hertz, plan.centres, passed) > 0.5),
+        "gains": _gains(plan, typical),
     }
 
 
@@ -63,16 +57,29 @@ def flatten(plan: Plan, state: Arrays, measured: Measurements) -> FloatArray:
     return flat * state["gains"]
 
 
-def trust(plan: Plan, state: Arrays, measured: Measurements) -> FloatArray:
+def trust(plan: Plan, state: Arrays, measured: Measurements, excused: float) -> FloatArray:
     """A weight up to 1 for each feature: less where its channels are louder than usual.
 
     Poor contact, movement and muscle only ever add power, and mostly to some of the channels.
+    Of the loudness that all channels have in common, the share `excused` costs no weight.
     """
     excess = np.nan_to_num(np.log(_powers(measured.covariances) / _powers(state["typical"])))
-    excess -= _COMMON_LOUDNESS * tangent.median(excess)
-    weights = (1 + plan.distrust * np.maximum(excess, 0) ** 2) ** -0.5
+    excess -= excused * tangent.median(excess)
+    weights = (1 + np.maximum(excess, 0) ** 2) ** -0.5
     _, _, band, first, second = plan.places
     return weights[:, band, first] * weights[:, band, second]
+
+
+def _gains(plan: Plan, typical: FloatArray) -> FloatArray:
+    """The scale of each feature; 0 in a band that the device has filtered away."""
+    n_raw, places = len(plan.raw_bands), plan.places
+    centres, decibels = plan.centres[n_raw:], 10 * np.log10(np.einsum("bii->b", typical[n_raw:]))
+    # EEG weakens with frequency, so the higher a band the quieter it may be.
+    allowance = _EMPTY_DB * np.maximum(centres / _MID_HZ, 1)
+    passed = decibels > np.interp(_MID_HZ, centres, decibels) - allowance
+    gains = np.array([_GAINS[kind] for kind in places.kind], np.float32)
+    gains[places.band < n_raw] *= _RAW_GAIN
+    return gains * (np.interp(places.hertz, centres, passed) > 0.5)
 
 
 def _or_mean(values: FloatArray) -> FloatArray:

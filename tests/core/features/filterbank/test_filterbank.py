@@ -7,12 +7,14 @@ from scipy import linalg, signal
 from core.common.errors import TooShort
 from core.features.filterbank.feature_set import Filterbank
 from core.features.filterbank.nuisance import fit_whitening, mirror_order, whiten
+from core.features.filterbank.plan import SPECTRUM, plan_for
 from core.features.filterbank.spectra import band_covariances, frame_spectra, levelled_bands
 from core.features.filterbank.tangent import fill_missing, tangent_vectors
 from core.signal.clean_signal import CleanSignal
 from core.signal.simulation import simulate
 
 FEATURES = Filterbank()
+PLACES = plan_for(4, FEATURES.revision).places
 
 
 def simulated(person, n_channels=4, seconds=10):
@@ -86,14 +88,14 @@ def test_bands_that_the_device_filters_away_are_left_out():
     whole = [simulated(i) for i in range(3)]
     cut = [replace(s, segments=(signal.sosfilt(low_pass, s.segments[0]),)) for s in whole]
     assert fitted(whole)["gains"].all()
-    by_band = fitted(cut)["gains"][:120].reshape(12, 10).all(axis=1)
-    assert by_band[:9].all() and not by_band[-1]
+    kept = fitted(cut)["gains"] > 0
+    assert kept[PLACES.hertz < 22].all() and not kept[PLACES.hertz > 37].any()
 
 
 def test_alpha_weighs_less_than_the_frequencies_on_either_side():
-    by_hertz = fitted([simulated(i) for i in range(3)])["weights"][120::4]
+    by_hertz = fitted([simulated(i) for i in range(3)])["weights"][PLACES.kind == SPECTRUM][::4]
     theta, alpha, beta = by_hertz[np.array([4, 10, 17]) - 1]
-    assert alpha < 0.85 * min(theta, beta)
+    assert alpha < 0.9 * min(theta, beta)
 
 
 def test_channels_mirror_across_the_midline_when_their_partner_is_there():

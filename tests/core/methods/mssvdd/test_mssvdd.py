@@ -88,3 +88,18 @@ def test_a_person_whose_frames_vary_more_is_not_marked_down_for_it():
         return scorer.against({"new": scorer.enroll("new", frames[:20])})(frames[20:])[0]
 
     assert genuine_score(1.0) > 0.7 * genuine_score(0.5)
+
+
+def test_people_from_one_room_are_told_apart_once_some_of_them_are_in_the_cohort():
+    people = crowd(36, 300)
+    people[28:] = unit(people[28:] + crowd(1, 300, seed=1).mean(axis=1))
+    cohort = {str(i): people[i] for i in range(32)}
+
+    def scores(lookalikes):
+        method = Mssvdd(spheres=1, lookalikes=lookalikes)
+        scorer = method.scorer(method.fit(cohort))
+        compare = scorer.against({"new": scorer.enroll("new", people[32])})
+        return np.array([compare(frames)[0] for frames in (people[33], crowd(1, 300, seed=2)[0])])
+
+    same_room, elsewhere = scores(0) - scores(1)
+    assert same_room > 1 and abs(elsewhere) < 0.3
