@@ -15,8 +15,8 @@ from core.recognition.filing import find_misfiled
 from core.recognition.pipeline import Pipeline
 from core.recognition.validation import Take
 
-DRAWS = 12
-DEFAULT = "muse|one-day|eegmmidb-14"
+DRAWS = 10
+DEFAULT = "muse-(days|learning)|one-day|eegmmidb-14"
 
 People = dict[str, list[list[Take]]]
 """Each person's recordings by day, or one by one where all are of one day."""

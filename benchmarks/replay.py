@@ -19,8 +19,8 @@ from core.signal.clean_signal import CleanSignal
 from core.signal.recording import Recording
 from core.signal.replay import Probe, sketch
 
-DEFAULT = "muse-days|one-day|eegmmidb-(64|14)"
-COPIES_OF_EACH_KIND = 180
+DEFAULT = "muse-days|one-day|eegmmidb-14"
+COPIES_OF_EACH_KIND = 108
 FULL_SECONDS = HISTORY_SECONDS + 4 * 3600  # the service keeps up to four hours of enrollment
 HUM_MICROVOLTS = 200.0
 PROBE_SECONDS = 5

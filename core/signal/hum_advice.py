@@ -27,9 +27,9 @@ def hum_warnings(parts: Sequence[Filtered], names: Sequence[str]) -> list[str]:
     lengths = [part.samples.shape[1] for part in parts]
     hum = np.sqrt(sum(part.hum * n for part, n in zip(parts, lengths, strict=True)) / sum(lengths))
     if hum.max() > _STRONG_MICROVOLTS:
-        strong = np.flatnonzero(hum.max(axis=1) > _STRONG_MICROVOLTS)
+        strong = [names[row] for row in range(len(names)) if hum[row].max() > _STRONG_MICROVOLTS]
         mains = MAINS_HZ[hum.sum(axis=0).argmax()]
-        where = "every channel" if strong.size == len(names) else listed([names[i] for i in strong])
+        where = "every channel" if len(strong) == len(names) else listed(strong)
         warnings.append(
             f"Strong {mains:g} Hz mains hum ({hum.max():.0f} µV) was removed from {where}: improve "
             "the contact, or move away from power cables."

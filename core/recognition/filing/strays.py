@@ -1,4 +1,4 @@
-"""Recordings that are far more likely another person's than the one's whose name they bear.
+"""Recordings that are far more likely another person's than that of the name they bear.
 
 An honest recording from another day often matches its person poorly, so a poor match alone proves
 nothing. It has to match someone else, and the odds must overcome how rare mistakes are. Mistakes
@@ -18,7 +18,7 @@ from core.common.arrays import FloatArray
 from core.recognition.filing.findings import Filed
 from core.recognition.filing.likeness import Likeness
 
-# Likeness is in standard deviations. These were chosen with benchmarks/filing.py.
+# Likeness is in standard deviations. These were chosen on the protocols of benchmarks/filing.py.
 _ALIKE = 1.75
 _HIGHEST_LIKENESS = 6.0  # strangers pass this far more often than a normal distribution would
 _OFF_DAYS = 0.02  # the share of recordings that resemble no one
@@ -40,7 +40,7 @@ class _Claim:
 
     row: int
     person: str
-    batches: tuple[int | str, ...]
+    batches: list[int | str]
     """It may have arrived with everyone's second session, or latest, or with all of its label."""
     likeness: float
 
@@ -107,8 +107,11 @@ def _review(own: Mapping[int, Filed], likeness: Likeness) -> tuple[FloatArray, l
             # A day's recordings are misfiled together, so they cannot vouch for each other.
             apart = sessions != sessions[i]
             witnesses = rows[trusted & (apart if apart[anchor] else rows != row)]
-            latest = [_LATEST] if sessions[i] == sessions.max() > 0 else []
-            batches = (int(sessions[i]), *latest, *([each.session] if each.session else []))
+            batches: list[int | str] = [int(sessions[i])]
+            if sessions[i] == sessions.max() > 0:
+                batches.append(_LATEST)
+            if each.session:
+                batches.append(each.session)
             fit = likeness.between([row], witnesses.tolist())
             claims.append(_Claim(row, each.person, batches, fit))
     return likeness.profile(rows[trusted].tolist()), claims
