@@ -19,6 +19,7 @@ MIN_SECONDS = 2 * MIN_PROBE_SECONDS
 """A person needs enough signal for an enrollment and a probe."""
 
 _MAX_SECONDS = 120.0
+_SMALL_LAYOUT = 8  # so few channels have small frames, so twice the seconds are affordable
 _MAX_GROUPS = 4
 _MAX_RECORDINGS_PER_GROUP = 8
 _MAX_PROBES = 8
@@ -58,7 +59,8 @@ def measure(
     if sum(signal.seconds for group in groups for signal in group) < MIN_SECONDS:
         return None
     extract = pipeline.feature_set.extract
-    groups = [share_seconds(group, _MAX_SECONDS / len(groups)) for group in groups]
+    seconds = _MAX_SECONDS * (2 if len(pipeline.channels) <= _SMALL_LAYOUT else 1)
+    groups = [share_seconds(group, seconds / len(groups)) for group in groups]
     extracted = [np.concatenate([extract(signal) for signal in group]) for group in groups]
     if span == "one recording":
         whole = groups[0][0]

@@ -92,7 +92,8 @@ def _held_to(validated: Calibration, impostors: ImpostorScores) -> Calibration:
     threshold = metrics.far_threshold(scores, allowed) if raised else validated.threshold
 
     figures = _moved(validated.validation, threshold) if raised else dict(validated.validation)
-    far = float(np.mean(scores >= threshold))
+    # Just above a score, the count of those that pass understates the rate.
+    far = allowed if raised else found
     if far > figures["far"]:
         figures |= {"far": far, "far_interval": _around(far, figures["far_interval"], n_people)}
     within_tries = float(far_before_delay(scores, pairs, np.array([threshold]))[0])

@@ -38,7 +38,7 @@ def test_people_who_resemble_each_other_raise_the_threshold_and_the_cost_is_stat
     checked = check_gallery(validated, scores).calibration
     stated = checked.validation
     assert accepted(scores, validated) > 0.15
-    assert accepted(scores, checked) == stated["far"] <= validated.validation["far"]
+    assert accepted(scores, checked) <= stated["far"] <= validated.validation["far"]
     genuine = trials(4).scores[trials(4).owner == trials(4).claimed]
     assert stated["frr"] == pytest.approx(np.mean(genuine < checked.threshold), abs=0.02)
     assert stated["frr_interval"][0] < stated["frr"] < stated["frr_interval"][1]
