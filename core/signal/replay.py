@@ -46,6 +46,7 @@ _MAX_EXCESS_HITS = 32  # of one key, over twice its fair share: a tone would giv
 _FINALISTS = 24
 _FALSE_ALARMS = 1e-5
 _BEYOND_DOUBT = 2.5
+_LEFT_WITHOUT_LINES = 0.85  # a true copy, too, loses some agreement with its tones
 
 Indexes = NDArray[np.intp]
 Alignments = tuple[Indexes, Indexes]
@@ -124,7 +125,8 @@ def _evidence(window: FloatArray, code: SignCode, history: Rows, chance: float) 
     evidence = _best_run(code, probe, history, finalists) / chance
     if 1 < evidence < _BEYOND_DOUBT:
         code = sign_code(without_lines(window), _PHASES)
-        evidence = _best_run(code, _both_ways(code), history, finalists) / chance
+        again = _best_run(code, _both_ways(code), history, finalists) / chance
+        evidence = min(evidence, again / _LEFT_WITHOUT_LINES)
     return evidence
 
 
