@@ -1,7 +1,6 @@
 """Train, enroll and score a protocol through the code that the service runs."""
 
-from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -17,11 +16,11 @@ from core.evaluation.caveats import (
     sample_warnings,
 )
 from core.evaluation.comparison import ComparedPipeline
-from core.evaluation.corpus import Corpus, Everyone, People, Refusal, read_row
-from core.evaluation.leakage import SignalIndex
+from core.evaluation.corpus import Corpus, Everyone, People, Refusal
 from core.evaluation.live import LiveResult, measure_live
 from core.evaluation.protocol import Protocol, Row
 from core.evaluation.scores import Scores
+from core.evaluation.survey import Progress, counted, refuse_repeated_signal, usual_channels
 from core.methods.base import Template
 from core.recognition.calibration import Calibration
 from core.recognition.calibration.gallery import GalleryCheck, check_gallery
@@ -32,10 +31,6 @@ from core.recognition.model import Model
 from core.recognition.pipeline import Pipeline
 from core.recognition.training import TrainedModel, in_sample_order, train
 from core.signal.clean_signal import CleanSignal
-from core.signal.recording import Recording
-
-Progress = Callable[[str, float], None]
-"""Told the stage and the share of it that is done."""
 
 _PROBES_PER_TASK = 32
 _TASKS_AT_ONCE = 8
@@ -66,9 +61,9 @@ class Experiment:
     ) -> None:
         self.protocol = protocol
         self._progress = progress
-        self.channels = tuple(channels or self._usual_channels())
+        self.channels = tuple(channels or usual_channels(protocol, progress))
         self.corpus = Corpus(protocol, self.channels)
-        self._refuse_repeated_signal()
+        refuse_repeated_signal(protocol, self.channels, progress)
         self.background = People(self.corpus, "background", partial(progress, "Clean background"))
         self.enrolled = People(self.corpus, "enroll", partial(progress, "Clean enrollments"))
         self.left_out = self._leave_out_misfiled()
@@ -170,7 +165,7 @@ class Experiment:
     ) -> Iterator[list[tuple[str, str, CleanSignal]]]:
         """Usable (name, person, signal), a few at a time; the rest is added to the two lists."""
         batch = []
-        for row in self._counted("Score probes", self.protocol.with_role("probe")):
+        for row in counted("Score probes", self.protocol.with_role("probe"), self._progress):
             probes = self.corpus.probes(row, seconds)
             if not probes:
                 empty.append(row)
@@ -193,50 +188,6 @@ class Experiment:
         if not self.enrolled:
             raise InvalidRequest(f"No one is left to enroll. {filing_warnings(found)[0]}")
         return tuple(found)
-
-    def _usual_channels(self) -> list[str]:
-        """The channels that nine in ten of the background and enrollment recordings have."""
-        rows = self.protocol.with_role("background", "enroll")
-        counts = Counter(name for r in self._read("Find channels", rows) for name in r.channels)
-        if usual := [name for name, count in counts.items() if count >= 0.9 * len(rows)]:
-            return usual
-        raise InvalidRequest(
-            "The recordings have no channels in common. Evaluate one electrode layout at a time, "
-            "and name unlabelled electrodes in a channel_names column."
-        )
-
-    def _refuse_repeated_signal(self) -> None:
-        known = self.protocol.with_role("background", "enroll")
-        probes = self.protocol.with_role("probe")
-        by_path = {row.path.resolve(): row for row in known}
-        for probe in probes:
-            if source := by_path.get(probe.path.resolve()):
-                raise self._repeats(probe, source)
-        index = SignalIndex(
-            self._read("Index training signal", known, self.channels), self.channels
-        )
-        for probe, recording in zip(
-            probes, self._read("Check probes", probes, self.channels), strict=True
-        ):
-            if (position := index.source_of(recording)) is not None:
-                raise self._repeats(probe, known[position])
-
-    def _repeats(self, probe: Row, source: Row) -> InvalidRequest:
-        return InvalidRequest(
-            f"The probe {self.protocol.label(probe)} repeats signal of the {source.role} recording "
-            f"{self.protocol.label(source)}, so it would measure memory and not recognition. "
-            "Probe with recordings that do not overlap any background or enroll recording."
-        )
-
-    def _read(
-        self, stage: str, rows: list[Row], layout: Sequence[str] | None = None
-    ) -> Iterator[Recording]:
-        return (read_row(self.protocol, row, layout) for row in self._counted(stage, rows))
-
-    def _counted(self, stage: str, rows: list[Row]) -> Iterator[Row]:
-        for done, row in enumerate(rows, 1):
-            yield row
-            self._progress(stage, done / len(rows))
 
 
 def _frames(shared: Arrays, signals: Sequence[CleanSignal]) -> list[FloatArray]:
