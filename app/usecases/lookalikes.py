@@ -19,7 +19,7 @@ from app.records.models import figures, impostors, left_out
 from app.records.models.store import get_kept_model
 from app.records.models.tables import ImpostorRow, StoredModel
 from app.records.people.queries import find_person, is_enrolled
-from app.records.people.signals import open_signal, recordings_of
+from app.records.people.signals import recordings_of, signals_by_id
 from app.records.people.tables import Person, Role
 from app.records.templates import store as templates
 from app.records.templates.tables import StoredTemplate
@@ -104,11 +104,11 @@ def _undoubted_signals(
     rows = recordings_of(session, person, [Role.ENROLLMENT])
     misfiled = left_out.kinds_of(session, model_id, [row.id for row in rows])
     sure = [
-        row
+        row.id
         for row in rows
         if row.matches_person is not False and not row.damaged and row.id not in misfiled
     ]
-    return [open_signal(ctx.vault.cipher(person), row) for row in sure[-_RECORDINGS:]]
+    return signals_by_id(session, ctx.vault.cipher(person), sure[-_RECORDINGS:])
 
 
 @mending

@@ -52,7 +52,7 @@ class StoredModel(Table):
     started_at: Mapped[float | None]
     finished_at: Mapped[float | None]
     wrapped_key: Mapped[bytes]
-    calibration: Mapped[bytes | None] = mapped_column(deferred=True)
+    calibration: Mapped[bytes | None]
     """Replaces the trained one, once people who joined later have had their say."""
 
     @property

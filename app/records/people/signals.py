@@ -58,6 +58,15 @@ def load_signals(
     ]
 
 
+def signals_by_id(session: Session, cipher: Cipher, ids: Collection[str]) -> list[CleanSignal]:
+    """Read in one statement, so that a recording deleted meanwhile is simply absent."""
+    query = select(StoredRecording).where(StoredRecording.id.in_(ids)).options(undefer("*"))
+    rows = session.scalars(
+        query.order_by(StoredRecording.created_at).execution_options(populate_existing=True)
+    )
+    return [open_signal(cipher, row) for row in rows]
+
+
 def sealed_recording(
     cipher: Cipher, person: Person, kept: KeptSignal, source: Source
 ) -> StoredRecording:

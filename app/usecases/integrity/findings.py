@@ -7,6 +7,7 @@ from functools import partial
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from app.platform.errors import Busy
 from app.platform.vault.cipher import Cipher, DamagedRow
 from app.platform.vault.vault import KeyOwner, Vault
 from app.records.captures import store as captures
@@ -14,7 +15,7 @@ from app.records.captures.tables import Capture
 from app.records.models import figures, impostors
 from app.records.models.store import open_cohort_entry, open_shared_arrays
 from app.records.models.tables import CohortEntry, ImpostorRow, Status, StoredModel
-from app.records.people.signals import open_signal, recordings_of
+from app.records.people.signals import recordings_of, signals_by_id
 from app.records.people.tables import Person
 from app.records.replays.tables import Sketch
 from app.records.retries.idempotency import KeptAnswer
@@ -63,11 +64,15 @@ def _rows(
     session: Session, vault: Vault, cipher: Cipher, person: Person
 ) -> Iterator[tuple[Finding, Callable[[], object]]]:
     for recording in recordings_of(session, person):
-        yield Finding("recordings", recording.id), partial(open_signal, cipher, recording)
+        yield (
+            Finding("recordings", recording.id),
+            partial(signals_by_id, session, cipher, [recording.id]),
+        )
         # One signal in memory at a time.
         session.expire(recording, ["signal"])
     for stored in session.scalars(select(StoredTemplate).filter_by(person_id=person.id)).all():
-        model_cipher = _cipher(vault, session.get_one(StoredModel, stored.model_id))
+        model = session.get(StoredModel, stored.model_id)
+        model_cipher = _cipher(vault, model) if model else None
         opening = partial(_open_template, cipher, model_cipher, stored)
         yield Finding("templates", stored.model_id), opening
     for entry in session.scalars(select(CohortEntry).filter_by(person_id=person.id)).all():
@@ -101,4 +106,6 @@ def _fails(opening: Callable[[], object]) -> bool:
         opening()
     except DamagedRow:
         return True
+    except Busy:
+        pass  # deleted meanwhile
     return False

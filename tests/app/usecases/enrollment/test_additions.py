@@ -1,3 +1,4 @@
+from app.usecases import lookalikes
 from tests.service import enrollment, refusal
 
 
@@ -36,3 +37,14 @@ def test_a_key_with_the_erase_scope_erases_and_does_nothing_else(service):
     assert service.count("people") == 7
     assert refusal(eraser.call("GET", "/v1/admin/people/sim-1/export")) == (403, "forbidden")
     assert service.with_key("enroll").call("DELETE", "/v1/people/sim-1").status_code == 403
+
+
+def test_an_erasure_during_the_look_alike_check_does_not_fail_the_enrollment(service, monkeypatch):
+    def erased_meanwhile(*arguments):
+        monkeypatch.undo()
+        service.ok("DELETE", "/v1/people/sim-9")
+        return lookalikes.signals_by_id(*arguments)
+
+    monkeypatch.setattr(lookalikes, "signals_by_id", erased_meanwhile)
+    assert service.enroll(9)["state"] == "enrolled"
+    assert service.count("people") == 8
