@@ -113,7 +113,8 @@ def _held_to(validated: Calibration, impostors: ImpostorScores) -> Calibration:
             step = (
                 f"The threshold was raised from {validated.threshold:.3g} to {threshold:.3g}, "
                 "which rejects more genuine attempts. Training on more people from the same "
-                "room and headset tells them apart better."
+                "room and headset tells them apart better. Check also that those who are easily "
+                "matched are not one person under several names."
             )
         warning = (
             "The enrolled people resemble each other: their recordings point to a false-accept "

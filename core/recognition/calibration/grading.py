@@ -17,6 +17,7 @@ _WEAK_EER_ON_FEW_CHANNELS = 0.08  # so few see little but the sitting, which fla
 _UNSAFE_FAR = 0.1
 _UNLIKE_FAR = 0.15
 _UNUSABLE_FRR = 0.5
+_ALARMING_SIMULATED_FRR = 0.85
 
 
 def completed(validation: Mapping[str, Any]) -> Validation:
@@ -94,6 +95,12 @@ def _fault(figures: Validation) -> str | None:
 
 def _gap(figures: Validation) -> str | None:
     n_people = _people_measured(figures)
+    if figures["frr_basis"] != "sessions" and figures["frr"] >= _ALARMING_SIMULATED_FRR:
+        return (
+            "its false rejects are not measured, but a simulation suggests that it rejects most "
+            "genuine attempts. Check that no one is enrolled twice, allow more false accepts, or "
+            "record each person on a second day, and retrain."
+        )
     if figures["frr_basis"] != "sessions":
         few = f", and it rests on only {n_people} people" if n_people < ENOUGH_PEOPLE else ""
         return (

@@ -22,6 +22,7 @@ ONE_DAY = {"genuine_trials": "one recording", "n_simulated": 240}
         ({"n_people": 8}, "unproven", "only 8 people"),
         (ONE_DAY, "unproven", "second day"),
         (ONE_DAY | {"eer": 0.2, "frr": 0.6}, "unproven", "not measured"),
+        (ONE_DAY | {"frr": 0.99}, "unproven", "rejects most"),
         (ONE_DAY | {"eer": 0.31}, "unfit", "31%"),
         (ONE_DAY | {"frr_same_day": 0.7}, "unfit", "rejects 70%"),
         ({"eer": 0.16}, "unfit", "more electrodes"),
