@@ -14,7 +14,7 @@ from core.common.arrays import Arrays, FloatArray
 from core.common.parameters import ranged
 from core.features.base import FeatureSet
 from core.features.filterbank import nuisance, vectors
-from core.features.filterbank.plan import TANGENT, Plan, plan_for
+from core.features.filterbank.plan import Plan, plan_for
 from core.features.filterbank.spectra import (
     TINY,
     band_covariances,
@@ -30,10 +30,10 @@ from core.signal.sampling import evenly, spread
 
 MAX_CHANNELS = 64
 
-_REACH = {1: 1.65, 2: 1.45}
+_REACH = {1: 1.65, 2: 1.45}  # by revision; real probes very rarely lie further out
 _MUSCLE_WEIGHT = 0.3
 _MUSCLE_FRAMES = 128
-_EXCUSED_LOUDNESS = 0.4
+_EXCUSED_LOUDNESS = 0.4  # some people, and some days, are louder on every channel
 _SQUASH = 0.8
 _RELIABILITY_POWER = 0.2
 _FREQUENCY_POWER = -0.03  # muscle makes high bands less stable than one sitting shows
@@ -94,9 +94,11 @@ class Filterbank(FeatureSet):
         if plan.noise_weighted:
             # One noisy electrode must not put a frame far out, but noise on all of them must.
             outlying = white * vectors.trust(plan, state, measured, excused=1)
-            outlying = outlying[:, plan.places.kind == TANGENT]
+            outlying = outlying[:, : plan.n_tangent]
             white = white * vectors.trust(plan, state, measured, _EXCUSED_LOUDNESS)
-        frames = (_squash(white) * state["weights"]).compress(state["gains"] > 0, axis=1)
+        frames = _squash(white) * state["weights"]
+        if not (kept := state["gains"] > 0).all():
+            frames = frames.compress(kept, axis=1)
         return frames * (_lengths(outlying) / _lengths(frames))
 
 

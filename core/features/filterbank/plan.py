@@ -100,6 +100,17 @@ class Plan:
         band = np.where(np.isin(kind, (SPECTRUM, BURST)), nearest, row).astype(np.intp)
         return Places(kind, hertz.astype(np.float32), band, first, second)
 
+    @cached_property
+    def cells(self) -> Indexes:
+        """Each feature's place in a flattened (band, channel, channel) array."""
+        _, _, band, first, second = self.places
+        return (band * self.n_channels + first) * self.n_channels + second
+
+    @cached_property
+    def n_tangent(self) -> int:
+        """The tangent vectors come first in a frame."""
+        return int(np.sum(self.places.kind == TANGENT))
+
     def split(self, extracted: FloatArray) -> Measurements:
         n, n_frames = self.n_channels, len(extracted)
         spectra = len(self.centres) * n
@@ -140,6 +151,7 @@ def plan_for(n_channels: int, revision: int) -> Plan:
         return plan
     plan = replace(plan, own_loading=0.05, floor=0.2, noise_weighted=True)
     if n_channels <= _FEW_CHANNELS:
+        # A few channels give few covariances, so it pays to measure more.
         plan = replace(
             plan, spectrum=(1, 45), raw_bands=_BLINK_BANDS, burst_bands=_BURST_BANDS, pairs=True
         )

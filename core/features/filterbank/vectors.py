@@ -66,8 +66,8 @@ def trust(plan: Plan, state: Arrays, measured: Measurements, excused: float) -> 
     excess = np.nan_to_num(np.log(_powers(measured.covariances) / _powers(state["typical"])))
     excess -= excused * tangent.median(excess)
     weights = (1 + np.maximum(excess, 0) ** 2) ** -0.5
-    _, _, band, first, second = plan.places
-    return weights[:, band, first] * weights[:, band, second]
+    of_pairs = weights[..., None] * weights[..., None, :]
+    return of_pairs.reshape(len(weights), -1).take(plan.cells, axis=1)
 
 
 def _gains(plan: Plan, typical: FloatArray) -> FloatArray:

@@ -171,6 +171,7 @@ def _best_rivals(scores: FloatArray, rivals: FloatArray) -> FloatArray:
     rivals in a large cohort. The result is 0 if the rivals score as ordinary impostors do, and
     shrinks towards 0 in a small cohort, whose scores are poorly scaled.
     """
+    # Less a half, so that the mean over standard normal scores is 1.
     likelihoods = np.exp(np.minimum(scores, _SURE_MATCH) - 0.5)
     counts = rivals.sum(axis=0)
     mean = (likelihoods @ rivals + _RIVAL_PRIOR) / (counts + _RIVAL_PRIOR)
