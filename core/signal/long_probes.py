@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from core.common.errors import PoorQuality, TooShort
 from core.signal.clean_signal import CleanSignal
 from core.signal.cleaning import MIN_PROBE_SECONDS, clean
 from core.signal.quality import Quality
@@ -15,6 +16,9 @@ from core.signal.screening import Span
 
 MAX_PROBE_SECONDS = 120.0
 """Twice the most that a gallery can ask for, which leaves room for gaps and artefacts."""
+
+REMEMBERED_SECONDS = 900.0
+"""How much of the start of a longer probe is known again as a replay, scored or not."""
 
 _PIECE_SECONDS = 10.0
 _GLANCES_PER_PIECE = 8
@@ -28,6 +32,20 @@ def clean_probe(
     if recording.seconds > MAX_PROBE_SECONDS and len(rows) == len(channels):
         recording = _excerpt(recording, rows, _chosen_spans(recording, rows))
     return clean(recording, channels, min_seconds)
+
+
+def clean_opening(recording: Recording, channels: Sequence[str]) -> CleanSignal | None:
+    """The start of a probe that `clean_probe` cuts. None if it is not cut, or starts unusably."""
+    if recording.seconds <= MAX_PROBE_SECONDS:
+        return None
+    length = round(REMEMBERED_SECONDS * recording.sfreq)
+    breaks = tuple(at for at in recording.breaks if at < length)
+    try:
+        return clean(
+            replace(recording, samples=recording.samples[:, :length], breaks=breaks), channels
+        )[0]
+    except (PoorQuality, TooShort):
+        return None
 
 
 def _chosen_spans(recording: Recording, rows: list[int]) -> list[Span]:

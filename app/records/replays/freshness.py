@@ -6,7 +6,9 @@ from app.platform.vault.cipher import Cipher
 from app.records.people.tables import Person
 from app.records.replays import history
 from core.signal.clean_signal import CleanSignal
-from core.signal.replay import Probe
+from core.signal.long_probes import clean_opening
+from core.signal.recording import Recording
+from core.signal.replay import Probe, sketch
 
 
 class Freshness:
@@ -17,10 +19,17 @@ class Freshness:
     ) -> None:
         self._cipher = cipher
         self._probe = Probe(probe)
-        self._seconds = probe.seconds
-        self._sketch = self._probe.sketch()
+        self._channels = probe.channels
+        self._to_spend = [(self._probe.sketch(), probe.seconds)]
         self._repeats_itself = self._probe.repeats_itself()
         self._check(session, person)
+
+    def cover(self, source: Recording) -> None:
+        """Also spend what a long recording held besides the probe. Slow, so only for a match."""
+        if self._repeats_itself or self._overlaps:
+            return
+        if opening := clean_opening(source, self._channels):
+            self._to_spend.append((sketch(opening), opening.seconds))
 
     def is_replay(self, session: Session, locked: Person) -> bool:
         if _state(locked) != self._checked_state:
@@ -30,7 +39,8 @@ class Freshness:
     def spend(self, session: Session, locked: Person) -> None:
         """Record that the probe was accepted, so that it never is again."""
         locked.accepts += 1
-        history.add(session, self._cipher, locked, self._sketch, self._seconds)
+        for sketched, seconds in self._to_spend:
+            history.add(session, self._cipher, locked, sketched, seconds)
         history.drop_expired(session, self._history)
 
     def _check(self, session: Session, person: Person) -> None:

@@ -11,11 +11,14 @@ from app.platform.db.prepared import Prepared, prepared_insert
 from app.platform.vault.cipher import Cipher
 from app.records.people.tables import Person
 from app.records.replays.tables import Sketch
+from core.signal.long_probes import MAX_PROBE_SECONDS
 
 HISTORY_SECONDS = 3600.0
 """How much of a person's accepted probes is remembered, besides their enrollment."""
 
 _COUNTED_SECONDS = 5.0  # the most that one probe counts for, so that a long one displaces no others
+# A longer sketch is of signal that was not scored. Those have a bound of their own.
+_LONGEST_PROBE_SECONDS = MAX_PROBE_SECONDS + 1
 
 _NEWEST_FIRST = Prepared(
     select(Sketch.id, Sketch.recording_id, Sketch.seconds, Sketch.sketch)
@@ -39,14 +42,15 @@ class History:
 
 def load(session: Session, cipher: Cipher, person: Person) -> History:
     history = History([], [], [])
-    probe_seconds = 0.0
+    counted = {"scored": 0.0, "unscored": 0.0}
     rows = _NEWEST_FIRST.run(session, person_id=person.id)
     for sketch_id, recording_id, seconds, sealed in rows:
+        kind = "scored" if seconds <= _LONGEST_PROBE_SECONDS else "unscored"
         if recording_id is not None:
             history.of_recordings.append(cipher.open(sealed, ("sketches", sketch_id)))
-        elif probe_seconds < HISTORY_SECONDS:
+        elif counted[kind] < HISTORY_SECONDS:
             history.of_probes.append(cipher.open(sealed, ("sketches", sketch_id)))
-            probe_seconds += min(seconds, _COUNTED_SECONDS)
+            counted[kind] += min(seconds, _COUNTED_SECONDS) if kind == "scored" else seconds
         else:
             history.expired.append(sketch_id)
     return history
