@@ -1,4 +1,4 @@
-"""The splits on which the default's design is chosen. No protocol's probe file is read.
+"""Splits for comparing designs of the default. Only `muse-days` reads a protocol's probe files.
 
     python -m benchmarks.development DATA_DIR [--layouts muse,graz] [name=value ...]
 
@@ -7,7 +7,8 @@ which moves less with any one person. These figures guide choices and are not ac
 """
 
 import argparse
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -15,8 +16,9 @@ import numpy as np
 from scipy.signal import butter, sosfilt
 
 from core.common.arrays import FloatArray
+from core.common.errors import PoorQuality
 from core.common.metrics import eer, frr_at_far
-from core.evaluation.protocol import load_protocol
+from core.evaluation.protocol import Row, load_protocol
 from core.readers.reading import read_path
 from core.recognition.matcher import Matcher
 from core.recognition.pipeline import Pipeline
@@ -35,6 +37,8 @@ CAP_LAYOUTS = {
     "cap": "",
 }
 OWN_LAYOUTS = {"graz": "graz-one-day.csv", "alcoholism": "alcoholism.csv"}
+HEADSETS = ("muse-cueing", "muse-learning")
+DAYS = "muse-days"
 FAR_TARGETS = np.geomspace(0.004, 0.2, 20)
 
 
@@ -50,10 +54,15 @@ def load(data: Path, protocol: str) -> People:
     """The recordings of `protocol` that are a probe in no protocol."""
     protocols = {path.name: load_protocol(path) for path in data.glob("*.csv")}
     probes = {row.path for other in protocols.values() for row in other.with_role("probe")}
+    return cleaned(row for row in protocols[protocol].rows if row.path not in probes)
+
+
+def cleaned(rows: Iterable[Row]) -> People:
     people: People = {}
-    for row in protocols[protocol].rows:
-        if row.path not in probes:
-            people.setdefault(row.person, []).append(clean(read_path(row.path))[0])
+    for row in rows:
+        with suppress(PoorQuality):
+            signal = clean(read_path(row.path))[0]
+            people.setdefault(row.person, []).append(signal)
     return people
 
 
@@ -72,8 +81,8 @@ def cut_from_cap(signal: CleanSignal, layout: str) -> CleanSignal:
     return CleanSignal(tuple(segments), names, bad)
 
 
-def cap_splits(people: People) -> Iterator[Split]:
-    """Eyes open to eyes closed, with three kinds of background."""
+def run_splits(people: People) -> Iterator[Split]:
+    """The first run to the second, with three kinds of background."""
     twice = {name: runs for name, runs in people.items() if len(runs) == 2}
     once = {name: runs for name, runs in people.items() if len(runs) == 1}
     first, second = ({name: runs[i] for name, runs in twice.items()} for i in (0, 1))
@@ -97,14 +106,33 @@ def time_splits(people: People) -> Iterator[Split]:
         yield Split("in time", {name: [part] for name, part in enrolled.items()}, enrolled, probed)
 
 
+def day_splits(data: Path) -> Iterator[Split]:
+    """One recording a day. Each day in turn enrolls, and the next one is probed."""
+    protocol = load_protocol(data / "muse-elsewhere.csv")
+    others = cleaned(protocol.with_role("background"))
+    by_day = {(row.person, row.session): row for row in protocol.with_role("enroll", "probe")}
+    days = cleaned(by_day.values())
+    for turn in range(max(map(len, days.values()))):
+        enrolled, probed = (
+            {name: own[day % len(own)] for name, own in days.items()} for day in (turn, turn + 1)
+        )
+        training = others | {name: [run] for name, run in enrolled.items()}
+        yield Split("trained on", training, enrolled, probed)
+        yield Split("unseen", others, enrolled, probed)
+
+
 def splits(data: Path, layouts: list[str]) -> Iterator[tuple[str, list[Split]]]:
     cap = load(data, "eegmmidb.csv") if set(layouts) & set(CAP_LAYOUTS) else {}
     for layout in layouts:
         if layout in OWN_LAYOUTS:
             yield layout, list(time_splits(load(data, OWN_LAYOUTS[layout])))
+        elif layout in HEADSETS:
+            yield layout, list(run_splits(load(data, f"{layout}.csv")))
+        elif layout == DAYS:
+            yield layout, list(day_splits(data))
         else:
             cut = {name: [cut_from_cap(run, layout) for run in runs] for name, runs in cap.items()}
-            yield layout, list(cap_splits(cut))
+            yield layout, list(run_splits(cut))
 
 
 def score(pipeline: Pipeline, split: Split) -> tuple[FloatArray, FloatArray]:
@@ -138,14 +166,16 @@ def main() -> None:
     parser.add_argument("data", type=Path)
     parser.add_argument("params", nargs="*", metavar="name=value")
     parser.add_argument("--method", default="mssvdd")
-    parser.add_argument("--layouts", default=",".join([*CAP_LAYOUTS, *OWN_LAYOUTS]))
+    parser.add_argument(
+        "--layouts", default=",".join([*CAP_LAYOUTS, *OWN_LAYOUTS, *HEADSETS, DAYS])
+    )
     options = parser.parse_intermixed_args()
     params = dict(param.split("=", 1) for param in options.params)
     pipeline = Pipeline(("Cz",), options.method, params=params)
     for layout, found in splits(options.data, options.layouts.split(",")):
         for name in dict.fromkeys(split.name for split in found):
             equal, mean_frr = errors(pipeline, [split for split in found if split.name == name])
-            print(f"{layout:11}{name:14} EER {equal:6.2%}  mean FRR {mean_frr:6.2%}", flush=True)
+            print(f"{layout:15}{name:14} EER {equal:6.2%}  mean FRR {mean_frr:6.2%}", flush=True)
 
 
 if __name__ == "__main__":
