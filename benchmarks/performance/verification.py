@@ -57,7 +57,7 @@ def measure(data: Path) -> Iterator[Ratio]:
     yield Ratio(
         "HTTP verification, 64 channels ÷ MNE and pyRiemann in-process",
         median(ours) / median(theirs),
-        "≤ 0.5",
+        "≤ 0.4",
         f"{ms(median(ours))} ÷ {ms(median(theirs))}",
     )
     what = "Training on 37 people, 64 channels"
