@@ -45,6 +45,8 @@ class GalleryCheck:
     calibration: Calibration
     easily_matched: tuple[str, ...]
     """The people whose templates accept others often, easiest first."""
+    doubles: tuple[str, ...] = ()
+    """Those of them who match another as one person would, and so raise no threshold."""
 
 
 def check_gallery(calibration: Calibration, impostors: ImpostorScores) -> GalleryCheck:
@@ -65,8 +67,8 @@ def check_gallery(calibration: Calibration, impostors: ImpostorScores) -> Galler
             "at the people who are easily matched, and erase any double."
         )
         checked = _amended(validated, checked, warning=warning)
-    easy = [*sorted({claimed for pair in doubles for claimed in pair}), *_easy(checked, others)]
-    return GalleryCheck(checked, tuple(dict.fromkeys(easy)))
+    doubled = tuple(sorted({person for pair in doubles for person in pair}))
+    return GalleryCheck(checked, tuple(dict.fromkeys([*doubled, *_easy(checked, others)])), doubled)
 
 
 def allow_for_neighbours(calibration: Calibration, impostors: ImpostorScores) -> Calibration:

@@ -25,6 +25,8 @@ class Calibration:
     tail: Tail
     live: dict[str, float] = field(default_factory=dict)
     """When a capture may stop listening, relative to the threshold."""
+    naming_floor: float | None = None
+    """The lowest threshold of identification."""
     unchecked: dict[str, Any] | None = None
     """What the gallery check has replaced, so that the next check can start afresh."""
 
@@ -44,7 +46,8 @@ class Calibration:
         """A stranger has one chance per person, so the bar rises with the gallery."""
         raised_by = self.threshold - self.unchecked["threshold"] if self.unchecked else 0.0
         by_tail = extrapolate(self.tail, STRANGERS_NAMED / max(n_people, 1))
-        return max(self.threshold, by_tail + raised_by)
+        floor = self.threshold if self.naming_floor is None else self.naming_floor
+        return max(self.threshold, floor, by_tail + raised_by)
 
     def to_json(self) -> dict[str, Any]:
         return asdict(self)

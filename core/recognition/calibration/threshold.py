@@ -34,6 +34,13 @@ def choose_threshold(
     return threshold if max_far is None else max(threshold, _admitting(max_far, impostor, tail))
 
 
+def naming_floor(genuine: FloatArray, impostor: FloatArray) -> float:
+    """The middle of a gap, within reason: there a wrong name costs more than no name."""
+    highest = float(impostor.max())
+    far_enough = 2 * highest - float(np.median(impostor))
+    return min(metrics.eer_threshold(genuine, impostor), far_enough)
+
+
 def smallest_far(n_people: int) -> float:
     """The chance that the next pair are look-alikes, when no pair of these people was (Laplace)."""
     return 1 / (math.comb(n_people, 2) + 2)

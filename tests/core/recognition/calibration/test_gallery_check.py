@@ -73,7 +73,7 @@ def test_one_person_under_two_names_is_named_and_shuts_no_one_out(validated):
     scores = gallery(-1.5, size=3) | {("person-0", "person-2"): np.full(8, 12.0)}
     check = check_gallery(validated, scores)
     assert check.calibration.threshold == validated.threshold
-    assert check.easily_matched == ("person-0", "person-2")
+    assert check.easily_matched == check.doubles == ("person-0", "person-2")
     assert check.calibration.warnings[-1].startswith("Enrolled twice")
 
 
