@@ -37,6 +37,8 @@ def identify(ctx: Context, submission: Submission[IdentifyForm]) -> Identificati
         ranking = rank(ctx, session, gallery, model, model.frames(probe), submission.form.top)
         best, score = ranking.candidates[0] if ranking.candidates else (None, 0.0)
         freshness = best and Freshness(session, ctx.vault.cipher(best), best, probe)
+        if freshness and score >= ranking.threshold:
+            freshness.cover(recording)
 
     with ctx.db.write(synced=False) as session:
         locked = best and lock_person(session, best)

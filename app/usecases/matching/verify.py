@@ -66,7 +66,10 @@ def _score(session: Session, claim: Claim, recording: Recording) -> _Attempt:
     )
     frames = claim.model.frames(probe)
     freshness = Freshness(session, claim.cipher, claim.person, probe)
-    return _Attempt(recording, probe, quality, claim.score(frames), freshness)
+    score = claim.score(frames)
+    if score >= claim.model.calibration.threshold:
+        freshness.cover(recording)
+    return _Attempt(recording, probe, quality, score, freshness)
 
 
 def _settle(session: Session, claim: Claim, locked: Person, attempt: _Attempt) -> Reason:
