@@ -4,10 +4,10 @@ Each newcomer's enrollment is scored against the newest other templates. If thos
 false accepts than the model stated, its threshold rises; when people leave, it may come back.
 """
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 
-from sqlalchemy import exists, select
+from sqlalchemy import exists, func, select
 from sqlalchemy.orm import Session
 
 from app.platform.db.engine import UNREACHABLE
@@ -16,9 +16,10 @@ from app.records.audit import trail as audit
 from app.records.galleries.queries import get_gallery
 from app.records.galleries.tables import Gallery
 from app.records.models import figures, impostors, left_out
+from app.records.models.queue import queue_own_run, standing_target_far
 from app.records.models.store import get_kept_model
 from app.records.models.tables import ImpostorRow, StoredModel
-from app.records.people.queries import find_person, is_enrolled
+from app.records.people.queries import count_people, find_person, is_enrolled
 from app.records.people.signals import recordings_of, signals_by_id
 from app.records.people.tables import Person, Role
 from app.records.templates import store as templates
@@ -32,6 +33,7 @@ from core.recognition.impostors import CHECKED_PEOPLE, impostor_scores
 from core.signal.clean_signal import CleanSignal
 
 _RECORDINGS = 4
+_TOO_MANY_DOUBLES = 3
 
 
 def after_joining(ctx: Context, gallery_name: str, name: str) -> None:
@@ -132,6 +134,16 @@ def _recheck(ctx: Context, gallery_name: str) -> None:
             figures.restate(ctx.vault.cipher(row), gallery, row, check.calibration)
             everyone = {person_id for pair in pairs for person_id in pair}
             impostors.mark_easily_matched(session, row.id, everyone, check.easily_matched)
+            if _are_new_to_training(session, gallery, check.doubles):
+                queue_own_run(session, ctx.vault, gallery, standing_target_far(session, gallery))
+
+
+def _are_new_to_training(session: Session, gallery: Gallery, doubles: Collection[str]) -> bool:
+    """No threshold parts people who match as one. A model that is trained on them may."""
+    of_gallery = StoredModel.gallery == gallery.name
+    last_run = session.scalar(select(func.max(StoredModel.created_at)).where(of_gallery))
+    newcomers = Person.id.in_(doubles) & (Person.created_at > last_run)
+    return count_people(session, gallery, newcomers) >= _TOO_MANY_DOUBLES
 
 
 def _report(session: Session, gallery: Gallery, row: StoredModel, new: Calibration) -> None:

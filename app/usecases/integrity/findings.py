@@ -73,8 +73,8 @@ def _rows(
     for stored in session.scalars(select(StoredTemplate).filter_by(person_id=person.id)).all():
         model = session.get(StoredModel, stored.model_id)
         model_cipher = _cipher(vault, model) if model else None
-        opening = partial(_open_template, cipher, model_cipher, stored)
-        yield Finding("templates", stored.model_id), opening
+        template = partial(_open_template, cipher, model_cipher, stored)
+        yield Finding("templates", stored.model_id), template
     for entry in session.scalars(select(CohortEntry).filter_by(person_id=person.id)).all():
         yield Finding("cohort_entries", entry.model_id), partial(open_cohort_entry, cipher, entry)
     for scores in session.scalars(select(ImpostorRow).filter_by(person_id=person.id)).all():

@@ -44,10 +44,10 @@ def test_a_clearly_worse_model_is_held_unless_the_request_names_its_recipe(servi
     assert service.retrain(method="mssvdd")["active"]
 
 
-def from_another_room(number):
+def from_another_room(number, strength=0.5, seconds=40, take=0):
     """Simulated people who share something that the background lacks."""
-    own, room = simulate(number, 40), simulate(77, 40, take=number)
-    return edf_bytes(replace(own, samples=0.8 * own.samples + room.samples))
+    own, room = simulate(number, seconds, take), simulate(77, seconds, take=100 * take + number)
+    return edf_bytes(replace(own, samples=own.samples + strength * room.samples))
 
 
 def test_the_threshold_rises_when_newcomers_resemble_each_other_and_returns(service, start):
@@ -66,6 +66,16 @@ def test_the_threshold_rises_when_newcomers_resemble_each_other_and_returns(serv
     for number in newcomers:
         service.ok("DELETE", f"/v1/people/sim-{number}")
     assert replica.verify(0)["threshold"] == trained["threshold"]
+
+
+def test_newcomers_whom_the_model_cannot_part_bring_a_retrain(service):
+    for number in range(10, 14):
+        service.enroll(number, from_another_room(number, strength=1))
+    assert service.verify(10, from_another_room(11, 1, seconds=5, take=1))["accepted"]
+    assert [model["status"] for model in service.models()] == ["queued", "ready"]
+    service.train_queued()
+    assert not service.verify(10, from_another_room(11, 1, seconds=5, take=2))["accepted"]
+    assert service.verify(10, from_another_room(10, 1, seconds=5, take=1))["accepted"]
 
 
 def test_a_person_enrolled_twice_is_named_and_locks_no_one_out(service):
