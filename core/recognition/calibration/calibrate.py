@@ -16,6 +16,7 @@ from core.recognition.calibration.threshold import (
     can_count,
     choose_threshold,
     fit_tail,
+    naming_floor,
     smallest_far,
 )
 from core.recognition.calibration.trials import Span, Trials, far_before_delay
@@ -82,7 +83,8 @@ def calibrate(
         validation["frr_interval"][1] = 1.0  # a simulation sets no bound on another day
     warnings, remoteness = tuple(_warnings(validation)), float(np.median(trials.remoteness))
     live = fit_rule(impostor, trials.owner[~own], trials.claimed[~own], threshold)
-    return Calibration(threshold, validation, warnings, remoteness, no_match, tail, live)
+    floor = naming_floor(reached, impostor) if target_far is None else None
+    return Calibration(threshold, validation, warnings, remoteness, no_match, tail, live, floor)
 
 
 def _state_at_least(far: float, validation: Validation) -> None:

@@ -35,6 +35,11 @@ def test_the_width_of_the_gap_does_not_move_it():
     assert narrow.threshold == wide.threshold
 
 
+def test_identification_uses_a_gap_but_stays_within_twice_the_impostors_range():
+    narrow, wide = (calibrate(trials(mean), SESSIONS, None) for mean in (10, 100))
+    assert 4.5 < narrow.identification_threshold(2) < 6 < wide.identification_threshold(2) < 8
+
+
 def test_a_target_far_is_met_and_one_too_small_is_extrapolated_with_a_warning():
     usual, tiny = (calibrate(trials(3), SESSIONS, far) for far in (0.01, 1e-6))
     assert 0.009 < usual.validation["far"] <= 0.01
