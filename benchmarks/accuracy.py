@@ -1,6 +1,6 @@
 """Measure every method on every protocol, and rewrite the tables of docs/accuracy.md.
 
-python -m benchmarks.accuracy DATA_DIR [--cache DIR] [--only REGEX]
+python -m benchmarks.accuracy DATA_DIR [--cache DIR] [--only REGEX] [--tables NAME ...]
 """
 
 import argparse
@@ -11,18 +11,24 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 from pathlib import Path
 
+import numpy as np
+
 from benchmarks import baselines
-from benchmarks.accuracy_plan import Cell, Setting, cells
-from benchmarks.accuracy_tables import fill_in
+from benchmarks.accuracy_days import measure_days
+from benchmarks.accuracy_plan import CHARTED, DEFAULT, PAPERS, Cell, Setting
+from benchmarks.accuracy_tables import TABLES, Results, cells, fill_in
 from core.common import metrics
+from core.evaluation.charts import det_chart
 from core.evaluation.choice import parse_choice
 from core.evaluation.experiment import Experiment
 from core.evaluation.protocol import load_protocol
 from core.evaluation.summary import Summary, summarise
 from core.evaluation.wording import percent
+from core.recognition.calibration.threshold import DEFAULT_MAX_FAR
 from core.signal.electrodes import layout_from
 
 PAGE = Path(__file__).parents[1] / "docs" / "accuracy.md"
+CHART = PAGE.with_name("det.svg")
 
 _BASELINES = {
     "pyriemann-mdm": baselines.minimum_distance,
@@ -33,7 +39,9 @@ _BASELINES = {
 def main() -> None:
     options = _options()
     results = _cached(options.cache) if options.cache else {}
-    pending = [c for c in cells() if c not in results and re.search(options.only, c.key)]
+    pending = [
+        c for c in cells(options.tables) if c not in results and re.search(options.only, c.key)
+    ]
     started = time.process_time()
     for setting, group in groupby(pending, key=lambda cell: cell.setting):
         for cell, summary in _measure(_experiment(options.data, setting), group):
@@ -41,15 +49,15 @@ def main() -> None:
             if options.cache:
                 _store(_cache_file(options.cache, cell), summary)
             print(
-                f"{cell.key}: EER {percent(summary['eer'])}%, rank-1 {percent(summary['rank1'])}% "
+                f"{cell.key}: EER {percent(summary['eer'])}% "
                 f"(CPU time so far {time.process_time() - started:.0f} s)",
                 flush=True,
             )
-    if missing := len(cells()) - len(results):
-        print(f"{missing} cells are not measured, so {PAGE.name} is unchanged.")
-    else:
-        PAGE.write_text(fill_in(PAGE.read_text("utf-8"), results), "utf-8")
-        print(f"Rewrote the tables of {PAGE.name}.")
+    page, rewritten = fill_in(PAGE.read_text("utf-8"), results)
+    PAGE.write_text(page, "utf-8")
+    if "default" in rewritten:
+        CHART.write_text(_chart(results), "utf-8")
+    print(f"Tables of {PAGE.name} with every cell measured: {', '.join(rewritten) or 'none'}.")
 
 
 def _experiment(data: Path, setting: Setting) -> Experiment:
@@ -58,16 +66,30 @@ def _experiment(data: Path, setting: Setting) -> Experiment:
 
 
 def _measure(experiment: Experiment, wanted: Iterable[Cell]) -> Iterator[tuple[Cell, Summary]]:
-    for method, group in groupby(wanted, key=lambda cell: cell.method):
-        if method in _BASELINES:
+    for (method, days), group in groupby(wanted, key=lambda cell: (cell.method, cell.days)):
+        if days:
+            yield next(group), measure_days(experiment, *days)
+        elif method in _BASELINES:
             for cell in group:
                 scores = baselines.baseline_scores(_BASELINES[method], experiment, cell.seconds)
                 eer = metrics.eer(scores.genuine, scores.impostor)
                 yield cell, {"eer": eer, "rank1": float(scores.cmc()[0])}
         else:
-            model = experiment.train(parse_choice(method).on(experiment.channels))
+            # The papers put their threshold at the equal error rate.
+            max_far = None if method in PAPERS else DEFAULT_MAX_FAR
+            model = experiment.train(parse_choice(method).on(experiment.channels), None, max_far)
             for cell in group:
-                yield cell, summarise(experiment.measure(model, cell.seconds))
+                evaluation = experiment.measure(model, cell.seconds)
+                kinds = evaluation.scores.genuine, evaluation.scores.impostor
+                yield cell, summarise(evaluation) | {"scores": [kind.tolist() for kind in kinds]}
+
+
+def _chart(results: Results) -> str:
+    summaries = [results[Cell(setting, DEFAULT)] for setting in CHARTED]
+    curves = [
+        (np.array(s["scores"][0]), np.array(s["scores"][1]), s["threshold"]) for s in summaries
+    ]
+    return det_chart(curves, [f"{setting.title} ({setting.later})" for setting in CHARTED])
 
 
 def _cached(cache: Path) -> dict[Cell, Summary]:
@@ -95,6 +117,7 @@ def _options() -> argparse.Namespace:
     parser.add_argument(
         "--only", default="", help="measure only cells that match, such as 'eegmmidb-14 mssvdd 5s'"
     )
+    parser.add_argument("--tables", nargs="+", choices=TABLES, default=TABLES, help="only these")
     return parser.parse_args()
 
 

@@ -11,8 +11,8 @@ class Setting:
     title: str
     protocol: str
     channels: str = ""
-    target: float | None = None
-    """The pooled EER that the default aims at."""
+    later: str = "same sitting"
+    """When the probes were recorded."""
 
 
 @dataclass(frozen=True)
@@ -21,10 +21,13 @@ class Cell:
     method: str
     """As `eegauth evaluate --compare` takes it, or one of `BASELINES`."""
     seconds: float = 5.0
+    days: tuple[int, int] | None = None
+    """So many days enroll, out of so many, in place of the protocol's own roles."""
 
     @property
     def key(self) -> str:
-        return f"{self.setting.key} {self.method} {self.seconds:g}s"
+        days = " {}of{}".format(*self.days) if self.days else ""
+        return f"{self.setting.key} {self.method} {self.seconds:g}s{days}"
 
 
 @dataclass(frozen=True)
@@ -37,14 +40,40 @@ class Published:
 
 
 EMOTIV_SITES = "AF3,F7,F3,FC5,T7,P7,O1,O2,P8,T8,FC6,F4,F8,AF4"
-SETTINGS = (
-    Setting("eegmmidb-64", "EEGMMIDB 64 ch, same sitting", "eegmmidb", target=0.001),
-    Setting("eegmmidb-14", "EEGMMIDB 14 ch, same sitting", "eegmmidb", EMOTIV_SITES, 0.015),
-    Setting("eegmmidb-4", "EEGMMIDB 4 ch, same sitting", "eegmmidb", "TP7,AF7,AF8,TP8", 0.05),
-    Setting("graz-one-day", "Graz one day, **another day**", "graz-one-day", target=0.05),
-    Setting("graz-two-days", "Graz two days, **another day**", "graz-two-days"),
-    Setting("alcoholism", "Alcoholism, same sitting", "alcoholism"),
+PROTOCOLS = (
+    Setting("muse-days", "Muse, 8 people", "muse-days", later="another day"),
+    Setting("muse-elsewhere", "Muse, trained elsewhere", "muse-elsewhere", later="another day"),
+    Setting("graz-one-day", "Graz, one day", "graz-one-day", later="another day"),
+    Setting("graz-two-days", "Graz, two days", "graz-two-days", later="another day"),
+    Setting("muse-sessions", "Older Muse, sessions", "muse-learning-sessions", later="undated"),
+    Setting("muse-cueing", "Muse, one lab", "muse-cueing"),
+    Setting("muse-learning", "Older Muse", "muse-learning"),
+    Setting("arithmetic-first-day", "Arithmetic, first day", "arithmetic-first-day"),
+    Setting("first-day", "EEGMMIDB, first day", "eegmmidb-first-day"),
+    Setting("eegmmidb-64", "EEGMMIDB 64", "eegmmidb"),
+    Setting("eegmmidb-14", "EEGMMIDB 14", "eegmmidb", EMOTIV_SITES),
+    Setting("eegmmidb-4", "EEGMMIDB 4", "eegmmidb", "TP7,AF7,AF8,TP8"),
+    Setting("alcoholism", "Alcoholism", "alcoholism"),
 )
+_BY_KEY = {setting.key: setting for setting in PROTOCOLS}
+
+
+def _settings(keys: str) -> tuple[Setting, ...]:
+    return tuple(_BY_KEY[key] for key in keys.split())
+
+
+CHARTED = _settings("muse-days muse-cueing graz-one-day eegmmidb-4 eegmmidb-14")
+COMPARED = _settings(
+    "muse-days graz-one-day muse-cueing muse-learning arithmetic-first-day eegmmidb-14 eegmmidb-4"
+)
+SETTINGS = _settings("eegmmidb-64 eegmmidb-14 eegmmidb-4 graz-one-day graz-two-days alcoholism")
+"""The research caps, on which the papers' methods and the other benchmarks run."""
+DAYS = {
+    "Muse, the 7 people with three days or more": (_BY_KEY["muse-days"], 3),
+    "Muse, the 4 people with four days or more": (_BY_KEY["muse-days"], 4),
+    "Graz, 9 people": (_BY_KEY["graz-one-day"], 3),
+}
+"""A protocol, and how many days a person must have to take part."""
 PROBE_SECONDS = (3.0, 5.0, 10.0, 30.0)
 
 DEFAULT = DEFAULT_METHOD
@@ -55,10 +84,12 @@ BASELINES = {
 _MARCEL = "gmm-map:psd:gaussians=32,adaptation=fixed"
 _MSSVDD = "mssvdd:psd-ar:normalisation=none,search=true"
 _MSSVDD_UBM = "mssvdd:psd-ar:normalisation=closest,search=true"
-METHODS = {
+PEERS = {
     DEFAULT: "**Default**",
     "gmm-map:filterbank": "GMM-MAP on the default's features",
     **BASELINES,
+}
+PAPERS = {
     _MARCEL: "Marcel and Millán, GMM-MAP",
     "mssvdd:psd-ar:spheres=1,normalisation=none,search=true": "Nguyen 2013, SVDD",
     _MSSVDD: "Nguyen 2013, MSSVDD",
@@ -73,8 +104,8 @@ METHODS = {
     "gmdh:brainprint": "Thesis, GMDH",
     "connectotype:brainprint": "Thesis, connectotype",
 }
+METHODS = PEERS | PAPERS
 
-_BY_KEY = {setting.key: setting for setting in SETTINGS}
 PUBLISHED = tuple(
     Published(source, figure, value, Cell(_BY_KEY[setting], method))
     for source, figure, value, setting, method in [
@@ -87,10 +118,3 @@ PUBLISHED = tuple(
         ("Thesis, EEGMMIDB", "rank1", 1.0, "eegmmidb-64", "svm:brainprint"),
     ]
 )
-
-
-def cells() -> list[Cell]:
-    """Everything to measure, with the cells of one setting together."""
-    wanted = [Cell(setting, method) for setting in SETTINGS for method in METHODS]
-    wanted += [Cell(setting, DEFAULT, seconds) for setting in SETTINGS for seconds in PROBE_SECONDS]
-    return sorted(dict.fromkeys(wanted), key=lambda cell: (cell.setting.key, cell.method))

@@ -1,14 +1,16 @@
 from collections import defaultdict
+from pathlib import Path
 
 import pytest
 
 from benchmarks import baselines
 from benchmarks.accuracy import PAGE
-from benchmarks.accuracy_plan import BASELINES, DEFAULT, METHODS, cells
-from benchmarks.accuracy_tables import fill_in
+from benchmarks.accuracy_days import rotated
+from benchmarks.accuracy_plan import BASELINES, DEFAULT, METHODS
+from benchmarks.accuracy_tables import cells, fill_in
 from core.evaluation.choice import parse_choice
 from core.evaluation.experiment import Experiment
-from core.evaluation.protocol import load_protocol
+from core.evaluation.protocol import Protocol, Row, load_protocol
 from tests.protocols import CHANNELS, simulated_rows, write_protocol
 
 
@@ -17,16 +19,29 @@ def test_every_row_names_a_method_that_exists():
         assert parse_choice(method).on(CHANNELS).method == method.partition(":")[0]
 
 
-def test_regenerating_the_page_replaces_the_tables_and_shows_a_missed_target():
-    def result(eer):
-        fields = {f"{name}_interval": (0, 1) for name in ("eer", "hter", "rank1")}
-        return defaultdict(int, eer=eer, open_set=None, **fields)
+def test_only_the_tables_whose_cells_were_all_measured_are_rewritten():
+    results = {
+        cell: defaultdict(int, eer=0.4321 if cell.method == DEFAULT else 0.2)
+        for cell in cells(["peers"])
+    }
+    before = PAGE.read_text("utf-8")
+    page, rewritten = fill_in(before, results)
+    assert rewritten == ["peers"]
+    assert "| **Default** | `mssvdd` | 43.2 / 0 |" in page
+    assert page.partition("<!-- /peers -->")[2] == before.partition("<!-- /peers -->")[2]
 
-    results = {cell: result(0.0123 if cell.method == DEFAULT else 0.2) for cell in cells()}
-    page = fill_in(PAGE.read_text("utf-8"), results)
-    assert "| Fixed | 0.10%: **missed** | 1.5%: met |" in page
-    assert "| Half the better pyRiemann baseline | 10.0%: met |" in page
-    assert fill_in(page, results) == page
+
+def test_more_days_of_enrollment_are_probed_on_the_same_day_which_never_trains():
+    rows = [Row(Path(f"a{day}"), "a", day, "probe") for day in "123"]
+    rows += [Row(Path(name), name[0], "1", "background") for name in ("a1", "other")]
+    protocol = Protocol("p", Path(), tuple(rows))
+
+    def files(n_days, role):
+        return [row.path.name for row in rotated(protocol, n_days, 3, 0).with_role(role)]
+
+    assert files(1, "probe") == files(2, "probe") == ["a1"]
+    assert (files(1, "enroll"), files(2, "enroll")) == (["a2"], ["a2", "a3"])
+    assert files(2, "background") == ["other", "a2", "a3"]
 
 
 @pytest.mark.parametrize("classify", [baselines.minimum_distance, baselines.tangent_regression])
