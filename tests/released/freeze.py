@@ -21,6 +21,12 @@ def _edf(number, seconds, take):
     return edf_bytes(simulate(number, seconds, take, channels=CHANNELS))
 
 
+def _add_a_newcomer(lab):
+    """Fills the tables of look-alikes and misfiled recordings. Backups hold no captures."""
+    lab.enroll(6, _edf(6, 15, 0))
+    lab.with_key("enroll", "erase", new_people_only=True)
+
+
 def freeze(folder):
     folder.mkdir()
     probes = {"spent": _edf(0, 5, 1), "genuine": _edf(0, 5, 2), "impostor": _edf(1, 5, 2)}
@@ -35,6 +41,7 @@ def freeze(folder):
         default = lab.models()[0]["id"]
         assert lab.verify(0, probes["spent"])["accepted"]
         assert service.count("recordings WHERE role = 'adaptation'") == 1
+        _add_a_newcomer(lab)
         for features in FEATURE_SETS:
             service.retrain(gallery="simulated", method="gmm-map", features=features)
 

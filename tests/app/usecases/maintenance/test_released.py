@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from app.platform.db.engine import open_database
+from app.usecases.integrity.check import check
 from app.usecases.maintenance.backup import restore_backup
 
 RELEASES = sorted((Path(__file__).parents[3] / "released").glob("simulated-v*"))
@@ -25,6 +26,9 @@ def test_a_stored_release_opens_and_verifies(folder, settings, start):
         rows = json.loads(archive.read("manifest.json"))["rows"]
     for table in ("people", "recordings", "templates", "sketches", "models", "cohort_entries"):
         assert service.count(table) == rows[table] > 0
+    for table in rows.keys() - {"audit"}:
+        assert service.count(table) == rows[table]
+    assert check(service.ctx).damage == []
 
     lab = service.with_key("admin", gallery="simulated")
     spent, genuine, impostor = (
@@ -42,3 +46,12 @@ def test_a_stored_release_opens_and_verifies(folder, settings, start):
     assert lab.identify(impostor)["candidates"][0]["person"] == "sim-1"
     assert lab.verify(0, genuine)["accepted"]
     assert service.retrain(gallery="simulated")["active"]
+
+
+def test_a_gallery_of_the_first_release_has_no_ceiling_and_says_so(settings, start):
+    with open_database(settings) as database:
+        restore_backup(database, settings, RELEASES[0] / "backup.zip")
+    gallery = start().get("/v1/admin/galleries/simulated")
+    assert gallery["max_far"] is None
+    assert gallery["grade"] in ("unfit", "unproven")
+    assert "no max_far" in gallery["warnings"][0]
