@@ -11,7 +11,7 @@ import numpy as np
 from numpy.random import Generator
 
 from benchmarks.robustness import Bench, benches, cleaned, print_table, share
-from core.recognition.filing import find_misfiled
+from core.recognition.filing.search import find_misfiled
 from core.recognition.pipeline import Pipeline
 from core.recognition.validation import Take
 

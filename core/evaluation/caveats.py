@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from core.evaluation.corpus import Refusal
 from core.evaluation.protocol import Protocol, Row
 from core.evaluation.scores import Scores
-from core.recognition.filing import Misfiled
+from core.recognition.filing.findings import Misfiled
 from core.signal.cleaning import ENROLL_SECONDS
 
 _FEW_PEOPLE = 20

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from core.common.errors import EegAuthError, InvalidRequest, MissingChannels, PoorQuality, TooShort
 from core.evaluation.probes import cut_probes
 from core.evaluation.protocol import Protocol, Row
-from core.recognition.filing import Misfiled
+from core.recognition.filing.findings import Misfiled
 from core.recognition.validation import Take
 from core.signal.clean_signal import CleanSignal
 from core.signal.cleaning import MIN_PROBE_SECONDS, clean

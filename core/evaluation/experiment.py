@@ -22,10 +22,11 @@ from core.evaluation.protocol import Protocol, Row
 from core.evaluation.scores import Scores
 from core.evaluation.survey import Progress, counted, refuse_repeated_signal, usual_channels
 from core.methods.base import Template
-from core.recognition.calibration import Calibration
 from core.recognition.calibration.gallery import GalleryCheck, check_gallery
+from core.recognition.calibration.result import Calibration
 from core.recognition.calibration.threshold import DEFAULT_MAX_FAR
-from core.recognition.filing import Misfiled, find_misfiled
+from core.recognition.filing.findings import Misfiled
+from core.recognition.filing.search import find_misfiled
 from core.recognition.impostors import CHECKED_PEOPLE, impostor_scores
 from core.recognition.model import Model
 from core.recognition.pipeline import Pipeline

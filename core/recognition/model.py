@@ -10,7 +10,7 @@ import numpy as np
 from core.common.arrays import Arrays, FloatArray, nest, unnest
 from core.common.errors import InvalidRequest, TooShort
 from core.methods.base import Background, Comparison, Template
-from core.recognition.calibration import Calibration
+from core.recognition.calibration.result import Calibration
 from core.recognition.matcher import Matcher
 from core.recognition.pipeline import Pipeline
 from core.recognition.shortlist import index_vector

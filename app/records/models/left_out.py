@@ -7,7 +7,7 @@ from sqlalchemy.orm import Session, aliased
 
 from app.records.models.tables import LeftOut
 from app.records.people.tables import Person, StoredRecording
-from core.recognition.filing import Misfiled
+from core.recognition.filing.findings import Misfiled
 
 
 def put(

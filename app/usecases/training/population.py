@@ -11,7 +11,8 @@ from app.records.people.signals import KeptSignal, load_signals, recordings_of
 from app.records.people.tables import Person, Role
 from app.usecases.context import Context
 from app.usecases.integrity.mending import mending
-from core.recognition.filing import Misfiled, find_misfiled
+from core.recognition.filing.findings import Misfiled
+from core.recognition.filing.search import find_misfiled
 from core.recognition.pipeline import Pipeline
 from core.recognition.training import Progress
 from core.recognition.validation import Take

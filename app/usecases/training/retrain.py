@@ -24,7 +24,7 @@ from app.usecases.training.population import Population
 from app.usecases.training.progress import RunProgress
 from app.usecases.training.runs import Claim, ClaimLost
 from core.common.errors import EegAuthError
-from core.recognition.filing import Misfiled
+from core.recognition.filing.findings import Misfiled
 from core.recognition.model import Model
 from core.recognition.pipeline import Pipeline
 from core.recognition.training import TrainedModel, train

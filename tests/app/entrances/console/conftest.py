@@ -14,6 +14,7 @@ def console(browser, live_server):
     with browser.new_context() as context:
         console = Console(context.new_page(), live_server)
         yield console
+        console.page.unroute_all(behavior="ignoreErrors")
     assert console.faults == []
 
 

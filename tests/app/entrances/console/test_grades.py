@@ -15,7 +15,7 @@ def amend(console, address, change):
             change(item)
         route.fulfill(json=document)
 
-    console.page.route(address, answer, times=1)
+    console.page.route(address, answer)
 
 
 def test_a_model_of_one_day_is_unproven_wherever_one_would_rely_on_it(console, api, trained):

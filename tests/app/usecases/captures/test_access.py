@@ -1,7 +1,7 @@
 import pytest
 
 from app.usecases.captures import schemas
-from core.recognition.calibration import Calibration
+from core.recognition.calibration.result import Calibration
 from tests.service import Api, refusal
 from tests.streaming import LiveCapture, chunk_of, fresh_signal
 

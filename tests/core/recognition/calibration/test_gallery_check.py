@@ -5,9 +5,9 @@ from itertools import permutations
 import numpy as np
 import pytest
 
-from core.recognition.calibration import Calibration
 from core.recognition.calibration.calibrate import calibrate
 from core.recognition.calibration.gallery import allow_for_neighbours, check_gallery
+from core.recognition.calibration.result import Calibration
 from tests.core.recognition.calibration.normal_scores import SESSIONS, trials
 
 

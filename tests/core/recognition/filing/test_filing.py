@@ -9,7 +9,8 @@ from scipy.signal import resample_poly
 from benchmarks.robustness import cleaned
 from core.evaluation.protocol import load_protocol
 from core.readers.reading import read_path
-from core.recognition.filing import Misfiled, find_misfiled
+from core.recognition.filing.findings import Misfiled
+from core.recognition.filing.search import find_misfiled
 from core.recognition.pipeline import Pipeline
 from core.recognition.validation import Take
 from core.signal.cleaning import clean
