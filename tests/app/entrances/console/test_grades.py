@@ -10,7 +10,11 @@ def amend(console, address, change):
     """Changes the service's real answer, for states that would take a training each to reach."""
 
     def answer(route):
-        document = route.fetch().json()
+        response = route.fetch()
+        if response.status != 200:
+            route.fulfill(response=response)
+            return
+        document = response.json()
         for item in document.get("items", [document]):
             change(item)
         route.fulfill(json=document)
