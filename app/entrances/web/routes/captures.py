@@ -27,13 +27,15 @@ from app.usecases.captures.schemas import (
 )
 from app.usecases.context import Context
 
-_CHUNK_THREADS = 2
+_LONG_CHUNK_BYTES = 2**19
 
 
 @asynccontextmanager
 async def _with_own_threads(app: FastAPI) -> AsyncIterator[None]:
-    """However many chunks wait, they hold up no other route."""
-    app.state.chunk_threads = CapacityLimiter(_CHUNK_THREADS)
+    """However many chunks wait, they hold up no other route, nor do long ones the short."""
+    # A second thread only fights for the interpreter, unless there is a network to wait for.
+    app.state.chunk_threads = CapacityLimiter(1 if app.state.context.db.is_sqlite else 2)
+    app.state.long_chunk_thread = CapacityLimiter(1)
     yield
 
 
@@ -85,9 +87,8 @@ def get_capture_brief(ctx: Ctx, capture_id: CaptureId) -> CaptureBrief:
 async def send_signal(request: Request, capture_id: CaptureId) -> CaptureProgress:
     """Stream a chunk. It may repeat, overlap or come late. The answer never holds a score."""
     state, body = request.app.state, await request.body()
-    return await to_thread.run_sync(
-        _receive, state.context, capture_id, body, limiter=state.chunk_threads
-    )
+    threads = state.long_chunk_thread if len(body) > _LONG_CHUNK_BYTES else state.chunk_threads
+    return await to_thread.run_sync(_receive, state.context, capture_id, body, limiter=threads)
 
 
 def _receive(ctx: Context, capture_id: str, body: bytes) -> CaptureProgress:
