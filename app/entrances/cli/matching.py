@@ -13,7 +13,6 @@ from eegauth import Client, Identification, Verification
 
 _PROBE_SECONDS = 6.0
 _REPLAY = "this signal has been used before"
-_WHY_NOBODY = {"replay": _REPLAY, "locked": "the best match is locked out"}
 
 Files = Annotated[
     list[Path] | None,
@@ -116,4 +115,4 @@ def _scores(answer: Verification) -> str:
 def _finding(answer: Identification) -> str:
     if answer:
         return f"This is {answer.person}"
-    return f"Nobody: {_WHY_NOBODY.get(answer.reason, 'no enrolled person matches')}"
+    return f"Nobody: {_REPLAY if answer.reason == 'replay' else 'no enrolled person matches'}"

@@ -83,6 +83,10 @@ class Capture(Table):
     def key_row(self) -> tuple[str, ...]:
         return ("captures", self.id, self.gallery, self.person, self.purpose)
 
+    @property
+    def state_row(self) -> tuple[str, ...]:
+        return ("captures", self.id, "state")
+
 
 class CapturePiece(Table):
     """A few seconds of a capture's cleaned signal."""

@@ -28,6 +28,10 @@ class Caller:
     def may(self, scope: Scope) -> bool:
         return scope in self.scopes or Scope.ADMIN in self.scopes
 
+    def require(self, scope: Scope) -> None:
+        if not self.may(scope):
+            raise Forbidden(f"This needs a key with the scope '{scope}'.")
+
     def reaches(self, gallery: str | None) -> bool:
         return self.gallery in (None, gallery)
 

@@ -8,7 +8,7 @@ from sqlalchemy.orm import Session
 
 from app.platform.db.base import new_id
 from app.platform.db.prepared import Prepared, prepared_insert
-from app.platform.vault.cipher import Cipher
+from app.platform.vault.cipher import Cipher, Row
 from app.records.people.tables import Person
 from app.records.replays.tables import Sketch
 from core.signal.long_probes import MAX_PROBE_SECONDS
@@ -47,9 +47,9 @@ def load(session: Session, cipher: Cipher, person: Person) -> History:
     for sketch_id, recording_id, seconds, sealed in rows:
         kind = "scored" if seconds <= _LONGEST_PROBE_SECONDS else "unscored"
         if recording_id is not None:
-            history.of_recordings.append(cipher.open(sealed, ("sketches", sketch_id)))
+            history.of_recordings.append(cipher.open(sealed, row_of(sketch_id)))
         elif counted[kind] < HISTORY_SECONDS:
-            history.of_probes.append(cipher.open(sealed, ("sketches", sketch_id)))
+            history.of_probes.append(cipher.open(sealed, row_of(sketch_id)))
             counted[kind] += min(seconds, _COUNTED_SECONDS) if kind == "scored" else seconds
         else:
             history.expired.append(sketch_id)
@@ -72,10 +72,14 @@ def add(
         recording_id=recording_id,
         seconds=seconds,
         created_at=time.time(),
-        sketch=cipher.seal(sketch, ("sketches", sketch_id)),
+        sketch=cipher.seal(sketch, row_of(sketch_id)),
     )
 
 
 def drop_expired(session: Session, history: History) -> None:
     if history.expired:
         session.connection().execute(delete(Sketch).where(Sketch.id.in_(history.expired)))
+
+
+def row_of(sketch_id: str) -> Row:
+    return ("sketches", sketch_id)

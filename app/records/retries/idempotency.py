@@ -55,7 +55,7 @@ class Retry(Generic[Answer]):
             cipher = self.vault.cipher(person)
             if kept.fingerprint != cipher.fingerprint(self.request_digest):
                 raise InvalidRequest(_REUSED)
-            return self.answer_type.model_validate_json(cipher.open(kept.answer, _row(kept)))
+            return self.answer_type.model_validate_json(cipher.open(kept.answer, row_of(kept)))
         return None
 
     def keep(
@@ -78,7 +78,7 @@ class Retry(Generic[Answer]):
             names_others=names_others,
             expires_at=time.time() + seconds,
         )
-        kept.answer = cipher.seal(answer.model_dump_json().encode(), _row(kept))
+        kept.answer = cipher.seal(answer.model_dump_json().encode(), row_of(kept))
         session.merge(kept)
         try:
             session.flush()
@@ -97,5 +97,5 @@ def forget_mentions(session: Session, person: Person) -> None:
     session.execute(delete(KeptAnswer).where((KeptAnswer.person_id == person.id) | of_others))
 
 
-def _row(kept: KeptAnswer) -> Row:
+def row_of(kept: KeptAnswer) -> Row:
     return ("kept_answers", kept.key_id, kept.token)

@@ -3,7 +3,7 @@
 from datetime import UTC, datetime
 from typing import Any
 
-from app.platform.errors import Forbidden, UnknownCapture
+from app.platform.errors import UnknownCapture
 from app.records.captures.tables import Capture, Purpose, Status
 from app.records.galleries.queries import get_gallery
 from app.records.keys.caller import Caller, Scope
@@ -21,7 +21,7 @@ _NOTHING_HEARD = QualityView(
 
 def show(ctx: Context, caller: Caller, capture_id: str) -> CaptureView:
     capture = get_capture(ctx, caller, capture_id)
-    require_scope(caller, capture.purpose)
+    caller.require(Scope(capture.purpose))
     return CaptureView.model_validate(capture)
 
 
@@ -56,11 +56,6 @@ def get_capture(ctx: Context, caller: Caller, capture_id: str) -> Capture:
     if capture is None or not caller.reaches(capture.gallery):
         raise UnknownCapture("No capture has this id. One is kept for a day after it expires.")
     return capture
-
-
-def require_scope(caller: Caller, purpose: str) -> None:
-    if not caller.may(Scope(purpose)):
-        raise Forbidden(f"This needs a key with the scope '{purpose}'.")
 
 
 def _standing(capture: Capture) -> dict[str, Any]:

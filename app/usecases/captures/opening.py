@@ -13,9 +13,8 @@ from app.records.captures import store
 from app.records.captures.tables import Capture, Purpose, Status
 from app.records.galleries.queries import get_gallery
 from app.records.galleries.tables import Gallery
-from app.records.keys.caller import Caller
+from app.records.keys.caller import Caller, Scope
 from app.records.people.queries import find_person, remaining_seconds
-from app.usecases.captures.lookup import require_scope
 from app.usecases.captures.outcome import put_on_record
 from app.usecases.captures.schemas import CaptureRequest, NewCapture
 from app.usecases.captures.tokens import digest_of, new_token
@@ -32,7 +31,7 @@ from core.recognition.live.rule import MIN_SECONDS
 def open_capture(
     ctx: Context, caller: Caller, request: CaptureRequest, base_url: str
 ) -> NewCapture:
-    require_scope(caller, request.purpose)
+    caller.require(Scope(request.purpose))
     capture, token = _draft(caller, request)
     open_for = _open_verification if request.purpose is Purpose.VERIFY else _open_enrollment
     open_for(ctx, caller, capture)

@@ -6,7 +6,6 @@ from dataclasses import astuple
 import numpy as np
 from sqlalchemy.orm import Session
 
-from app.platform.vault.cipher import Row
 from app.records.captures import store
 from app.records.captures.tables import Capture, Status
 from app.records.galleries.queries import get_gallery
@@ -33,7 +32,7 @@ class Stream:
             self.listener = Listener(layout or recording.channels, recording.sfreq)
             self.tally = Tally()
         else:
-            arrays = unpack(self._cipher.open(capture.state, self._row))
+            arrays = unpack(self._cipher.open(capture.state, capture.state_row))
             self.listener = Listener.from_arrays(arrays)
             self.tally = Tally(*arrays["tally"].tolist())
             recording = chunk.read(self.listener.channels)
@@ -78,14 +77,10 @@ class Stream:
         """After `hold`, for a capture that listens on."""
         tally = np.array(astuple(self.tally))
         plain = pack(self.listener.to_arrays() | {"tally": tally})
-        self.capture.state = self._cipher.seal(plain, self._row)
+        self.capture.state = self._cipher.seal(plain, self.capture.state_row)
         self.save_pieces(session)
         store.save(session, self.capture)
 
     def save_pieces(self, session: Session) -> None:
         pieces = self.listener.pieces
         store.add_pieces(session, self._cipher, self.capture, self._stored_seconds, pieces)
-
-    @property
-    def _row(self) -> Row:
-        return ("captures", self.capture.id, "state")

@@ -17,7 +17,9 @@ from app.records.models.store import open_cohort_entry, open_shared_arrays
 from app.records.models.tables import CohortEntry, ImpostorRow, Status, StoredModel
 from app.records.people.signals import recordings_of, signals_by_id
 from app.records.people.tables import Person
+from app.records.replays import history
 from app.records.replays.tables import Sketch
+from app.records.retries import idempotency
 from app.records.retries.idempotency import KeptAnswer
 from app.records.templates import store as templates
 from app.records.templates.index import open_vector
@@ -52,7 +54,7 @@ def of_model(session: Session, vault: Vault, model: StoredModel) -> list[Finding
 
 def of_capture(session: Session, vault: Vault, capture: Capture) -> list[Finding]:
     cipher = _cipher(vault, capture)
-    state_row = ("captures", capture.id, "state")
+    state_row = capture.state_row
     if cipher is None or (capture.state and _fails(partial(cipher.open, capture.state, state_row))):
         return [Finding("captures", capture.id)]
     if _fails(partial(captures.load_pieces, session, cipher, capture)):
@@ -80,10 +82,10 @@ def _rows(
     for scores in session.scalars(select(ImpostorRow).filter_by(person_id=person.id)).all():
         yield Finding("impostor_scores", scores.model_id), partial(impostors.opened, cipher, scores)
     for sketch in session.scalars(select(Sketch).filter_by(person_id=person.id)).all():
-        opening = partial(cipher.open, sketch.sketch, ("sketches", sketch.id))
+        opening = partial(cipher.open, sketch.sketch, history.row_of(sketch.id))
         yield Finding("sketches", sketch.id), opening
     for kept in session.scalars(select(KeptAnswer).filter_by(person_id=person.id)).all():
-        opening = partial(cipher.open, kept.answer, ("kept_answers", kept.key_id, kept.token))
+        opening = partial(cipher.open, kept.answer, idempotency.row_of(kept))
         yield Finding("kept_answers", kept.key_id), opening
 
 

@@ -1,6 +1,5 @@
 """One pass over everyone's recordings, which keeps a few kilobytes of each."""
 
-import hashlib
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
@@ -11,6 +10,7 @@ from core.recognition.filing.findings import Filed, Kind, Misfiled
 from core.recognition.filing.likeness import Likeness, Portraits
 from core.recognition.filing.strays import find_strays
 from core.recognition.pipeline import Pipeline
+from core.recognition.training import in_sample_order
 from core.recognition.validation import Take
 
 _MIN_PEOPLE = 4  # fewer do not show how alike strangers are
@@ -29,8 +29,7 @@ def find_misfiled(pipeline: Pipeline, people: Mapping[str, Sequence[Take]]) -> l
     filed: list[Filed] = []
     peaks: list[Peaks] = []
     portraits = Portraits(pipeline.channels)
-    # An order by hash makes the first recordings a fair sample.
-    for name in sorted(people, key=lambda name: hashlib.sha256(name.encode()).digest()):
+    for name in in_sample_order(people):
         for take in people[name]:
             filed.append(Filed(name, take.id, take.session, take.signal.seconds))
             peaks.append(peaks_of(take.signal))

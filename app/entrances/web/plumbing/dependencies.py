@@ -5,7 +5,6 @@ from typing import Annotated, Any
 from fastapi import Depends, Query, Request, Security
 from fastapi.security import HTTPBearer, SecurityScopes
 
-from app.platform.errors import Forbidden
 from app.platform.fields import GalleryName
 from app.records.keys.caller import Caller, Scope
 from app.usecases.context import Context
@@ -18,8 +17,7 @@ class _ScopedKey(HTTPBearer):
     async def __call__(self, request: Request, needed: SecurityScopes) -> Any:  # type: ignore[override]
         caller: Caller = request.state.caller
         for scope in needed.scopes:
-            if not caller.may(Scope(scope)):
-                raise Forbidden(f"This needs a key with the scope '{scope}'.")
+            caller.require(Scope(scope))
         return caller
 
 
