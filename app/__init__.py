@@ -1,1 +1,1 @@
-"""The service, in four layers: entrances, use cases, records and platform."""
+"""The service, in four layers: entrypoints, use cases, records and platform."""

@@ -27,7 +27,7 @@ def command_for(module: str) -> list[str]:
     return [sys.executable, "-P", "-m", "eegauth._launch", module]
 
 
-def main(module: str = "app.entrances.cli") -> None:
+def main(module: str = "app.entrypoints.cli") -> None:
     """The `eegauth` command."""
     put_server_on_path()
     runpy.run_module(module, run_name="__main__")

@@ -25,7 +25,7 @@ from app.records.people.tables import Person, Role
 from app.records.templates import store as templates
 from app.records.templates.tables import StoredTemplate
 from app.usecases.context import Context
-from app.usecases.integrity.mending import mending
+from app.usecases.integrity.repair import repair_and_retry
 from core.common.errors import EegAuthError
 from core.recognition.calibration.gallery import check_gallery
 from core.recognition.calibration.result import Calibration
@@ -74,7 +74,7 @@ def _no_failure_of_the_request(gallery_name: str) -> Iterator[None]:
         log.warning("A look-alike check was cut off", extra={"fields": {"gallery": gallery_name}})
 
 
-@mending
+@repair_and_retry
 def _score(ctx: Context, gallery_name: str, name: str) -> bool:
     """Says whether there was anything to store."""
     with ctx.db.read() as session:
@@ -113,7 +113,7 @@ def _undoubted_signals(
     return signals_by_id(session, ctx.vault.cipher(person), sure[-_RECORDINGS:])
 
 
-@mending
+@repair_and_retry
 def _recheck(ctx: Context, gallery_name: str) -> None:
     """Worked out without a lock. Whoever changed the scores meanwhile checks again after us."""
     with ctx.db.read() as session:

@@ -16,7 +16,7 @@ from typing import Any
 import httpx
 import psutil
 
-from app.entrances.cli.launch import LocalServer
+from app.entrypoints.cli.launch import LocalServer
 from core.signal.simulation import simulate
 from tests.files import edf_bytes
 

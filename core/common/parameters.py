@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import Field, field, fields
 from typing import Any, TypeVar
 
-from core.common.errors import InvalidRequest
+from .errors import InvalidRequest
 
 Value = str | int | float | bool
 T = TypeVar("T")

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from core.evaluation.corpus import Refusal
-from core.evaluation.protocol import Protocol, Row
-from core.evaluation.scores import Scores
-from core.recognition.filing.findings import Misfiled
-from core.signal.cleaning import ENROLL_SECONDS
+from ..recognition.filing.findings import Misfiled
+from ..signal.cleaning import ENROLL_SECONDS
+from .corpus import Refusal
+from .protocol import Protocol, Row
+from .scores import Scores
 
 _FEW_PEOPLE = 20
 _TRIALS_FOR_LOWEST_FAR = 3000

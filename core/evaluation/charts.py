@@ -10,9 +10,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from scipy.special import ndtri
 
-from core.common import metrics
-from core.common.arrays import FloatArray
-from core.evaluation.scores import Scores
+from ..common import metrics
+from ..common.arrays import FloatArray
+from .scores import Scores
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#333333")

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from core.common.parameters import parse_params
-from core.evaluation.comparison import ComparedPipeline
-from core.recognition.pipeline import Pipeline
+from ..common.parameters import parse_params
+from ..recognition.pipeline import Pipeline
+from .comparison import ComparedPipeline
 
 
 @dataclass(frozen=True)

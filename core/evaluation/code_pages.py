@@ -8,8 +8,8 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from core.common.errors import InvalidRequest
-from core.readers.common.text import open_text
+from ..common.errors import InvalidRequest
+from ..readers.common.text import open_text
 
 _WESTERN = "cp1252"
 _KOREAN, _CHINESE = "cp949", "gb18030"

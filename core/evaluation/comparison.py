@@ -1,13 +1,13 @@
 """Pipelines with any method, including those that no server can run."""
 
-from core.evaluation.classifiers.connectotype import Connectotype
-from core.evaluation.classifiers.gmdh import Gmdh
-from core.evaluation.classifiers.gmm import Gmm
-from core.evaluation.classifiers.mlp import Mlp
-from core.evaluation.classifiers.svm import Svm
-from core.methods.base import Method
-from core.recognition.catalogue import METHODS
-from core.recognition.pipeline import Pipeline
+from ..methods.base import Method
+from ..recognition.catalogue import METHODS
+from ..recognition.pipeline import Pipeline
+from .classifiers.connectotype import Connectotype
+from .classifiers.gmdh import Gmdh
+from .classifiers.gmm import Gmm
+from .classifiers.mlp import Mlp
+from .classifiers.svm import Svm
 
 ALL_METHODS: dict[str, type[Method]] = {
     **METHODS,

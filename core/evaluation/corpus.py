@@ -4,15 +4,15 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from core.common.errors import EegAuthError, InvalidRequest, MissingChannels, PoorQuality, TooShort
-from core.evaluation.probes import cut_probes
-from core.evaluation.protocol import Protocol, Row
-from core.recognition.filing.findings import Misfiled
-from core.recognition.validation import Take
-from core.signal.clean_signal import CleanSignal
-from core.signal.cleaning import MIN_PROBE_SECONDS, clean
-from core.signal.long_probes import clean_probe
-from core.signal.recording import Recording
+from ..common.errors import EegAuthError, InvalidRequest, MissingChannels, PoorQuality, TooShort
+from ..recognition.filing.findings import Misfiled
+from ..recognition.validation import Take
+from ..signal.clean_signal import CleanSignal
+from ..signal.cleaning import MIN_PROBE_SECONDS, clean
+from ..signal.long_probes import clean_probe
+from ..signal.recording import Recording
+from .probes import cut_probes
+from .protocol import Protocol, Row
 
 CACHE_BYTES = 400 << 20
 _HINT = re.compile(r"(?<=[Gg]ive )`(?:device|sfreq|channel_names|unit)`")

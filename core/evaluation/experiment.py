@@ -7,31 +7,31 @@ from functools import partial
 import numpy as np
 from joblib import Parallel, delayed
 
-from core.common.arrays import Arrays, FloatArray
-from core.common.errors import InvalidRequest
-from core.evaluation.caveats import (
+from ..common.arrays import Arrays, FloatArray
+from ..common.errors import InvalidRequest
+from ..methods.base import Template
+from ..recognition.calibration.gallery import GalleryCheck, check_gallery
+from ..recognition.calibration.result import Calibration
+from ..recognition.calibration.threshold import DEFAULT_MAX_FAR
+from ..recognition.filing.findings import Misfiled
+from ..recognition.filing.search import find_misfiled
+from ..recognition.impostors import CHECKED_PEOPLE, impostor_scores
+from ..recognition.model import Model
+from ..recognition.pipeline import Pipeline
+from ..recognition.training import TrainedModel, in_sample_order, train
+from ..signal.clean_signal import CleanSignal
+from .caveats import (
     filing_warnings,
     protocol_warnings,
     reading_warnings,
     sample_warnings,
 )
-from core.evaluation.comparison import ComparedPipeline
-from core.evaluation.corpus import Corpus, Everyone, People, Refusal
-from core.evaluation.live import LiveResult, measure_live
-from core.evaluation.protocol import Protocol, Row
-from core.evaluation.scores import Scores
-from core.evaluation.survey import Progress, counted, refuse_repeated_signal, usual_channels
-from core.methods.base import Template
-from core.recognition.calibration.gallery import GalleryCheck, check_gallery
-from core.recognition.calibration.result import Calibration
-from core.recognition.calibration.threshold import DEFAULT_MAX_FAR
-from core.recognition.filing.findings import Misfiled
-from core.recognition.filing.search import find_misfiled
-from core.recognition.impostors import CHECKED_PEOPLE, impostor_scores
-from core.recognition.model import Model
-from core.recognition.pipeline import Pipeline
-from core.recognition.training import TrainedModel, in_sample_order, train
-from core.signal.clean_signal import CleanSignal
+from .comparison import ComparedPipeline
+from .corpus import Corpus, Everyone, People, Refusal
+from .live import LiveResult, measure_live
+from .protocol import Protocol, Row
+from .scores import Scores
+from .survey import Progress, counted, refuse_repeated_signal, usual_channels
 
 _PROBES_PER_TASK = 32
 _TASKS_AT_ONCE = 8

@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from scipy import fft, ndimage
 from scipy.signal import windows
 
-from core.common.arrays import FloatArray
-from core.signal.recording import Recording
+from ..common.arrays import FloatArray
+from ..signal.recording import Recording
 
 _SFREQ = 320  # fine enough that a crop at any other rate lands close to a sample
 _BAND = (7.0, 29.0)

@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from core.common.errors import InvalidRequest, MissingChannels
-from core.evaluation.corpus import Corpus, read_row
-from core.methods.base import Comparison, Template
-from core.recognition.bootstrap import rate_interval
-from core.recognition.live.listener import Listener
-from core.recognition.live.rule import MAX_SECONDS, Tally
-from core.recognition.model import Model
-from core.signal.recording import Recording
+from ..common.errors import InvalidRequest, MissingChannels
+from ..methods.base import Comparison, Template
+from ..recognition.bootstrap import rate_interval
+from ..recognition.live.listener import Listener
+from ..recognition.live.rule import MAX_SECONDS, Tally
+from ..recognition.model import Model
+from ..signal.recording import Recording
+from .corpus import Corpus, read_row
 
 HOP_SECONDS = 15.0
 """A capture starts this often in each recording, for as long as MAX_SECONDS of it are left."""

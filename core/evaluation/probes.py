@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from core.signal.recording import Recording
+from ..signal.recording import Recording
 
 
 def cut_probes(recording: Recording, seconds: float) -> list[Recording]:

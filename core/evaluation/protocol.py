@@ -6,12 +6,12 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from unicodedata import normalize
 
-from core.common.errors import InvalidRequest
-from core.evaluation.bids import Found, find_recordings, natural_order
-from core.evaluation.protocol_names import check_names, check_spellings
-from core.evaluation.protocol_table import Line, find_file, read_table
-from core.readers.reading import read_path
-from core.signal.recording import Hints, Recording
+from ..common.errors import InvalidRequest
+from ..readers.reading import read_path
+from ..signal.recording import Hints, Recording
+from .bids import Found, find_recordings, natural_order
+from .protocol_names import check_names, check_spellings
+from .protocol_table import Line, find_file, read_table
 
 ROLES = ("background", "enroll", "probe")
 

@@ -4,8 +4,8 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from core.common.errors import InvalidRequest
-from core.evaluation.protocol_table import Line
+from ..common.errors import InvalidRequest
+from .protocol_table import Line
 
 _SAVE_AGAIN = "Save the file as CSV UTF-8, or name its code page with --encoding."
 

@@ -8,8 +8,8 @@ from collections.abc import Set
 from dataclasses import dataclass
 from pathlib import Path
 
-from core.common.errors import InvalidRequest
-from core.evaluation.code_pages import decode
+from ..common.errors import InvalidRequest
+from .code_pages import decode
 
 _COLUMNS = {"path", "person", "role", "session", "device", "sfreq", "channel_names", "unit"}
 _DELIMITERS = ",;\t|"

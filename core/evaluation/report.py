@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from importlib import resources
 
-from core.evaluation import charts, wording
-from core.evaluation.scores import Scores
-from core.evaluation.summary import Summary
+from . import charts, wording
+from .scores import Scores
+from .summary import Summary
 
 _HARDEST_PEOPLE = 10
 _REFUSALS_SHOWN = 50

@@ -8,8 +8,8 @@ from typing import TextIO
 import numpy as np
 from numpy.typing import NDArray
 
-from core.common.arrays import FloatArray
-from core.common.spreadsheet import as_text
+from ..common.arrays import FloatArray
+from ..common.spreadsheet import as_text
 
 
 @dataclass(frozen=True, eq=False)

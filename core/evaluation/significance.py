@@ -10,7 +10,7 @@ from itertools import combinations
 import numpy as np
 from scipy import stats
 
-from core.evaluation.summary import Summary
+from .summary import Summary
 
 
 def kruskal_wallis(summaries: Sequence[Summary]) -> Summary:

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from core.common import metrics
-from core.evaluation.caveats import people_sharing_a_session
-from core.evaluation.choice import name_of
-from core.evaluation.experiment import Evaluation
-from core.evaluation.live import LiveResult
-from core.evaluation.scores import Scores
-from core.recognition.bootstrap import error_intervals, rate_interval
-from core.recognition.calibration.trials import far_before_delay
+from ..common import metrics
+from ..recognition.bootstrap import error_intervals, rate_interval
+from ..recognition.calibration.trials import far_before_delay
+from .caveats import people_sharing_a_session
+from .choice import name_of
+from .experiment import Evaluation
+from .live import LiveResult
+from .scores import Scores
 
 Summary = dict[str, Any]
 

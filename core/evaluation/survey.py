@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 
-from core.common.errors import InvalidRequest
-from core.evaluation.corpus import read_row
-from core.evaluation.leakage import SignalIndex
-from core.evaluation.protocol import Protocol, Row
+from ..common.errors import InvalidRequest
+from .corpus import read_row
+from .leakage import SignalIndex
+from .protocol import Protocol, Row
 
 Progress = Callable[[str, float], None]
 """Told the stage and the share of it that is done."""

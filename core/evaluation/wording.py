@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from core.evaluation.summary import Summary
-from core.recognition.calibration.trials import TRIES_BEFORE_DELAY
+from ..recognition.calibration.trials import TRIES_BEFORE_DELAY
+from .summary import Summary
 
 Cell = tuple[str, str]
 """A figure and its interval, which may be empty."""

@@ -7,8 +7,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from core.common.arrays import Arrays, FloatArray
-from core.signal.clean_signal import CleanSignal
+from ..common.arrays import Arrays, FloatArray
+from ..signal.clean_signal import CleanSignal
 
 
 @dataclass(frozen=True)

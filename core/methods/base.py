@@ -5,9 +5,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import ClassVar
 
-from core.common.arrays import Arrays, FloatArray
-from core.common.parameters import Value
-from core.features.base import FeatureSet
+from ..common.arrays import Arrays, FloatArray
+from ..common.parameters import Value
+from ..features.base import FeatureSet
 
 Template = Arrays
 Comparison = Callable[[FloatArray], FloatArray]

@@ -13,10 +13,10 @@ from scipy.special import logsumexp, softmax
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.mixture import GaussianMixture
 
-from core.common.arrays import FloatArray
-from core.common.parameters import Value, one_of, ranged
-from core.methods.base import Background, Comparison, Method, Scorer, Template
-from core.signal.sampling import evenly
+from ..common.arrays import FloatArray
+from ..common.parameters import Value, one_of, ranged
+from ..signal.sampling import evenly
+from .base import Background, Comparison, Method, Scorer, Template
 
 MAX_WORLD_VALUES = 4_000_000
 MAX_WORLD_FRAMES = 12_000

@@ -5,16 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from core.common.arrays import FloatArray
-from core.common.errors import InvalidRequest, UnreadableRecording
-from core.readers.channels.auxiliary import auxiliary_rows
-from core.readers.channels.columns import Column
-from core.readers.channels.selection import select_eeg
-from core.readers.common.devices import Device, device_named
-from core.readers.common.notes import Notes
-from core.readers.common.units import scale_to_microvolts
-from core.signal import limits
-from core.signal.recording import Hints, Recording
+from ..common.arrays import FloatArray
+from ..common.errors import InvalidRequest, UnreadableRecording
+from ..signal import limits
+from ..signal.recording import Hints, Recording
+from .channels.auxiliary import auxiliary_rows
+from .channels.columns import Column
+from .channels.selection import select_eeg
+from .common.devices import Device, device_named
+from .common.notes import Notes
+from .common.units import scale_to_microvolts
 
 Gaps = Mapping[int, float]
 """Seconds lost before each sample that does not follow on from the last; 0 where unknown."""

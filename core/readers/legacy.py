@@ -9,8 +9,8 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from core.common.errors import EegAuthError, InvalidRequest
-from core.signal.recording import Hints, Recording
+from ..common.errors import EegAuthError, InvalidRequest
+from ..signal.recording import Hints, Recording
 
 Layout = Sequence[str] | None
 Read = Callable[[Hints], Recording]

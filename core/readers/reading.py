@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from core.common.errors import EegAuthError, UnreadableRecording
-from core.readers.common.companions import with_companions
-from core.readers.common.hints import checked
-from core.readers.common.upload import unpack
-from core.readers.formats import MULTI_FILE, READERS, recognise
-from core.readers.formats.json_samples import read_samples
-from core.readers.legacy import Layout, read_for_layout
-from core.signal import limits
-from core.signal.recording import Hints, Recording
+from ..common.errors import EegAuthError, UnreadableRecording
+from ..signal import limits
+from ..signal.recording import Hints, Recording
+from .common.companions import with_companions
+from .common.hints import checked
+from .common.upload import unpack
+from .formats import MULTI_FILE, READERS, recognise
+from .formats.json_samples import read_samples
+from .legacy import Layout, read_for_layout
 
 _NO_HINTS = Hints()
 

@@ -8,10 +8,10 @@ Forgetting the probes restores the enrolled template exactly.
 from bisect import bisect_left
 from collections.abc import Sequence
 
-from core.methods.base import Template
-from core.recognition.model import Model
-from core.signal.clean_signal import CleanSignal
-from core.signal.sampling import between, share_seconds
+from ..methods.base import Template
+from ..signal.clean_signal import CleanSignal
+from ..signal.sampling import between, share_seconds
+from .model import Model
 
 MAX_PROBES = 12
 """The newest this many are kept."""

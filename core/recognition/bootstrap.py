@@ -12,8 +12,8 @@ from itertools import islice
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from core.common.arrays import FloatArray
-from core.common.metrics import equal_error_point
+from ..common.arrays import FloatArray
+from ..common.metrics import equal_error_point
 
 Interval = tuple[float, float]
 

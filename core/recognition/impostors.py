@@ -4,11 +4,11 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from core.common.arrays import FloatArray
-from core.methods.base import Template
-from core.recognition.model import Model
-from core.recognition.validation import cut_probes
-from core.signal.clean_signal import CleanSignal
+from ..common.arrays import FloatArray
+from ..methods.base import Template
+from ..signal.clean_signal import CleanSignal
+from .model import Model
+from .validation import cut_probes
 
 CHECKED_PEOPLE = 40
 """How many people's templates one person is scored against, however large the gallery."""

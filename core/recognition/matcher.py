@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from core.common.arrays import Arrays, FloatArray
-from core.methods.base import Background, Comparison, Template
-from core.recognition.pipeline import Pipeline
+from ..common.arrays import Arrays, FloatArray
+from ..methods.base import Background, Comparison, Template
+from .pipeline import Pipeline
 
 _FRAMES_AT_ONCE = 256
 

@@ -7,15 +7,15 @@ from typing import Any, Self
 
 import numpy as np
 
-from core.common.arrays import Arrays, FloatArray, nest, unnest
-from core.common.errors import InvalidRequest, TooShort
-from core.methods.base import Background, Comparison, Template
-from core.recognition.calibration.result import Calibration
-from core.recognition.matcher import Matcher
-from core.recognition.pipeline import Pipeline
-from core.recognition.shortlist import index_vector
-from core.signal.clean_signal import CleanSignal
-from core.signal.sampling import share_seconds, spread
+from ..common.arrays import Arrays, FloatArray, nest, unnest
+from ..common.errors import InvalidRequest, TooShort
+from ..methods.base import Background, Comparison, Template
+from ..signal.clean_signal import CleanSignal
+from ..signal.sampling import share_seconds, spread
+from .calibration.result import Calibration
+from .matcher import Matcher
+from .pipeline import Pipeline
+from .shortlist import index_vector
 
 FORMAT_VERSION = 1
 SHORTLIST = 48

@@ -5,15 +5,15 @@ from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any, ClassVar
 
-from core.common.errors import InvalidRequest
-from core.common.parameters import Value, configure, former_values, names_of
-from core.features.base import FeatureSet
-from core.methods.base import Method
-from core.recognition.catalogue import FEATURE_SETS, METHODS
-from core.signal.clean_signal import CleanSignal
-from core.signal.cleaning import MIN_PROBE_SECONDS, clean
-from core.signal.quality import Quality
-from core.signal.recording import Recording
+from ..common.errors import InvalidRequest
+from ..common.parameters import Value, configure, former_values, names_of
+from ..features.base import FeatureSet
+from ..methods.base import Method
+from ..signal.clean_signal import CleanSignal
+from ..signal.cleaning import MIN_PROBE_SECONDS, clean
+from ..signal.quality import Quality
+from ..signal.recording import Recording
+from .catalogue import FEATURE_SETS, METHODS
 
 DEFAULT_METHOD = "mssvdd"
 

@@ -9,8 +9,8 @@ from dataclasses import replace
 import numpy as np
 from scipy import fft
 
-from core.common.arrays import FloatArray
-from core.signal.clean_signal import SFREQ, CleanSignal
+from ..common.arrays import FloatArray
+from ..signal.clean_signal import SFREQ, CleanSignal
 
 _ELECTRODE_GAIN = 0.08
 _ELECTRODE_SHIFT = 0.15

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from core.common.arrays import Arrays, FloatArray
+from ..common.arrays import Arrays, FloatArray
 
 INDEX_SIZE = 192
 _LEARNED_AXES = 64

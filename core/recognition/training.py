@@ -7,23 +7,23 @@ from dataclasses import replace
 import numpy as np
 from joblib import Parallel, delayed
 
-from core.common.arrays import FloatArray
-from core.common.errors import InvalidRequest, NotEnoughPeople
-from core.recognition.calibration.calibrate import calibrate
-from core.recognition.calibration.gallery import (
+from ..common.arrays import FloatArray
+from ..common.errors import InvalidRequest, NotEnoughPeople
+from .calibration.calibrate import calibrate
+from .calibration.gallery import (
     ImpostorScores,
     Pair,
     allow_for_neighbours,
     check_gallery,
 )
-from core.recognition.calibration.trials import Trials
-from core.recognition.impostors import CHECKED_PEOPLE, scores_by_template
-from core.recognition.matcher import Matcher
-from core.recognition.model import Model
-from core.recognition.pipeline import Pipeline
-from core.recognition.rivalry import why_worse
-from core.recognition.shortlist import fit_index
-from core.recognition.validation import MIN_SECONDS, Measured, Take, fold_trials, folds, measure
+from .calibration.trials import Trials
+from .impostors import CHECKED_PEOPLE, scores_by_template
+from .matcher import Matcher
+from .model import Model
+from .model_comparison import why_worse
+from .pipeline import Pipeline
+from .shortlist import fit_index
+from .validation import MIN_SECONDS, Measured, Take, fold_trials, folds, measure
 
 MIN_PEOPLE = 6
 MAX_BACKGROUND_PEOPLE = 100

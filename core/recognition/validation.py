@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.common.arrays import FloatArray
-from core.recognition.calibration.trials import Span, Trials
-from core.recognition.matcher import Matcher
-from core.recognition.pipeline import Pipeline
-from core.recognition.session_change import another_session
-from core.signal.clean_signal import CleanSignal
-from core.signal.cleaning import MIN_PROBE_SECONDS
-from core.signal.sampling import between, share_seconds, spread
+from ..common.arrays import FloatArray
+from ..signal.clean_signal import CleanSignal
+from ..signal.cleaning import MIN_PROBE_SECONDS
+from ..signal.sampling import between, share_seconds, spread
+from .calibration.trials import Span, Trials
+from .matcher import Matcher
+from .pipeline import Pipeline
+from .session_change import another_session
 
 PROBE_SECONDS = 5.0
 MIN_SECONDS = 2 * MIN_PROBE_SECONDS

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from core.common.arrays import FloatArray
-from core.signal.electrodes import position
-from core.signal.quality import ChannelState
-from core.signal.spectrum import BAND_CENTRES, Spectrum, is_white
+from ..common.arrays import FloatArray
+from .electrodes import position
+from .quality import ChannelState
+from .spectrum import BAND_CENTRES, Spectrum, is_white
 
 _FLAT_MICROVOLTS = 0.05
 _SAME_SIGNAL = 0.9999

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.common.arrays import Arrays, FloatArray
+from ..common.arrays import Arrays, FloatArray
 
 SFREQ = 160.0
 

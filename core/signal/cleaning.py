@@ -7,17 +7,17 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from core.common.arrays import FloatArray
-from core.common.errors import MissingChannels, PoorQuality, TooShort
-from core.signal.bad_channels import bridges, max_bad_channels, poor_contacts, stand_in_weights
-from core.signal.clean_signal import SFREQ, CleanSignal
-from core.signal.filtering import Filtered, filter_stretch
-from core.signal.hum_advice import hum_problem, hum_warnings
-from core.signal.plausibility import FAINT_MICROVOLTS, STRONG_MICROVOLTS, amplitude_problem, not_eeg
-from core.signal.quality import ChannelState, Quality, channel_advice, listed
-from core.signal.recording import Recording
-from core.signal.screening import MIN_STRETCH_SECONDS, Indexes, Screening, screen
-from core.signal.spectrum import Spectrum
+from ..common.arrays import FloatArray
+from ..common.errors import MissingChannels, PoorQuality, TooShort
+from .bad_channels import bridges, max_bad_channels, poor_contacts, stand_in_weights
+from .clean_signal import SFREQ, CleanSignal
+from .filtering import Filtered, filter_stretch
+from .hum_advice import hum_problem, hum_warnings
+from .plausibility import FAINT_MICROVOLTS, STRONG_MICROVOLTS, amplitude_problem, not_eeg
+from .quality import ChannelState, Quality, channel_advice, listed
+from .recording import Recording
+from .screening import MIN_STRETCH_SECONDS, Indexes, Screening, screen
+from .spectrum import Spectrum
 
 MIN_PROBE_SECONDS = 3.0
 ENROLL_SECONDS = 30.0

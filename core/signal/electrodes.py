@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 
-from core.signal.sites import SITES, Position
+from .sites import SITES, Position
 
 MAX_LABEL_LENGTH = 48
 EAR_SITES = frozenset({"A1", "A2", "M1", "M2"})

@@ -14,11 +14,11 @@ from functools import lru_cache
 import numpy as np
 from scipy import fft
 
-from core.common.arrays import FloatArray
-from core.signal.clean_signal import SFREQ
-from core.signal.ringing import humming_rows, mend
-from core.signal.screening import Indexes, row_groups
-from core.signal.splices import alias
+from ..common.arrays import FloatArray
+from .clean_signal import SFREQ
+from .ringing import humming_rows, mend
+from .screening import Indexes, row_groups
+from .splices import alias
 
 MAINS_HZ = (50.0, 60.0)
 

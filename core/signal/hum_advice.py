@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from core.signal.clean_signal import SFREQ
-from core.signal.filtering import MAINS_HZ, Filtered
-from core.signal.quality import listed
+from .clean_signal import SFREQ
+from .filtering import MAINS_HZ, Filtered
+from .quality import listed
 
 _STRONG_MICROVOLTS = 50.0
 _RUINED_SHARE = 1 / 3

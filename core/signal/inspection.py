@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from core.common.arrays import FloatArray
-from core.signal.cleaning import assess
-from core.signal.electrodes import position
-from core.signal.recording import Recording
+from ..common.arrays import FloatArray
+from .cleaning import assess
+from .electrodes import position
+from .recording import Recording
 
 _PREVIEW_SECONDS = 10
 _PREVIEW_SFREQ = 128.0

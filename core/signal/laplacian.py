@@ -5,8 +5,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.polynomial.legendre import legval
 
-from core.common.arrays import FloatArray
-from core.signal.electrodes import position
+from ..common.arrays import FloatArray
+from .electrodes import position
 
 MIN_SITES = 8
 """A spline through fewer electrodes says little about the curvature between them."""

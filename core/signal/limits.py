@@ -1,6 +1,6 @@
 """Bounds on one recording, set above real use: an hour of 64 channels at 500 Hz fits."""
 
-from core.common.errors import TooLarge, UnreadableRecording
+from ..common.errors import TooLarge, UnreadableRecording
 
 MAX_UPLOAD_BYTES = 512 * 2**20
 MAX_UNPACKED_BYTES = 2**30

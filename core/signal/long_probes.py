@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from core.common.errors import PoorQuality, TooShort
-from core.signal.clean_signal import CleanSignal
-from core.signal.cleaning import MIN_PROBE_SECONDS, clean
-from core.signal.quality import Quality
-from core.signal.recording import Recording
-from core.signal.sampling import spread
-from core.signal.screening import Span
+from ..common.errors import PoorQuality, TooShort
+from .clean_signal import CleanSignal
+from .cleaning import MIN_PROBE_SECONDS, clean
+from .quality import Quality
+from .recording import Recording
+from .sampling import spread
+from .screening import Span
 
 MAX_PROBE_SECONDS = 120.0
 """Twice the most that a gallery can ask for, which leaves room for gaps and artefacts."""

@@ -10,7 +10,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from core.signal.sign_code import ROW_BITS, Rows, SignCode, row_at_every_offset
+from .sign_code import ROW_BITS, Rows, SignCode, row_at_every_offset
 
 _PHASES = 3
 _ROW_STEP = ROW_BITS * _PHASES

@@ -11,10 +11,10 @@ from functools import lru_cache
 import numpy as np
 from scipy import fft, ndimage
 
-from core.common.arrays import FloatArray
-from core.signal.clean_signal import SFREQ
-from core.signal.electrodes import position
-from core.signal.spectrum import (
+from ..common.arrays import FloatArray
+from .clean_signal import SFREQ
+from .electrodes import position
+from .spectrum import (
     BAND_EDGES,
     Spectrum,
     band_means,

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from core.common.arrays import FloatArray
+from ..common.arrays import FloatArray
 
 
 @dataclass(frozen=True)

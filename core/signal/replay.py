@@ -20,11 +20,11 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from core.common.arrays import FloatArray
-from core.common.errors import InvalidRequest
-from core.signal.clean_signal import SFREQ, CleanSignal
-from core.signal.loops import loop_evidence
-from core.signal.sign_code import (
+from ..common.arrays import FloatArray
+from ..common.errors import InvalidRequest
+from .clean_signal import SFREQ, CleanSignal
+from .loops import loop_evidence
+from .sign_code import (
     LANES,
     ROW_BITS,
     SAMPLES_PER_BIT,

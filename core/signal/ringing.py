@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
-from core.common.arrays import FloatArray
-from core.signal.clean_signal import SFREQ
-from core.signal.screening import Indexes
-from core.signal.splices import SplicedHum, alias
+from ..common.arrays import FloatArray
+from .clean_signal import SFREQ
+from .screening import Indexes
+from .splices import SplicedHum, alias
 
 _HUM_MICROVOLTS = 20.0
 _WITNESSES = 4

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from core.common.arrays import FloatArray
-from core.signal.clean_signal import SFREQ, CleanSignal
+from ..common.arrays import FloatArray
+from .clean_signal import SFREQ, CleanSignal
 
 _PIECE_SECONDS = 10
 

@@ -7,10 +7,10 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from core.common.arrays import FloatArray
-from core.signal.bad_channels import max_bad_channels
-from core.signal.quality import ChannelState
-from core.signal.recording import Recording
+from ..common.arrays import FloatArray
+from .bad_channels import max_bad_channels
+from .quality import ChannelState
+from .recording import Recording
 
 MIN_STRETCH_SECONDS = 0.5
 

@@ -15,8 +15,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft, ndimage
 
-from core.common.arrays import FloatArray
-from core.signal.clean_signal import SFREQ, CleanSignal
+from ..common.arrays import FloatArray
+from .clean_signal import SFREQ, CleanSignal
 
 LANES = 4
 SAMPLES_PER_BIT = 3

@@ -12,8 +12,8 @@ from enum import IntEnum
 import numpy as np
 from scipy import fft
 
-from core.common.arrays import FloatArray
-from core.signal.recording import Recording
+from ..common.arrays import FloatArray
+from .recording import Recording
 
 CHANNELS = ("F3", "F4", "C3", "C4", "P3", "P4", "O1", "O2")
 

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft, special
 
-from core.common.arrays import FloatArray
-from core.signal.clean_signal import SFREQ
+from ..common.arrays import FloatArray
+from .clean_signal import SFREQ
 
 BAND_EDGES = np.arange(2.0, 45.0, 2.0)
 BAND_CENTRES = np.sqrt(BAND_EDGES[:-1] * BAND_EDGES[1:])

@@ -7,8 +7,8 @@ own wave is subtracted. Waves are fitted to the steps between samples, where slo
 
 import numpy as np
 
-from core.common.arrays import FloatArray
-from core.signal.screening import Indexes
+from ..common.arrays import FloatArray
+from .screening import Indexes
 
 _TUNING_SECONDS = 0.1
 _NOISE_SECONDS = 0.07

@@ -9,8 +9,8 @@ import pytest
 import uvicorn
 from sqlalchemy import create_engine, make_url, text
 
-from app.entrances.cli.launch import LocalServer
-from app.entrances.web.application import create_app
+from app.entrypoints.cli.launch import LocalServer
+from app.entrypoints.web.application import create_app
 from app.platform.db.engine import Database, open_database
 from app.platform.settings import Settings
 from app.usecases.maintenance.backup import restore_backup, write_backup

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from app.entrances.cli.launch import LocalServer
+from app.entrypoints.cli.launch import LocalServer
 from core.evaluation.probes import cut_probes
 from core.evaluation.protocol import load_protocol
 from core.readers.reading import read_path

@@ -6,8 +6,8 @@ from pathlib import Path
 import typer
 
 import eegauth as client
-from app.entrances.cli.main import cli
-from app.entrances.web.application import create_app
+from app.entrypoints.cli.main import cli
+from app.entrypoints.web.application import create_app
 from app.platform.settings import Settings
 from core.evaluation.comparison import ALL_METHODS
 from core.recognition.catalogue import FEATURE_SETS

@@ -40,7 +40,7 @@ _PIECES = Prepared(
 _DROP_PIECES = Prepared(delete(CapturePiece).where(_ITS_PIECES))
 
 
-class Overtaken(Exception):
+class VersionConflict(Exception):
     """Another request changed or erased the capture meanwhile. Read it again."""
 
 
@@ -58,7 +58,7 @@ def find(session: Session, capture_id: str) -> Capture | None:
 def hold(session: Session, capture: Capture) -> None:
     """Lock its row, after its gallery's and its person's, provided that it is as it was read."""
     if [row[0] for row in _LOCK.run(session, capture_id=capture.id)] != [capture.version]:
-        raise Overtaken
+        raise VersionConflict
 
 
 def save(session: Session, held: Capture) -> None:

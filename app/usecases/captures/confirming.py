@@ -13,22 +13,22 @@ from app.records.keys.caller import Caller
 from app.records.people.queries import find_person
 from app.usecases.captures.enrolling import addition_of
 from app.usecases.captures.lookup import get_capture
-from app.usecases.captures.outcome import drop_signal, is_confirmable, put_on_record
+from app.usecases.captures.outcome import audit_capture, drop_signal, is_confirmable
 from app.usecases.captures.schemas import CaptureView
 from app.usecases.context import Context
 from app.usecases.enrollment import addition as additions
-from app.usecases.integrity.mending import mending
+from app.usecases.integrity.repair import repair_and_retry
 from app.usecases.matching.decisions import lock_person
 from core.common.errors import TooLarge
 from core.recognition.live.pieces import join
 from core.signal.clean_signal import CleanSignal
 
 
-@mending
+@repair_and_retry
 def confirm(ctx: Context, caller: Caller, capture_id: str) -> CaptureView:
     """Confirming again changes nothing, so a request whose answer was lost can be repeated."""
     while not (capture := get_capture(ctx, caller, capture_id)).confirmed:
-        with suppress(store.Overtaken):
+        with suppress(store.VersionConflict):
             _confirm(ctx, caller, capture)
     return CaptureView.model_validate(capture)
 
@@ -46,7 +46,7 @@ def _confirm(ctx: Context, caller: Caller, capture: Capture) -> None:
         capture.confirmed = True
         drop_signal(session, capture)
         store.save(session, capture)
-        put_on_record(session, caller, capture, "confirm_capture")
+        audit_capture(session, caller, capture, "confirm_capture")
     additions.follow_up(ctx, addition)
 
 
@@ -62,7 +62,7 @@ def _kept_signal(ctx: Context, capture: Capture) -> CleanSignal:
             return join(pieces)
         latest = store.find(session, capture.id)
     if latest is None or latest.version != capture.version:
-        raise store.Overtaken
+        raise store.VersionConflict
     raise Conflict("This capture's signal is deleted. Confirm within an hour of the decision.")
 
 

@@ -22,7 +22,7 @@ def current(ctx: Context, capture_id: str) -> Capture | None:
             capture = store.find(session, capture_id)
         if capture is None or time.time() < capture.due_at:
             return capture
-        with suppress(store.Overtaken), ctx.db.write(synced=False) as session:
+        with suppress(store.VersionConflict), ctx.db.write(synced=False) as session:
             store.hold(session, capture)
             _age(session, capture)
 

@@ -15,19 +15,19 @@ from app.records.galleries.queries import get_gallery
 from app.records.galleries.tables import Gallery
 from app.records.keys.caller import Caller, Scope
 from app.records.people.queries import find_person, remaining_seconds
-from app.usecases.captures.outcome import put_on_record
+from app.usecases.captures.outcome import audit_capture
 from app.usecases.captures.schemas import CaptureRequest, NewCapture
 from app.usecases.captures.tokens import digest_of, new_token
 from app.usecases.captures.verifying import note_model
 from app.usecases.context import Context
 from app.usecases.enrollment.addition import require_may_add
-from app.usecases.integrity.mending import mending
+from app.usecases.integrity.repair import repair_and_retry
 from app.usecases.matching.claim import find_claim
 from core.common.errors import InvalidRequest
 from core.recognition.live.rule import MIN_SECONDS
 
 
-@mending
+@repair_and_retry
 def open_capture(
     ctx: Context, caller: Caller, request: CaptureRequest, base_url: str
 ) -> NewCapture:
@@ -98,7 +98,7 @@ def _add(
     life = ctx.settings.capture_seconds + capture.needed_seconds
     capture.due_at = capture.expires_at = capture.created_at + life
     store.add(session, capture)
-    put_on_record(session, caller, capture, "open_capture")
+    audit_capture(session, caller, capture, "open_capture")
 
 
 def _require_listed(gallery: Gallery, return_url: str | None) -> None:

@@ -50,7 +50,7 @@ def conclude(
         drop_signal(session, held)
     store.save(session, held)
     if reason is not None:
-        put_on_record(session, opener(held), held, held.purpose, reason)
+        audit_capture(session, opener(held), held, held.purpose, reason)
 
 
 def drop_signal(session: Session, held: Capture) -> None:
@@ -58,7 +58,7 @@ def drop_signal(session: Session, held: Capture) -> None:
     held.due_at = held.expires_at + READABLE_SECONDS
 
 
-def put_on_record(
+def audit_capture(
     session: Session, caller: Caller, capture: Capture, action: str, outcome: str = "ok"
 ) -> None:
     audit.record(

@@ -11,14 +11,14 @@ from app.usecases.captures.schemas import CaptureProgress, Chunk
 from app.usecases.captures.stream import Stream
 from app.usecases.captures.tokens import spent_token
 from app.usecases.context import Context
-from app.usecases.integrity.mending import mending
+from app.usecases.integrity.repair import repair_and_retry
 from core.common.errors import EegAuthError
 
 _SPARE_SECONDS = 600.0
 """Signal may come faster than time passes, so the work on a capture has a bound of its own."""
 
 
-@mending
+@repair_and_retry
 def receive(ctx: Context, capture_id: str, chunk: Chunk) -> CaptureProgress:
     while (capture := current(ctx, capture_id)) and time.time() < capture.expires_at:
         version = capture.version
@@ -26,7 +26,7 @@ def receive(ctx: Context, capture_id: str, chunk: Chunk) -> CaptureProgress:
             if capture.is_open and (stream := Stream(ctx, capture, chunk)).has_news:
                 _listen(ctx, stream)
             return progress_of(capture)
-        except store.Overtaken:
+        except store.VersionConflict:
             pass
         except EegAuthError:
             # The refusal may be due to what another chunk, or an erasure, did meanwhile.

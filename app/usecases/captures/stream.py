@@ -44,7 +44,7 @@ class Stream:
         self.listener.close_piece()
         stored = store.load_pieces(session, self._cipher, self.capture)
         if abs(sum(piece.seconds for piece in stored) - self._stored_seconds) > 1e-6:
-            raise store.Overtaken
+            raise store.VersionConflict
         return join([*stored, *self.listener.pieces])
 
     def hold(self, session: Session) -> Capture:
@@ -52,7 +52,7 @@ class Stream:
         capture, listener, contact = self.capture, self.listener, self.listener.contact
         store.hold(session, capture)
         if time.time() >= capture.expires_at:
-            raise store.Overtaken
+            raise store.VersionConflict
         capture.status, capture.sfreq = Status.LISTENING, listener.sfreq
         capture.seconds = round(listener.usable_seconds, 3)
         capture.next_offset = listener.arrivals.next_offset

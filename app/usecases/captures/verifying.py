@@ -9,14 +9,14 @@ from app.platform.errors import UnfitModel
 from app.records.captures.tables import Capture, Status
 from app.records.people import lockout
 from app.records.people.tables import Person
-from app.records.replays.freshness import Freshness
+from app.records.replays.check import ReplayCheck
 from app.usecases.captures.outcome import conclude, is_confirmable, opener
 from app.usecases.captures.schemas import CaptureReason
 from app.usecases.captures.stream import Stream
 from app.usecases.context import Context
+from app.usecases.matching.adaptation import adapt_template_if_confident
 from app.usecases.matching.claim import Claim, find_claim
 from app.usecases.matching.decisions import decide, save_counts
-from app.usecases.matching.fold_in import fold_in_if_confident
 from core.signal.clean_signal import CleanSignal
 
 
@@ -24,7 +24,7 @@ from core.signal.clean_signal import CleanSignal
 class _Verdict:
     matches: bool
     probe: CleanSignal
-    freshness: Freshness
+    replay_check: ReplayCheck
 
 
 def listen(ctx: Context, stream: Stream) -> None:
@@ -52,7 +52,7 @@ def listen(ctx: Context, stream: Stream) -> None:
         metrics.DECISIONS.labels("verify", capture.reason).inc()
     # Kept signal joins the enrollment when it is confirmed, and must not be there twice.
     if verdict and capture.status == Status.ACCEPTED and not capture.keep:
-        fold_in_if_confident(ctx, opener(capture), claim, verdict.probe, capture)
+        adapt_template_if_confident(ctx, opener(capture), claim, verdict.probe, capture)
 
 
 def note_model(capture: Capture, claim: Claim) -> None:
@@ -72,7 +72,7 @@ def _weigh(session: Session, stream: Stream, claim: Claim) -> _Verdict | None:
         stream.tally = rule.add(stream.tally, score, listener.usable_seconds)
         if (matches := stream.tally.verdict(stream.capture.needed_seconds)) is not None:
             probe = stream.signal(session)
-            return _Verdict(matches, probe, Freshness(session, claim.cipher, claim.person, probe))
+            return _Verdict(matches, probe, ReplayCheck(session, claim.cipher, claim.person, probe))
     return None
 
 
@@ -86,7 +86,7 @@ def _count_attempt(session: Session, claim: Claim, locked: Person) -> bool:
 
 
 def _settle(session: Session, stream: Stream, locked: Person, verdict: _Verdict) -> None:
-    reason = CaptureReason(decide(session, locked, verdict.freshness, verdict.matches))
+    reason = CaptureReason(decide(session, locked, verdict.replay_check, verdict.matches))
     accepted = reason is CaptureReason.MATCH
     if accepted:
         lockout.clear(locked)

@@ -26,7 +26,7 @@ from app.records.replays import history
 from app.records.templates import store as templates
 from app.usecases import lookalikes
 from app.usecases.context import Context
-from app.usecases.enrollment.doubts import Doubts, doubts_about
+from app.usecases.enrollment.warnings import EnrollmentWarnings, warnings_about
 from core.common.errors import TooLarge
 from core.signal.clean_signal import CleanSignal
 from core.signal.replay import sketch
@@ -58,7 +58,7 @@ class Addition:
 class Prepared:
     kept: KeptSignal
     sketch: bytes
-    doubts: Doubts
+    warnings: EnrollmentWarnings
     draft: templates.Draft | None
 
 
@@ -66,7 +66,7 @@ class Prepared:
 class Added:
     person: Person
     recording_id: str
-    """The new recording's, or its twin's if the person already had this very signal."""
+    """The new recording's, or the earlier one's if the person already had this very signal."""
     warnings: list[str]
 
 
@@ -87,7 +87,7 @@ def prepare(ctx: Context, addition: Addition) -> Prepared:
         _require_layout(gallery, kept.signal)
         person = find_person(session, gallery.name, addition.person)
         require_may_add(addition.caller, gallery, person)
-        doubts = doubts_about(ctx, session, addition.caller, gallery, person, kept.signal)
+        warnings = warnings_about(ctx, session, addition.caller, gallery, person, kept.signal)
         draft = None
         if addition.role is Role.ENROLLMENT and gallery.active_model is not None:
             signals = [kept]
@@ -97,7 +97,7 @@ def prepare(ctx: Context, addition: Addition) -> Prepared:
                 )
             model = ctx.models.active(session, gallery)
             draft = templates.draft(session, gallery.active_model, model, addition.person, signals)
-    return Prepared(kept, sketch(kept.signal), doubts, draft)
+    return Prepared(kept, sketch(kept.signal), warnings, draft)
 
 
 def store(ctx: Context, session: Session, addition: Addition, prepared: Prepared) -> Added:
@@ -116,12 +116,12 @@ def store(ctx: Context, session: Session, addition: Addition, prepared: Prepared
         addition.action,
         gallery=gallery.name,
         person=person.name,
-        outcome="mismatch" if prepared.doubts.matches_person is False else "ok",
+        outcome="mismatch" if prepared.warnings.matches_person is False else "ok",
         model=gallery.active_model,
         target=recording_id,
     )
     is_new = recording_id == prepared.kept.id
-    return Added(person, recording_id, prepared.doubts.warnings if is_new else [_REPEATED])
+    return Added(person, recording_id, prepared.warnings.messages if is_new else [_REPEATED])
 
 
 def follow_up(ctx: Context, addition: Addition) -> None:
@@ -153,11 +153,14 @@ def _keep(
 ) -> str:
     cipher = ctx.vault.cipher(person)
     row = sealed_recording(cipher, person, prepared.kept, source)
-    row.matches_person = prepared.doubts.matches_person
+    row.matches_person = prepared.warnings.matches_person
     earlier = recordings_of(session, person, (Role.ENROLLMENT, Role.BACKGROUND))
-    for twin in earlier:
-        if (twin.role, twin.fingerprint) == (row.role, row.fingerprint) and not twin.damaged:
-            return twin.id
+    for old in earlier:
+        if (old.role, old.fingerprint) == (
+            row.role,
+            row.fingerprint,
+        ) and not old.damaged:
+            return old.id
     seconds = sum(each.usable_seconds for each in [*earlier, row])
     if len(earlier) >= MAX_RECORDINGS or seconds > MAX_SECONDS:
         raise TooLarge(

@@ -11,7 +11,7 @@ from app.records.retries.idempotency import ENROLLMENT_SECONDS
 from app.usecases.context import Context
 from app.usecases.enrollment.addition import Added, Addition, LayoutFixed, follow_up, prepare, store
 from app.usecases.enrollment.schemas import EnrollForm, Enrollment
-from app.usecases.integrity.mending import mending
+from app.usecases.integrity.repair import repair_and_retry
 from app.usecases.people.lookup import state_of
 from app.usecases.quality import QualityView
 from app.usecases.submission import Submission
@@ -34,7 +34,7 @@ def _add(ctx: Context, submission: Submission[EnrollForm], role: Role) -> Enroll
         return _add_once(ctx, submission, role)
 
 
-@mending
+@repair_and_retry
 def _add_once(ctx: Context, submission: Submission[EnrollForm], role: Role) -> Enrollment:
     retry = submission.retry(ctx.vault, Enrollment)
     with ctx.db.read() as session:

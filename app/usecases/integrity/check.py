@@ -11,7 +11,7 @@ from app.records.models.tables import StoredModel
 from app.records.people.tables import Person
 from app.usecases.context import Context
 from app.usecases.integrity import findings
-from app.usecases.integrity.mending import mend_model, mend_person
+from app.usecases.integrity.repair import repair_model, repair_person
 
 
 @dataclass(frozen=True)
@@ -38,10 +38,10 @@ def check(ctx: Context, *, repair: bool = False) -> Report:
     of_people = {each: _of_person(ctx, each) for each, _ in people}
     if repair:
         for model_id in filter(of_models.get, model_ids):
-            mend_model(ctx, model_id)
-        for person_id, set_aside_before in people:
-            if of_people[person_id] or set_aside_before:
-                mend_person(ctx, person_id)
+            repair_model(ctx, model_id)
+        for person_id, was_quarantined in people:
+            if of_people[person_id] or was_quarantined:
+                repair_person(ctx, person_id)
     rows = [each for found in (*of_models.values(), *of_people.values()) for each in found]
     return Report(len(people), len(model_ids), [*_of_the_file(ctx), *rows, *_of_captures(ctx)])
 
@@ -63,7 +63,7 @@ def _of_person(ctx: Context, person_id: str) -> list[Damage]:
 
 
 def _of_captures(ctx: Context) -> Iterator[Damage]:
-    """Nothing mends these: such a capture fails, and expires like any other."""
+    """Nothing repairs these: such a capture fails, and expires like any other."""
     with ctx.db.read() as session:
         for capture_id in session.scalars(select(Capture.id)).all():
             if capture := captures.find(session, capture_id):

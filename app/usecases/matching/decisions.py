@@ -10,7 +10,7 @@ from app.records.audit import trail as audit
 from app.records.galleries.tables import Gallery
 from app.records.keys.caller import Caller, Scope
 from app.records.people.tables import Person
-from app.records.replays.freshness import Freshness
+from app.records.replays.check import ReplayCheck
 from app.usecases.matching.schemas import Decision, Reason
 from app.usecases.submission import Form, Submission
 
@@ -30,12 +30,12 @@ def save_counts(session: Session, locked: Person) -> None:
     _SAVE.run(session, person_id=locked.id, **{name: getattr(locked, name) for name in _COUNTS})
 
 
-def decide(session: Session, locked: Person, freshness: Freshness, matches: bool) -> Reason:
-    if freshness.is_replay(session, locked):
+def decide(session: Session, locked: Person, replay_check: ReplayCheck, matches: bool) -> Reason:
+    if replay_check.is_replay(session, locked):
         return Reason.REPLAY
     if not matches:
         return Reason.NO_MATCH
-    freshness.spend(session, locked)
+    replay_check.record(session, locked)
     return Reason.MATCH
 
 
@@ -43,7 +43,7 @@ def shows_scores(gallery: Gallery, caller: Caller) -> bool:
     return not gallery.hide_scores or caller.may(Scope.ADMIN)
 
 
-def put_on_record(
+def audit_decision(
     session: Session, submission: Submission[Form], person: Person | None, decision: Decision
 ) -> None:
     audit.record(

@@ -3,14 +3,14 @@
 from app.records.galleries.queries import get_gallery
 from app.records.models.queue import no_model
 from app.records.people import lockout
-from app.records.replays.freshness import Freshness
+from app.records.replays.check import ReplayCheck
 from app.records.retries.idempotency import DECISION_SECONDS
 from app.usecases.context import Context
-from app.usecases.integrity.mending import mending
+from app.usecases.integrity.repair import repair_and_retry
 from app.usecases.matching.decisions import (
+    audit_decision,
     decide,
     lock_person,
-    put_on_record,
     save_counts,
     shows_scores,
 )
@@ -21,7 +21,7 @@ from app.usecases.submission import Submission
 from core.signal.long_probes import clean_probe
 
 
-@mending
+@repair_and_retry
 def identify(ctx: Context, submission: Submission[IdentifyForm]) -> Identification:
     retry = submission.retry(ctx.vault, Identification)
     with ctx.db.read() as session:
@@ -36,17 +36,17 @@ def identify(ctx: Context, submission: Submission[IdentifyForm]) -> Identificati
         probe, quality = clean_probe(recording, model.pipeline.channels, gallery.probe_seconds)
         ranking = rank(ctx, session, gallery, model, model.frames(probe), submission.form.top)
         best, score = ranking.candidates[0] if ranking.candidates else (None, 0.0)
-        freshness = best and Freshness(session, ctx.vault.cipher(best), best, probe)
-        if freshness and score >= ranking.threshold:
-            freshness.cover(recording)
+        replay_check = best and ReplayCheck(session, ctx.vault.cipher(best), best, probe)
+        if replay_check and score >= ranking.threshold:
+            replay_check.cover(recording)
 
     with ctx.db.write(synced=False) as session:
         locked = best and lock_person(session, best)
         if earlier := retry.recall(session):
             return earlier
         reason = Reason.NO_MATCH
-        if locked and freshness and not lockout.is_locked(gallery, locked):
-            reason = decide(session, locked, freshness, score >= ranking.threshold)
+        if locked and replay_check and not lockout.is_locked(gallery, locked):
+            reason = decide(session, locked, replay_check, score >= ranking.threshold)
             save_counts(session, locked)
         listed = ranking.candidates if shows_scores(gallery, submission.caller) else []
         answer = Identification(
@@ -64,5 +64,5 @@ def identify(ctx: Context, submission: Submission[IdentifyForm]) -> Identificati
         )
         if locked:
             retry.keep(session, locked, answer, DECISION_SECONDS, names_others=True)
-        put_on_record(session, submission, None if reason is Reason.NO_MATCH else locked, answer)
+        audit_decision(session, submission, None if reason is Reason.NO_MATCH else locked, answer)
     return answer

@@ -7,18 +7,18 @@ from sqlalchemy.orm import Session
 from app.records.keys.caller import Caller
 from app.records.people import lockout
 from app.records.people.tables import Person
-from app.records.replays.freshness import Freshness
+from app.records.replays.check import ReplayCheck
 from app.records.retries.idempotency import DECISION_SECONDS
 from app.usecases.context import Context
-from app.usecases.integrity.mending import mending
+from app.usecases.integrity.repair import repair_and_retry
+from app.usecases.matching.adaptation import adapt_template_if_confident
 from app.usecases.matching.claim import Claim, find_claim
 from app.usecases.matching.decisions import (
+    audit_decision,
     decide,
-    put_on_record,
     save_counts,
     shows_scores,
 )
-from app.usecases.matching.fold_in import fold_in_if_confident
 from app.usecases.matching.schemas import Reason, Verification, VerifyForm
 from app.usecases.quality import QualityView
 from app.usecases.submission import Submission
@@ -28,7 +28,7 @@ from core.signal.quality import Quality
 from core.signal.recording import Recording
 
 
-@mending
+@repair_and_retry
 def verify(ctx: Context, submission: Submission[VerifyForm]) -> Verification:
     retry = submission.retry(ctx.vault, Verification)
     with ctx.db.read() as session:
@@ -44,10 +44,10 @@ def verify(ctx: Context, submission: Submission[VerifyForm]) -> Verification:
         reason = _settle(session, claim, locked, attempt)
         answer = _answer(submission.caller, claim, attempt, reason)
         retry.keep(session, claim.person, answer, DECISION_SECONDS)
-        put_on_record(session, submission, claim.person, answer)
+        audit_decision(session, submission, claim.person, answer)
 
     if answer.accepted:
-        fold_in_if_confident(ctx, submission.caller, claim, attempt.probe, attempt.recording)
+        adapt_template_if_confident(ctx, submission.caller, claim, attempt.probe, attempt.recording)
     return answer
 
 
@@ -57,7 +57,7 @@ class _Attempt:
     probe: CleanSignal
     quality: Quality
     score: float
-    freshness: Freshness
+    replay_check: ReplayCheck
 
 
 def _score(session: Session, claim: Claim, recording: Recording) -> _Attempt:
@@ -65,17 +65,17 @@ def _score(session: Session, claim: Claim, recording: Recording) -> _Attempt:
         recording, claim.model.pipeline.channels, claim.gallery.probe_seconds
     )
     frames = claim.model.frames(probe)
-    freshness = Freshness(session, claim.cipher, claim.person, probe)
+    replay_check = ReplayCheck(session, claim.cipher, claim.person, probe)
     score = claim.score(frames)
     if score >= claim.model.calibration.threshold:
-        freshness.cover(recording)
-    return _Attempt(recording, probe, quality, score, freshness)
+        replay_check.cover(recording)
+    return _Attempt(recording, probe, quality, score, replay_check)
 
 
 def _settle(session: Session, claim: Claim, locked: Person, attempt: _Attempt) -> Reason:
     lockout.require_unlocked(claim.gallery, locked)
     matches = attempt.score >= claim.model.calibration.threshold
-    reason = decide(session, locked, attempt.freshness, matches)
+    reason = decide(session, locked, attempt.replay_check, matches)
     lockout.count_attempt(claim.gallery, locked, accepted=reason is Reason.MATCH)
     save_counts(session, locked)
     return reason

@@ -23,7 +23,7 @@ from app.records.retries.idempotency import forget_mentions
 from app.records.templates import store as templates
 from app.usecases import lookalikes
 from app.usecases.context import Context
-from app.usecases.integrity.mending import mending
+from app.usecases.integrity.repair import repair_and_retry
 
 
 def erase_person(ctx: Context, caller: Caller, gallery_name: str, name: str) -> None:
@@ -39,7 +39,7 @@ def erase_person(ctx: Context, caller: Caller, gallery_name: str, name: str) -> 
         audit.record(session, caller, "erase", gallery=gallery_name, person=name)
 
 
-@mending
+@repair_and_retry
 def delete_recording(ctx: Context, caller: Caller, recording_id: str) -> None:
     with ctx.db.read() as session:
         gallery_name = _find_recording(session, caller, recording_id)[1].gallery
@@ -67,7 +67,7 @@ def delete_recording(ctx: Context, caller: Caller, recording_id: str) -> None:
         )
 
 
-@mending
+@repair_and_retry
 def revert_adaptation(ctx: Context, caller: Caller, gallery_name: str, name: str) -> None:
     with _erasing(ctx, gallery_name) as (session, gallery):
         person = get_person(session, gallery_name, name)

@@ -25,13 +25,13 @@ from app.records.replays import history
 from app.records.templates import store as templates
 from app.records.templates.tables import StoredTemplate
 from app.usecases.context import Context
-from app.usecases.integrity.mending import mending
+from app.usecases.integrity.repair import repair_and_retry
 from app.usecases.people.lookup import detail
 from core.common.arrays import Arrays
 from core.signal.clean_signal import SFREQ, CleanSignal
 
 
-@mending
+@repair_and_retry
 def export_person(ctx: Context, caller: Caller, gallery_name: str, name: str) -> bytes:
     file = io.BytesIO()
     with ctx.db.read() as session, zipfile.ZipFile(file, "w") as archive:

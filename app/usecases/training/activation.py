@@ -17,7 +17,7 @@ from app.records.templates import store as templates
 from app.records.templates.tables import StoredTemplate
 from app.usecases import lookalikes
 from app.usecases.context import Context
-from app.usecases.integrity.mending import mending
+from app.usecases.integrity.repair import repair_and_retry
 from core.recognition.model import Model
 
 _DROPPED_AT_ONCE = 4
@@ -58,7 +58,7 @@ def switching(
         _drop_idle_templates(ctx, row.gallery, spare=previous)
 
 
-@mending
+@repair_and_retry
 def _load(ctx: Context, model_id: str) -> Model:
     with ctx.db.read() as session:
         return load_model(session, ctx.vault, model_id)
@@ -81,7 +81,7 @@ def _draft(
     return templates.draft_from_stored(session, ctx.vault, row.id, model, person)
 
 
-@mending
+@repair_and_retry
 def _build(ctx: Context, row: StoredModel, model: Model, person_id: str) -> None:
     """One person a transaction, since on SQLite every login waits for it."""
     with ctx.db.read() as session:

@@ -47,7 +47,7 @@ class Dispatcher:
 
     def train(self, claim: Claim) -> None:
         """Start the trainer, and keep the claim alive for as long as it works."""
-        command = [*command_for("app.entrances.trainer"), claim.model_id]
+        command = [*command_for("app.entrypoints.trainer"), claim.model_id]
         with subprocess.Popen(
             [*command, str(claim.attempt)], stdin=subprocess.PIPE, bufsize=0, start_new_session=True
         ) as trainer:

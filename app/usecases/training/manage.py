@@ -11,7 +11,7 @@ from app.records.models.recipe import served_pipeline
 from app.records.models.tables import Activation, Status, StoredModel
 from app.records.people.queries import people_needed
 from app.usecases.context import Context
-from app.usecases.integrity.mending import mending
+from app.usecases.integrity.repair import repair_and_retry
 from app.usecases.training.activation import switching
 from app.usecases.training.schemas import ModelView, RetrainRequest
 from app.usecases.training.view import views_of
@@ -56,7 +56,7 @@ def show(db: Database, caller: Caller, model_id: str) -> ModelView:
         return views_of(session, get_gallery(session, row.gallery), [row])[0]
 
 
-@mending
+@repair_and_retry
 def activate(ctx: Context, caller: Caller, model_id: str) -> ModelView:
     with ctx.db.read() as session:
         row = _get(session, caller, model_id)

@@ -10,7 +10,7 @@ from app.records.people.queries import is_enrolled, is_trainable
 from app.records.people.signals import KeptSignal, load_signals, recordings_of
 from app.records.people.tables import Person, Role
 from app.usecases.context import Context
-from app.usecases.integrity.mending import mending
+from app.usecases.integrity.repair import repair_and_retry
 from core.recognition.filing.findings import Misfiled
 from core.recognition.filing.search import find_misfiled
 from core.recognition.pipeline import Pipeline
@@ -82,7 +82,7 @@ class _Counted(Mapping[str, list[Take]]):
         return len(self._names)
 
 
-@mending
+@repair_and_retry
 def _signals(ctx: Context, person_id: str) -> list[KeptSignal]:
     with ctx.db.read() as session:
         person = session.get(Person, person_id)

@@ -17,7 +17,7 @@ from app.records.models.recipe import served_pipeline
 from app.records.models.store import load_model, sealed_arrays, sealed_cohort
 from app.records.models.tables import Activation, Status, StoredModel
 from app.usecases.context import Context
-from app.usecases.integrity.mending import mending
+from app.usecases.integrity.repair import repair_and_retry
 from app.usecases.training import runs
 from app.usecases.training.activation import switching
 from app.usecases.training.population import Population
@@ -90,7 +90,7 @@ def _fit(
         )
 
 
-@mending
+@repair_and_retry
 def _active_model(ctx: Context, gallery_name: str) -> Model | None:
     with ctx.db.read() as session:
         model_id = get_gallery(session, gallery_name).active_model

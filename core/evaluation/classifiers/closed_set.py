@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from core.common.arrays import FloatArray
-from core.common.errors import NotEnoughPeople
-from core.common.parameters import ranged
-from core.methods.base import Background, Comparison, Method, Scorer, Template
-from core.signal.sampling import evenly
+from ...common.arrays import FloatArray
+from ...common.errors import NotEnoughPeople
+from ...common.parameters import ranged
+from ...methods.base import Background, Comparison, Method, Scorer, Template
+from ...signal.sampling import evenly
 
 Labels = NDArray[np.integer]
 

@@ -11,11 +11,11 @@ from typing import ClassVar
 
 import numpy as np
 
-from core.common.arrays import FloatArray
-from core.common.errors import InvalidRequest
-from core.features.base import FeatureSet
-from core.features.published.brainprint import Brainprint, as_matrix
-from core.methods.base import Background, Comparison, Method, Scorer, Template
+from ...common.arrays import FloatArray
+from ...common.errors import InvalidRequest
+from ...features.base import FeatureSet
+from ...features.published.brainprint import Brainprint, as_matrix
+from ...methods.base import Background, Comparison, Method, Scorer, Template
 
 _RIDGE = 1e-6
 _TINY = 1e-30

@@ -11,15 +11,15 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from core.common.arrays import FloatArray
-from core.common.parameters import ranged
-from core.evaluation.classifiers.closed_set import (
+from ...common.arrays import FloatArray
+from ...common.parameters import ranged
+from ...methods.base import Comparison
+from .closed_set import (
     Classifier,
     Labels,
     lead_over_best_rival,
     place_in_time,
 )
-from core.methods.base import Comparison
 
 # A neuron's terms as powers of its inputs a and b: 1, a, b, ab, a², b².
 _POWERS_OF_A = np.array([0, 1, 0, 1, 2, 0])

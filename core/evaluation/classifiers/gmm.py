@@ -9,10 +9,10 @@ import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.mixture import GaussianMixture
 
-from core.common.arrays import Arrays, FloatArray
-from core.common.parameters import ranged
-from core.methods.base import Background, Comparison, Method, Scorer, Template
-from core.signal.sampling import evenly
+from ...common.arrays import Arrays, FloatArray
+from ...common.parameters import ranged
+from ...methods.base import Background, Comparison, Method, Scorer, Template
+from ...signal.sampling import evenly
 
 _MAX_FRAMES = 1000
 _FRAMES_PER_GAUSSIAN = 2

@@ -9,10 +9,10 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.neural_network import MLPRegressor
 from sklearn.utils.extmath import randomized_svd
 
-from core.common.arrays import FloatArray
-from core.common.parameters import one_of, ranged
-from core.evaluation.classifiers.closed_set import Classifier, Labels, lead_over_best_rival
-from core.methods.base import Comparison
+from ...common.arrays import FloatArray
+from ...common.parameters import one_of, ranged
+from ...methods.base import Comparison
+from .closed_set import Classifier, Labels, lead_over_best_rival
 
 
 @dataclass(frozen=True)

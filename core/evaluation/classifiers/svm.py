@@ -8,10 +8,10 @@ import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.svm import SVC
 
-from core.common.arrays import FloatArray
-from core.common.parameters import ranged
-from core.evaluation.classifiers.closed_set import Classifier, Labels, place_in_time
-from core.methods.base import Comparison
+from ...common.arrays import FloatArray
+from ...common.parameters import ranged
+from ...methods.base import Comparison
+from .closed_set import Classifier, Labels, place_in_time
 
 COSTS = np.geomspace(1, 1000, 5)
 _FOLDS = 3

@@ -10,12 +10,14 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from core.common.arrays import Arrays, FloatArray
-from core.common.parameters import ranged
-from core.features.base import FeatureSet
-from core.features.filterbank import nuisance, vectors
-from core.features.filterbank.plan import Plan, plan_for
-from core.features.filterbank.spectra import (
+from ...common.arrays import Arrays, FloatArray
+from ...common.parameters import ranged
+from ...signal.clean_signal import CleanSignal
+from ...signal.sampling import evenly, spread
+from ..base import FeatureSet
+from . import nuisance, vectors
+from .plan import Plan, plan_for
+from .spectra import (
     TINY,
     band_covariances,
     band_lags,
@@ -25,8 +27,6 @@ from core.features.filterbank.spectra import (
     log_spectrum,
     raw_bands,
 )
-from core.signal.clean_signal import CleanSignal
-from core.signal.sampling import evenly, spread
 
 MAX_CHANNELS = 64
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from sklearn.utils.extmath import randomized_svd
 
-from core.common.arrays import Arrays, FloatArray
+from ...common.arrays import Arrays, FloatArray
 
 _RECORDING_WEIGHT = 3.0  # a change between recordings counts for more than one within
 _PEOPLE_WEIGHT = 0.1  # what differs most between people also drifts most between days

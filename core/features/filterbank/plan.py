@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from core.common.arrays import FloatArray
-from core.features.filterbank.spectra import Band
+from ...common.arrays import FloatArray
+from .spectra import Band
 
 Indexes = NDArray[np.intp]
 

@@ -5,9 +5,9 @@ from functools import cache
 
 import numpy as np
 
-from core.common.arrays import FloatArray
-from core.common.errors import TooShort
-from core.signal.clean_signal import SFREQ
+from ...common.arrays import FloatArray
+from ...common.errors import TooShort
+from ...signal.clean_signal import SFREQ
 
 Band = tuple[int, int]
 """From the first frequency in Hz up to, but without, the second."""

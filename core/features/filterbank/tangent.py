@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import lapack
 
-from core.common.arrays import FloatArray
+from ...common.arrays import FloatArray
 
 _SINGLE_PRECISION_FROM = 24  # channels; below, NumPy's batched solver has less overhead
 

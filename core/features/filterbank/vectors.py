@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from core.common.arrays import Arrays, FloatArray
-from core.features.filterbank import tangent
-from core.features.filterbank.plan import BURST, LAG, SHARED, SPECTRUM, TANGENT, Measurements, Plan
+from ...common.arrays import Arrays, FloatArray
+from . import tangent
+from .plan import BURST, LAG, SHARED, SPECTRUM, TANGENT, Measurements, Plan
 
 _GAINS = {TANGENT: 1.0, SPECTRUM: 0.3, BURST: 0.6, LAG: 1.6, SHARED: 0.5}
 _RAW_GAIN = 0.7

@@ -7,7 +7,7 @@ Series have a mean of zero and lie along the last axis. An estimator returns the
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from core.common.arrays import FloatArray
+from ...common.arrays import FloatArray
 
 _TINY = 1e-30
 

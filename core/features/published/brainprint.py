@@ -10,13 +10,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.signal import butter, sosfilt
 
-from core.common.arrays import Arrays, FloatArray
-from core.common.parameters import one_of, ranged
-from core.features.published.autoregression import burg, residuals, yule_walker
-from core.features.published.stand_ins import at_sites
-from core.features.published.standardised import Standardised
-from core.features.published.windows import measure_windows
-from core.signal.clean_signal import SFREQ, CleanSignal
+from ...common.arrays import Arrays, FloatArray
+from ...common.parameters import one_of, ranged
+from ...signal.clean_signal import SFREQ, CleanSignal
+from .autoregression import burg, residuals, yule_walker
+from .stand_ins import at_sites
+from .standardised import Standardised
+from .windows import measure_windows
 
 # The 64 sites of the thesis's recordings. A print grows with the square of their number.
 SITES = (

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.signal import welch
 
-from core.common.arrays import FloatArray
-from core.common.parameters import ranged
-from core.features.published.stand_ins import at_sites
-from core.features.published.standardised import Standardised
-from core.features.published.windows import measure_windows
-from core.signal.clean_signal import SFREQ, CleanSignal
+from ...common.arrays import FloatArray
+from ...common.parameters import ranged
+from ...signal.clean_signal import SFREQ, CleanSignal
+from .stand_ins import at_sites
+from .standardised import Standardised
+from .windows import measure_windows
 
 SITES = ("C3", "Cz", "C4", "CP1", "CP2", "P3", "Pz", "P4")
 FREQUENCIES = np.arange(8, 31, 2)

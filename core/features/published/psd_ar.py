@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.signal import resample_poly
 
-from core.common.arrays import FloatArray
-from core.common.parameters import ranged
-from core.features.published.autoregression import burg
-from core.features.published.psd import band_spectrum
-from core.features.published.stand_ins import at_sites
-from core.features.published.standardised import Standardised
-from core.features.published.windows import measure_windows
-from core.signal.clean_signal import SFREQ, CleanSignal
+from ...common.arrays import FloatArray
+from ...common.parameters import ranged
+from ...signal.clean_signal import SFREQ, CleanSignal
+from .autoregression import burg
+from .psd import band_spectrum
+from .stand_ins import at_sites
+from .standardised import Standardised
+from .windows import measure_windows
 
 SITES = ("C3", "Cz", "C4", "P3", "Pz", "P4")
 _STIFFNESS = 4

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import entr
 
-from core.common.arrays import FloatArray
+from ...common.arrays import FloatArray
 
 Codes = NDArray[np.integer]
 

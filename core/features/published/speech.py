@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.common.arrays import Arrays, FloatArray
-from core.common.parameters import ranged
-from core.features.published.selection import select_features
-from core.features.published.speech_descriptors import descriptors
-from core.features.published.stand_ins import at_sites
-from core.features.published.standardised import Standardised
-from core.features.published.windows import measure_windows
-from core.signal.clean_signal import CleanSignal
-from core.signal.sampling import evenly
+from ...common.arrays import Arrays, FloatArray
+from ...common.parameters import ranged
+from ...signal.clean_signal import CleanSignal
+from ...signal.sampling import evenly
+from .selection import select_features
+from .speech_descriptors import descriptors
+from .stand_ins import at_sites
+from .standardised import Standardised
+from .windows import measure_windows
 
 SITES = ("C3", "Cz", "C4", "P3", "Pz", "P4", "O1", "O2")
 _SELECTION_FRAMES = 1500

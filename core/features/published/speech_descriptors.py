@@ -9,8 +9,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
-from core.common.arrays import FloatArray
-from core.signal.clean_signal import SFREQ
+from ...common.arrays import FloatArray
+from ...signal.clean_signal import SFREQ
 
 FRAME_SAMPLES = round(0.25 * SFREQ)
 STEP_SAMPLES = round(0.1 * SFREQ)

@@ -5,10 +5,10 @@ from functools import lru_cache
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from core.common.arrays import FloatArray
-from core.signal.clean_signal import CleanSignal
-from core.signal.electrodes import position
-from core.signal.laplacian import laplacian_matrix
+from ...common.arrays import FloatArray
+from ...signal.clean_signal import CleanSignal
+from ...signal.electrodes import position
+from ...signal.laplacian import laplacian_matrix
 
 _FARTHER_THAN_ANY_SITE = 3.0
 _SAME_SITE = -1000.0

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.common.arrays import Arrays, FloatArray
-from core.features.base import FeatureSet
+from ...common.arrays import Arrays, FloatArray
+from ..base import FeatureSet
 
 _ROUNDING = 1e-5
 

@@ -6,8 +6,8 @@ from itertools import groupby
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from core.common.arrays import FloatArray
-from core.signal.clean_signal import SFREQ
+from ...common.arrays import FloatArray
+from ...signal.clean_signal import SFREQ
 
 _BATCH_VALUES = 200_000
 

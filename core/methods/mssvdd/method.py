@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import logsumexp
 
-from core.common.arrays import Arrays, FloatArray
-from core.common.parameters import Value, one_of, ranged
-from core.methods.base import Background, Comparison, Method, Scorer, Template
-from core.methods.mssvdd.search import search
-from core.methods.mssvdd.spheres import MAX_FRAMES, SphereStack, describe
-from core.signal.sampling import evenly
+from ...common.arrays import Arrays, FloatArray
+from ...common.parameters import Value, one_of, ranged
+from ...signal.sampling import evenly
+from ..base import Background, Comparison, Method, Scorer, Template
+from .search import search
+from .spheres import MAX_FRAMES, SphereStack, describe
 
 MAX_COHORT = 64
 

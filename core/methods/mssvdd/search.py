@@ -5,10 +5,10 @@ from itertools import product
 
 import numpy as np
 
-from core.common.arrays import FloatArray
-from core.common.metrics import eer
-from core.methods.mssvdd.spheres import SphereStack, describe
-from core.signal.sampling import evenly
+from ...common.arrays import FloatArray
+from ...common.metrics import eer
+from ...signal.sampling import evenly
+from .spheres import SphereStack, describe
 
 GAMMAS = tuple(2.0**k for k in range(-15, 6, 2))
 NUS = (2.0**-5, 2.0**-3, 2.0**-1)  # the paper gives no grid for nu; it reports the first two

@@ -5,9 +5,9 @@ from itertools import accumulate
 
 import numpy as np
 
-from core.common.arrays import Arrays, FloatArray
-from core.methods.mssvdd.svdd import fit_spheres, memberships, reduced_set, squared_distances
-from core.signal.sampling import evenly
+from ...common.arrays import Arrays, FloatArray
+from ...signal.sampling import evenly
+from .svdd import fit_spheres, memberships, reduced_set, squared_distances
 
 MAX_FRAMES = 256
 TEMPLATE_VALUES = 16_384

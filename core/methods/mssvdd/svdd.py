@@ -9,7 +9,7 @@ from scipy.spatial.distance import squareform
 from sklearn import config_context
 from sklearn.svm import OneClassSVM
 
-from core.common.arrays import FloatArray
+from ...common.arrays import FloatArray
 
 MAX_ROUNDS = 20
 

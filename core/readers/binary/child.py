@@ -9,8 +9,8 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from core.common.arrays import Arrays, pack, unpack
-from core.common.errors import TooLarge
+from ...common.arrays import Arrays, pack, unpack
+from ...common.errors import TooLarge
 
 _TOO_LARGE = 3
 _BASE_SECONDS = 20

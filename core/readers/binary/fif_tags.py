@@ -8,8 +8,8 @@ import struct
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from core.common.errors import TooLarge, UnreadableRecording
-from core.signal import limits
+from ...common.errors import TooLarge, UnreadableRecording
+from ...signal import limits
 
 FILE_ID = struct.pack(">iii", 100, 31, 20)
 

@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from core.common.errors import TooLarge
-from core.signal import limits
+from ...common.errors import TooLarge
+from ...signal import limits
 
 _HEADER_BYTES = 128
 _MATRIX, _COMPRESSED = 14, 15

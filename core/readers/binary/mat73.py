@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from core.common.arrays import Arrays
-from core.common.errors import TooLarge
-from core.readers.binary import child
-from core.signal import limits
+from ...common.arrays import Arrays
+from ...common.errors import TooLarge
+from ...signal import limits
+from . import child
 
 _HDF5 = b"\x89HDF"
 _HDF5_OFFSET = 512

@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from core.common.arrays import Arrays
-from core.common.errors import TooLarge
-from core.readers.binary import child, mat73
-from core.signal import limits
+from ...common.arrays import Arrays
+from ...common.errors import TooLarge
+from ...signal import limits
+from . import child, mat73
 
 _MAX_ENTRIES = 2**14
 _MAX_DEPTH = 4

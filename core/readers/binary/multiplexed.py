@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from core.common.arrays import FloatArray
+from ...common.arrays import FloatArray
 
 _BLOCK = 2048  # instants: transposing in blocks stays in the processor's cache
 

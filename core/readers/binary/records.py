@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from core.common.arrays import FloatArray
-from core.common.errors import UnreadableRecording
-from core.readers.common.notes import Notes
+from ...common.arrays import FloatArray
+from ...common.errors import UnreadableRecording
+from ..common.notes import Notes
 
 INT24 = "int24"
 _BLOCK_SAMPLES = 2**16  # stays in the processor's cache

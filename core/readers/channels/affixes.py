@@ -4,8 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from core.readers.channels.labels import is_numbered, is_other_signal, may_be_electrode
-from core.signal.electrodes import EAR_SITES, canonical_name, pin_names
+from ...signal.electrodes import EAR_SITES, canonical_name, pin_names
+from .labels import is_numbered, is_other_signal, may_be_electrode
 
 _WORD = re.compile(r"[^\W_]+")
 _SAYS_NOTHING_OF_THE_KIND = re.compile(r"ref|temporal", re.I)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from core.common.arrays import FloatArray
+from ...common.arrays import FloatArray
 
 _FEWEST_SAMPLES = 64
 _PLACES_JUDGED = np.sort(np.arange(128) * 0.618034 % 1)

@@ -4,17 +4,17 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from core.readers.channels.labels import (
+from ...signal import electrodes
+from ...signal.electrodes import canonical_name, tidy
+from ...signal.quality import listed
+from ..common.notes import Notes
+from ..common.units import parse_unit
+from .labels import (
     is_numbered,
     is_other_signal,
     is_spare_input,
     may_be_electrode,
 )
-from core.readers.common.notes import Notes
-from core.readers.common.units import parse_unit
-from core.signal import electrodes
-from core.signal.electrodes import canonical_name, tidy
-from core.signal.quality import listed
 
 _BIOSEMI_EXTERNAL = re.compile(r"EXG\s?[1-8]", re.I)
 _SAYS_EEG = re.compile(r"EEG[ _]\w{1,4}(?:-\w+)?", re.I)

@@ -4,8 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from core.signal import electrodes
-from core.signal.electrodes import canonical_name, layout_from
+from ...signal import electrodes
+from ...signal.electrodes import canonical_name, layout_from
 
 _NOT_EEG = re.compile(
     r"e[ocmk]g|trig|marker|annot|status|count|time|stamp|accel|gyro|battery|index|event|stim"

@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 
-from core.common.errors import InvalidRequest
-from core.readers.channels.affixes import bare_labels
-from core.readers.channels.columns import Column, at_one_rate
-from core.readers.channels.labels import is_other_signal, names_of
-from core.readers.common.devices import Device, device_named
-from core.readers.common.notes import Notes
-from core.signal.electrodes import canonical_name, layout_from, tidy
-from core.signal.recording import Hints
+from ...common.errors import InvalidRequest
+from ...signal.electrodes import canonical_name, layout_from, tidy
+from ...signal.recording import Hints
+from ..common.devices import Device, device_named
+from ..common.notes import Notes
+from .affixes import bare_labels
+from .columns import Column, at_one_rate
+from .labels import is_other_signal, names_of
 
 
 def apply_names(

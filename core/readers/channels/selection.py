@@ -4,18 +4,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from core.common.errors import UnreadableRecording
-from core.readers.channels.affixes import bare_labels
-from core.readers.channels.columns import Column, eeg_columns
-from core.readers.channels.labels import common_reference, names_of
-from core.readers.channels.naming import apply_names, apply_wiring
-from core.readers.common.devices import Device, device_named
-from core.readers.common.notes import Notes
-from core.readers.common.units import parse_unit
-from core.signal import electrodes, limits
-from core.signal.electrodes import canonical_name, layout_from, tidy
-from core.signal.quality import listed
-from core.signal.recording import Hints
+from ...common.errors import UnreadableRecording
+from ...signal import electrodes, limits
+from ...signal.electrodes import canonical_name, layout_from, tidy
+from ...signal.quality import listed
+from ...signal.recording import Hints
+from ..common.devices import Device, device_named
+from ..common.notes import Notes
+from ..common.units import parse_unit
+from .affixes import bare_labels
+from .columns import Column, eeg_columns
+from .labels import common_reference, names_of
+from .naming import apply_names, apply_wiring
 
 _MANY_UNKNOWN = 4
 

@@ -6,7 +6,7 @@ import zlib
 from contextlib import suppress
 from pathlib import Path
 
-from core.readers.common.text import open_text
+from .text import open_text
 
 _FAMILIES = (
     (".vhdr", (".eeg", ".dat", ".seg", ".vmrk")),

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from core.readers.common.boards import BOARDS, CYTON_SITES, MUSE_SITES, Board
+from .boards import BOARDS, CYTON_SITES, MUSE_SITES, Board
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,10 @@
 """The caller's hints, checked and put in one spelling."""
 
-from core.common.errors import InvalidRequest
-from core.readers.common.devices import DEVICES, device_named
-from core.readers.common.units import MICROVOLTS_PER, parse_unit
-from core.signal import limits
-from core.signal.recording import Hints
+from ...common.errors import InvalidRequest
+from ...signal import limits
+from ...signal.recording import Hints
+from .devices import DEVICES, device_named
+from .units import MICROVOLTS_PER, parse_unit
 
 
 def checked(hints: Hints) -> Hints:

@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 import orjson
 
-from core.common.arrays import FloatArray
-from core.common.errors import TooLarge, UnreadableRecording
-from core.signal import limits
+from ...common.arrays import FloatArray
+from ...common.errors import TooLarge, UnreadableRecording
+from ...signal import limits
 
 _PIECE_BYTES = 2**16
 _SMALL_BYTES = 2**18

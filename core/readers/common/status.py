@@ -6,9 +6,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from core.common.arrays import FloatArray
-from core.readers.common.notes import Notes
-from core.signal.electrodes import canonical_name
+from ...common.arrays import FloatArray
+from ...signal.electrodes import canonical_name
+from .notes import Notes
 
 _CONTACT = re.compile(r"(CQ|HSI)[._ ](\w+)", re.I)
 # Emotiv's contact quality runs from 0 (none) to 4; Muse's horseshoe from 1 (good) to 4 (none).

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from core.common.arrays import FloatArray
-from core.readers.common.notes import Notes
+from ...common.arrays import FloatArray
+from .notes import Notes
 
 MICROVOLTS_PER = {"uV": 1.0, "mV": 1e3, "V": 1e6, "nV": 1e-3}
 

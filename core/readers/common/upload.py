@@ -9,10 +9,10 @@ from dataclasses import dataclass
 from pathlib import PurePosixPath
 from typing import IO, NamedTuple
 
-from core.common.errors import TooLarge, UnreadableRecording
-from core.readers.common.companions import base_name
-from core.signal import limits
-from core.signal.electrodes import tidy
+from ...common.errors import TooLarge, UnreadableRecording
+from ...signal import limits
+from ...signal.electrodes import tidy
+from .companions import base_name
 
 _GZIP = b"\x1f\x8b\x08"
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")

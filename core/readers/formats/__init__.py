@@ -6,9 +6,10 @@ A reader is a module with `recognises(data) -> bool`, which looks at a file's fi
 
 from types import ModuleType
 
-from core.common.errors import UnreadableRecording
-from core.readers.common.upload import Part, Upload
-from core.readers.formats import (
+from ...common.errors import UnreadableRecording
+from ..common.upload import Part, Upload
+from ..layouts import neuroelectrics
+from . import (
     brainvision,
     delimited,
     edf,
@@ -22,7 +23,6 @@ from core.readers.formats import (
     workbook,
     xdf,
 )
-from core.readers.layouts import neuroelectrics
 
 READERS: dict[str, ModuleType] = {
     "EDF or BDF": edf,

@@ -8,16 +8,16 @@ from itertools import islice
 
 import numpy as np
 
-from core.common.arrays import FloatArray
-from core.common.errors import UnreadableRecording
-from core.readers.binary.multiplexed import demultiplex
-from core.readers.channels.columns import Column
-from core.readers.common.text import count_lines, count_runs, open_text, opening
-from core.readers.common.upload import Upload
-from core.readers.draft import Draft, Gaps, epoch_starts
-from core.readers.tables.cells import WHITESPACE, Dialect
-from core.signal import limits
-from core.signal.recording import Hints, Recording
+from ...common.arrays import FloatArray
+from ...common.errors import UnreadableRecording
+from ...signal import limits
+from ...signal.recording import Hints, Recording
+from ..binary.multiplexed import demultiplex
+from ..channels.columns import Column
+from ..common.text import count_lines, count_runs, open_text, opening
+from ..common.upload import Upload
+from ..draft import Draft, Gaps, epoch_starts
+from ..tables.cells import WHITESPACE, Dialect
 
 DATA_SUFFIXES = (".eeg", ".dat", ".seg")
 

@@ -4,23 +4,23 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from core.common.errors import InvalidRequest, UnreadableRecording
-from core.readers.common.notes import Notes
-from core.readers.common.text import as_utf8, count_lines, count_runs, open_text, opening
-from core.readers.common.upload import Upload
-from core.readers.draft import UnknownRate
-from core.readers.layouts import muse_messages, neuroelectrics
-from core.readers.layouts.conversion import read_table
-from core.readers.layouts.layout import Layout
-from core.readers.tables import sensor_rows
-from core.readers.tables.cells import AMBIGUOUS_COMMAS, Dialect
-from core.readers.tables.decimals import mixes_decimal_marks, with_decimal_points
-from core.readers.tables.sniffing import Line, Outline, outline, sniff_dialect
-from core.readers.tables.table import HEAD_ROWS, Table
-from core.readers.tables.text_table import TextTable
-from core.readers.tables.wide import is_wide, wide_table
-from core.signal import limits
-from core.signal.recording import Hints, Recording
+from ...common.errors import InvalidRequest, UnreadableRecording
+from ...signal import limits
+from ...signal.recording import Hints, Recording
+from ..common.notes import Notes
+from ..common.text import as_utf8, count_lines, count_runs, open_text, opening
+from ..common.upload import Upload
+from ..draft import UnknownRate
+from ..layouts import muse_messages, neuroelectrics
+from ..layouts.conversion import read_table
+from ..layouts.layout import Layout
+from ..tables import sensor_rows
+from ..tables.cells import AMBIGUOUS_COMMAS, Dialect
+from ..tables.decimals import mixes_decimal_marks, with_decimal_points
+from ..tables.sniffing import Line, Outline, outline, sniff_dialect
+from ..tables.table import HEAD_ROWS, Table
+from ..tables.text_table import TextTable
+from ..tables.wide import is_wide, wide_table
 
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 _JSON_LIST = re.compile(r'"samples"\s*:\s*\[')

@@ -11,17 +11,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.common.arrays import FloatArray
-from core.common.errors import UnreadableRecording
-from core.readers.binary.records import INT24, Records
-from core.readers.channels.columns import Column
-from core.readers.common.status import status_columns
-from core.readers.common.text import decode_field
-from core.readers.common.upload import Upload
-from core.readers.draft import Draft, Gaps
-from core.readers.layouts import openbci_bdf
-from core.signal import limits
-from core.signal.recording import Hints, Recording
+from ...common.arrays import FloatArray
+from ...common.errors import UnreadableRecording
+from ...signal import limits
+from ...signal.recording import Hints, Recording
+from ..binary.records import INT24, Records
+from ..channels.columns import Column
+from ..common.status import status_columns
+from ..common.text import decode_field
+from ..common.upload import Upload
+from ..draft import Draft, Gaps
+from ..layouts import openbci_bdf
 
 _BLOCK = 256
 # Where each field starts within the 256 bytes of a signal, and its width.

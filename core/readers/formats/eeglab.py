@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from core.common.arrays import Arrays
-from core.common.errors import UnreadableRecording
-from core.readers.binary.mat5 import Matrix
-from core.readers.binary.multiplexed import demultiplex
-from core.readers.channels.columns import Column
-from core.readers.channels.labels import is_other_signal
-from core.readers.common.upload import Upload
-from core.readers.draft import Draft, epoch_starts
-from core.signal import limits
-from core.signal.recording import Hints, Recording
+from ...common.arrays import Arrays
+from ...common.errors import UnreadableRecording
+from ...signal import limits
+from ...signal.recording import Hints, Recording
+from ..binary.mat5 import Matrix
+from ..binary.multiplexed import demultiplex
+from ..channels.columns import Column
+from ..channels.labels import is_other_signal
+from ..common.upload import Upload
+from ..draft import Draft, epoch_starts
 
 DATA_SUFFIXES = (".fdt", ".dat")
 

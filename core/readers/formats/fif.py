@@ -3,17 +3,17 @@
 import io
 from typing import Any
 
-from core.common.arrays import FloatArray
-from core.common.errors import UnreadableRecording
-from core.readers.binary import fif_tags
-from core.readers.binary.fif_tags import FifContents
-from core.readers.channels.columns import Column
-from core.readers.common.quiet import quietly
-from core.readers.common.units import looks_like_volts
-from core.readers.common.upload import Upload
-from core.readers.draft import Draft, Gaps
-from core.signal.quality import listed
-from core.signal.recording import Hints, Recording
+from ...common.arrays import FloatArray
+from ...common.errors import UnreadableRecording
+from ...signal.quality import listed
+from ...signal.recording import Hints, Recording
+from ..binary import fif_tags
+from ..binary.fif_tags import FifContents
+from ..channels.columns import Column
+from ..common.quiet import quietly
+from ..common.units import looks_like_volts
+from ..common.upload import Upload
+from ..draft import Draft, Gaps
 
 _PIECE_BYTES = 2**23
 _EEG_KIND, _MISC_KIND = 2, 502

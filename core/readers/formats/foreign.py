@@ -6,8 +6,8 @@ Their readers need files on disk, and follow the paths that a header names.
 import re
 from collections.abc import Sequence
 
-from core.common.errors import UnreadableRecording
-from core.readers.common.upload import Part
+from ...common.errors import UnreadableRecording
+from ..common.upload import Part
 
 _SIGNATURES = {
     "Neuroscan CNT": rb"Version 3\.0\0",

@@ -13,16 +13,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from core.common.arrays import FloatArray
-from core.common.errors import UnreadableRecording
-from core.readers.binary.records import INT24, Records
-from core.readers.channels.columns import Column
-from core.readers.common.quiet import quietly
-from core.readers.common.text import decode_field
-from core.readers.common.upload import Upload
-from core.readers.draft import Draft
-from core.signal import limits
-from core.signal.recording import Hints, Recording
+from ...common.arrays import FloatArray
+from ...common.errors import UnreadableRecording
+from ...signal import limits
+from ...signal.recording import Hints, Recording
+from ..binary.records import INT24, Records
+from ..channels.columns import Column
+from ..common.quiet import quietly
+from ..common.text import decode_field
+from ..common.upload import Upload
+from ..draft import Draft
 
 _BLOCK = 256
 _VERSION = re.compile(rb"GDF (\d\.\d\d)")

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from core.common.arrays import FloatArray
-from core.common.errors import InvalidRequest, UnreadableRecording
-from core.readers.channels.columns import Column
-from core.readers.common.large_json import parse_json
-from core.readers.common.text import as_utf8, opening
-from core.readers.common.upload import Upload
-from core.readers.draft import Draft
-from core.signal import limits
-from core.signal.recording import Hints, Recording
+from ...common.arrays import FloatArray
+from ...common.errors import InvalidRequest, UnreadableRecording
+from ...signal import limits
+from ...signal.recording import Hints, Recording
+from ..channels.columns import Column
+from ..common.large_json import parse_json
+from ..common.text import as_utf8, opening
+from ..common.upload import Upload
+from ..draft import Draft
 
 _SHAPE = "`samples` must be a list of channels, each a list of numbers (null where missing)."
 _NUMBER_TYPES = {int, float, type(None)}

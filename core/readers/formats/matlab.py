@@ -7,19 +7,19 @@ from itertools import accumulate, chain, count, takewhile
 
 import numpy as np
 
-from core.common.arrays import Arrays
-from core.common.errors import UnreadableRecording
-from core.readers.binary import mat5, mat73, mat_variables
-from core.readers.channels.columns import Column
-from core.readers.common.upload import Upload
-from core.readers.draft import Draft
-from core.readers.formats import eeglab
-from core.readers.layouts.arrays import KEYS, channels_first
-from core.readers.layouts.conversion import read_table
-from core.readers.tables.table import ArrayTable
-from core.signal import limits
-from core.signal.electrodes import canonical_name
-from core.signal.recording import Hints, Recording
+from ...common.arrays import Arrays
+from ...common.errors import UnreadableRecording
+from ...signal import limits
+from ...signal.electrodes import canonical_name
+from ...signal.recording import Hints, Recording
+from ..binary import mat5, mat73, mat_variables
+from ..channels.columns import Column
+from ..common.upload import Upload
+from ..draft import Draft
+from ..layouts.arrays import KEYS, channels_first
+from ..layouts.conversion import read_table
+from ..tables.table import ArrayTable
+from . import eeglab
 
 _RATE = re.compile(r"(?:eeg)?(?:fs|sr|sfreq|srate|fsample|samp(?:le|ling)?(?:rate|freq(?:uency)?))")
 _NAMES = (*KEYS["channel_names"], "label", "labels", "chan_names", "channel_labels", "clab")

@@ -8,14 +8,14 @@ import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
-from core.common.errors import UnreadableRecording
-from core.readers.common.upload import Upload
-from core.readers.formats.json_samples import description
-from core.readers.layouts.arrays import KEYS, channels_first
-from core.readers.layouts.conversion import read_table
-from core.readers.tables.table import ArrayTable
-from core.signal import limits
-from core.signal.recording import Hints, Recording
+from ...common.errors import UnreadableRecording
+from ...signal import limits
+from ...signal.recording import Hints, Recording
+from ..common.upload import Upload
+from ..layouts.arrays import KEYS, channels_first
+from ..layouts.conversion import read_table
+from ..tables.table import ArrayTable
+from .json_samples import description
 
 
 def recognises(data: bytes) -> bool:

@@ -8,15 +8,15 @@ import re
 
 import numpy as np
 
-from core.common.arrays import FloatArray
-from core.readers.common.devices import DEVICES
-from core.readers.common.text import count_runs, open_text, opening
-from core.readers.common.upload import Upload
-from core.readers.layouts.conversion import read_table
-from core.readers.layouts.layout import Layout
-from core.readers.tables.table import ArrayTable
-from core.signal import limits
-from core.signal.recording import Hints, Recording
+from ...common.arrays import FloatArray
+from ...signal import limits
+from ...signal.recording import Hints, Recording
+from ..common.devices import DEVICES
+from ..common.text import count_runs, open_text, opening
+from ..common.upload import Upload
+from ..layouts.conversion import read_table
+from ..layouts.layout import Layout
+from ..tables.table import ArrayTable
 
 _MICROVOLTS_PER_COUNT = 4.5e6 / 24 / (2**23 - 1)  # the ADS1299 at the default gain
 _DEFAULT_SFREQ = 250.0  # with the Daisy too: only the radio halves it

@@ -7,14 +7,14 @@ from datetime import datetime, time, timedelta
 from itertools import islice
 from typing import IO, Any
 
-from core.common.errors import TooLarge, UnreadableRecording
-from core.readers.common.quiet import quietly
-from core.readers.common.units import split_unit
-from core.readers.common.upload import Part, Upload, is_workbook, zip_members
-from core.readers.formats import delimited
-from core.signal import limits
-from core.signal.electrodes import canonical_name
-from core.signal.recording import Hints, Recording
+from ...common.errors import TooLarge, UnreadableRecording
+from ...signal import limits
+from ...signal.electrodes import canonical_name
+from ...signal.recording import Hints, Recording
+from ..common.quiet import quietly
+from ..common.units import split_unit
+from ..common.upload import Part, Upload, is_workbook, zip_members
+from . import delimited
 
 _MAX_BYTES = 256 * 2**20
 _MAX_CELL_ELEMENTS = 2**23

@@ -13,17 +13,17 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from core.common.arrays import FloatArray
-from core.common.errors import TooLarge, UnreadableRecording
-from core.readers.binary.multiplexed import demultiplex
-from core.readers.channels.columns import Column
-from core.readers.channels.labels import is_other_signal
-from core.readers.common.upload import Upload
-from core.readers.draft import Draft
-from core.readers.timing.timeline import Timeline, settle
-from core.signal import limits
-from core.signal.electrodes import canonical_name
-from core.signal.recording import Hints, Recording
+from ...common.arrays import FloatArray
+from ...common.errors import TooLarge, UnreadableRecording
+from ...signal import limits
+from ...signal.electrodes import canonical_name
+from ...signal.recording import Hints, Recording
+from ..binary.multiplexed import demultiplex
+from ..channels.columns import Column
+from ..channels.labels import is_other_signal
+from ..common.upload import Upload
+from ..draft import Draft
+from ..timing.timeline import Timeline, settle
 
 _MAGIC = b"XDF:"
 _HEADER, _SAMPLES, _FOOTER = 2, 3, 6

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from core.common.errors import UnreadableRecording
-from core.signal import limits
+from ...common.errors import UnreadableRecording
+from ...signal import limits
 
 KEYS = {
     "samples": ("samples", "data", "eeg", "signal", "signals", "x"),

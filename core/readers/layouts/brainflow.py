@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from core.common.errors import UnreadableRecording
-from core.readers.common.boards import BOARDS, Board
-from core.readers.common.devices import DEVICES, Device, device_named, device_of
-from core.readers.layouts.layout import Layout, date_tick, is_whole
-from core.readers.tables.table import Table
-from core.readers.timing import rates
-from core.readers.timing.timeline import Timeline
-from core.signal.recording import Hints
+from ...common.errors import UnreadableRecording
+from ...signal.recording import Hints
+from ..common.boards import BOARDS, Board
+from ..common.devices import DEVICES, Device, device_named, device_of
+from ..tables.table import Table
+from ..timing import rates
+from ..timing.timeline import Timeline
+from .layout import Layout, date_tick, is_whole
 
 _ROWS_TIMED = 4096
 _MOST_LOST = 0.2

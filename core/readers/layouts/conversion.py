@@ -4,16 +4,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from core.common.arrays import FloatArray
-from core.common.errors import InvalidRequest
-from core.readers.common.status import StatusColumns
-from core.readers.draft import Draft
-from core.readers.layouts import headsets
-from core.readers.layouts.layout import Layout
-from core.readers.layouts.roles import roles_of
-from core.readers.tables.table import Table
-from core.readers.timing.timeline import Timeline, settle
-from core.signal.recording import Hints, Recording
+from ...common.arrays import FloatArray
+from ...common.errors import InvalidRequest
+from ...signal.recording import Hints, Recording
+from ..common.status import StatusColumns
+from ..draft import Draft
+from ..tables.table import Table
+from ..timing.timeline import Timeline, settle
+from . import headsets
+from .layout import Layout
+from .roles import roles_of
 
 _DAY, _HOUR = 86_400, 3600
 _TRANSIENT_MICROVOLTS = 1000

@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from core.common.errors import UnreadableRecording
-from core.readers.common.devices import DEVICES
-from core.readers.layouts import brainflow
-from core.readers.layouts.layout import Layout, counts, date_tick, is_ramp
-from core.readers.tables.table import Table
-from core.signal.electrodes import canonical_name
-from core.signal.recording import Hints
+from ...common.errors import UnreadableRecording
+from ...signal.electrodes import canonical_name
+from ...signal.recording import Hints
+from ..common.devices import DEVICES
+from ..tables.table import Table
+from . import brainflow
+from .layout import Layout, counts, date_tick, is_ramp
 
 _OPENBCI_BOARDS = {4: "ganglion", 8: "cyton", 16: "cyton-daisy"}
 _UNICORN_COUNTER = 15

@@ -4,11 +4,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from core.common.arrays import FloatArray
-from core.readers.common.devices import Device
-from core.readers.tables.table import Table
-from core.readers.timing.clock import epoch_tick
-from core.readers.timing.counters import counter_losses
+from ...common.arrays import FloatArray
+from ..common.devices import Device
+from ..tables.table import Table
+from ..timing.clock import epoch_tick
+from ..timing.counters import counter_losses
 
 
 @dataclass(frozen=True)

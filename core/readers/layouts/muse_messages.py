@@ -5,10 +5,10 @@ Muse Player gives each value a cell. MuseLab and newer Muse Direct put them in o
 
 import re
 
-from core.common.errors import UnreadableRecording
-from core.readers.common.devices import DEVICES
-from core.readers.common.text import opening
-from core.readers.layouts.layout import Layout
+from ...common.errors import UnreadableRecording
+from ..common.devices import DEVICES
+from ..common.text import opening
+from .layout import Layout
 
 _MESSAGE = re.compile(
     r'^[ "]{0,4}\d[\d.,eE+ \xa0\u202f]{0,32}"?[,;\t][ "]{0,4}\w{0,32}/[a-z]', re.M

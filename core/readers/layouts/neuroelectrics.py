@@ -8,13 +8,13 @@ import re
 
 import numpy as np
 
-from core.common.errors import UnreadableRecording
-from core.readers.common.devices import Device
-from core.readers.common.text import open_text
-from core.readers.common.units import parse_unit
-from core.readers.common.upload import Upload
-from core.readers.layouts.layout import Layout, counts, date_tick, is_whole
-from core.readers.tables.table import Table
+from ...common.errors import UnreadableRecording
+from ..common.devices import Device
+from ..common.text import open_text
+from ..common.units import parse_unit
+from ..common.upload import Upload
+from ..tables.table import Table
+from .layout import Layout, counts, date_tick, is_whole
 
 _CHANNEL_COUNTS = (32, 20, 8)
 _OTHER_COLUMNS = (2, 3, 5, 6)

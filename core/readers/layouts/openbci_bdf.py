@@ -5,9 +5,9 @@ Earlier versions wrote the same header over real counts, so the values must deci
 
 import numpy as np
 
-from core.common.arrays import FloatArray
-from core.readers.common.units import typical_change
-from core.readers.draft import Draft
+from ...common.arrays import FloatArray
+from ..common.units import typical_change
+from ..draft import Draft
 
 _RANGES = ([-187_500, 187_500], [-15_686, 15_686])  # Cyton, Ganglion
 _HUM_FREE_LAG = 0.1  # seconds: whole cycles of 50 and of 60 Hz

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.readers.channels.columns import Column
-from core.readers.common.units import parse_unit, split_unit
-from core.readers.layouts.layout import Layout, is_ramp
-from core.readers.tables.table import Table
-from core.readers.timing.clock import epoch_tick
-from core.signal.electrodes import canonical_name, channel_number
+from ...signal.electrodes import canonical_name, channel_number
+from ..channels.columns import Column
+from ..common.units import parse_unit, split_unit
+from ..tables.table import Table
+from ..timing.clock import epoch_tick
+from .layout import Layout, is_ramp
 
 _TIME = re.compile(r"time|^(?:t|s|ms|secs?|seconds?|millis\w*|latency)(?![a-z\d])|^t_", re.I)
 _COUNTER = re.compile(r"counter|index|unnamed|packa?[gk]e|sample[ _]?(?:count|n|id|$)", re.I)

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.common.arrays import FloatArray
-from core.common.errors import UnreadableRecording
-from core.signal import limits
+from ...common.arrays import FloatArray
+from ...common.errors import UnreadableRecording
+from ...signal import limits
 
 WHITESPACE = " "
 COMMA_SPACE = ", "

@@ -6,8 +6,8 @@ from itertools import zip_longest
 
 import numpy as np
 
-from core.readers.common.text import as_utf8
-from core.readers.tables.cells import Dialect
+from ..common.text import as_utf8
+from .cells import Dialect
 
 _NUMBER = re.compile(r"[+-]?\d{0,20}(?:[.,'\s]\d{3}){0,6}([.,])\d+(?:e[+-]?\d+)?", re.I)
 _MAY_BE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")

@@ -1,9 +1,9 @@
 """Tables in which several sensors share the columns, and a word in each row names the sensor."""
 
-from core.readers.channels.labels import is_other_signal
-from core.readers.common.text import open_text
-from core.readers.tables.cells import Dialect
-from core.readers.tables.sniffing import Outline
+from ..channels.labels import is_other_signal
+from ..common.text import open_text
+from .cells import Dialect
+from .sniffing import Outline
 
 
 def sensor_column(found: Outline) -> int | None:

@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from core.common.errors import UnreadableRecording
-from core.readers.channels.labels import is_other_signal
-from core.readers.common.units import parse_unit, split_unit
-from core.readers.tables.cells import COMMA_SPACE, WHITESPACE, Dialect, clock_seconds, is_comment
-from core.signal.electrodes import canonical_name, channel_number, tidy
+from ...common.errors import UnreadableRecording
+from ...signal.electrodes import canonical_name, channel_number, tidy
+from ..channels.labels import is_other_signal
+from ..common.units import parse_unit, split_unit
+from .cells import COMMA_SPACE, WHITESPACE, Dialect, clock_seconds, is_comment
 
 _DELIMITERS = ("\t", ";", ",", "|", WHITESPACE)
 _FEW_NUMBERED = (["0"], ["", "0"], ["0", "1"])

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from core.common.arrays import FloatArray
-from core.signal import limits
+from ...common.arrays import FloatArray
+from ...signal import limits
 
 HEAD_ROWS = 256
 

@@ -7,10 +7,11 @@ from itertools import groupby, islice
 
 import numpy as np
 
-from core.common.arrays import FloatArray
-from core.common.errors import UnreadableRecording
-from core.readers.common.text import open_text
-from core.readers.tables.cells import (
+from ...common.arrays import FloatArray
+from ...common.errors import UnreadableRecording
+from ...signal import limits
+from ..common.text import open_text
+from .cells import (
     AMBIGUOUS_COMMAS,
     COMMA_SPACE,
     WHITESPACE,
@@ -18,9 +19,8 @@ from core.readers.tables.cells import (
     clock_seconds,
     is_comment,
 )
-from core.readers.tables.sniffing import Line, Outline
-from core.readers.tables.table import HEAD_ROWS, Table
-from core.signal import limits
+from .sniffing import Line, Outline
+from .table import HEAD_ROWS, Table
 
 _MAX_LINE = 2**16
 _BLOCK = 2**18

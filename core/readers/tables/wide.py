@@ -6,14 +6,14 @@ from itertools import count
 
 import numpy as np
 
-from core.common.arrays import FloatArray
-from core.common.errors import UnreadableRecording
-from core.readers.common.text import open_text
-from core.readers.tables.cells import WHITESPACE, Dialect
-from core.readers.tables.sniffing import Outline
-from core.readers.tables.table import ArrayTable
-from core.signal import limits
-from core.signal.electrodes import tidy
+from ...common.arrays import FloatArray
+from ...common.errors import UnreadableRecording
+from ...signal import limits
+from ...signal.electrodes import tidy
+from ..common.text import open_text
+from .cells import WHITESPACE, Dialect
+from .sniffing import Outline
+from .table import ArrayTable
 
 _PIECE = 2**18
 _SHORTEST_ROW_OF_SAMPLES = 64

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from core.common.arrays import FloatArray
-from core.signal import limits
+from ...common.arrays import FloatArray
+from ...signal import limits
 
 _EPOCH_SECONDS = (5e8, 5e9)
 _LEAST_ADVANCING = 0.7

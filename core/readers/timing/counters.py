@@ -4,8 +4,8 @@ from collections import Counter
 
 import numpy as np
 
-from core.common.arrays import FloatArray
-from core.signal import limits
+from ...common.arrays import FloatArray
+from ...signal import limits
 
 _MOST_IRREGULAR = 0.3
 _BYTE = 256

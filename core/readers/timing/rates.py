@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from core.common.errors import UnreadableRecording
-from core.readers.common.devices import Device
-from core.readers.common.notes import Notes
-from core.readers.timing.clock import TICKS, Measured
-from core.signal import limits
+from ...common.errors import UnreadableRecording
+from ...signal import limits
+from ..common.devices import Device
+from ..common.notes import Notes
+from .clock import TICKS, Measured
 
 _COMMON_RATES = np.array(
     [100, 125, 128, 160, 200, 220, 250, 256, 300, 400, 500, 512, 600, 1000, 1024, 1200, 2000, 2048]

@@ -7,12 +7,12 @@ the longer dropouts lasted. Rows are never reordered.
 
 import numpy as np
 
-from core.common.arrays import FloatArray
-from core.common.errors import UnreadableRecording
-from core.readers.draft import Draft, Gaps
-from core.readers.timing import rates
-from core.readers.timing.clock import TICKS, Clock, Measured, Rows, epoch_tick
-from core.readers.timing.counters import counter_losses
+from ...common.arrays import FloatArray
+from ...common.errors import UnreadableRecording
+from ..draft import Draft, Gaps
+from . import rates
+from .clock import TICKS, Clock, Measured, Rows, epoch_tick
+from .counters import counter_losses
 
 _NOTABLE_DRIFT = 0.02
 _DISAGREEMENT = 0.05

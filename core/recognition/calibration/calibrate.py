@@ -7,20 +7,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from core.common import metrics
-from core.common.arrays import FloatArray
-from core.recognition.bootstrap import error_intervals
-from core.recognition.calibration.grading import ENOUGH_PEOPLE, Validation, is_weak
-from core.recognition.calibration.result import Calibration
-from core.recognition.calibration.threshold import (
+from ...common import metrics
+from ...common.arrays import FloatArray
+from ..bootstrap import error_intervals
+from ..live.rule import fit_rule
+from .grading import ENOUGH_PEOPLE, Validation, is_weak
+from .result import Calibration
+from .threshold import (
     can_count,
     choose_threshold,
     fit_tail,
     naming_floor,
     smallest_far,
 )
-from core.recognition.calibration.trials import Span, Trials, far_before_delay
-from core.recognition.live.rule import fit_rule
+from .trials import Span, Trials, far_before_delay
 
 
 def calibrate(

@@ -11,13 +11,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from core.common import metrics
-from core.common.arrays import FloatArray
-from core.recognition.bootstrap import people_interval
-from core.recognition.calibration.grading import Validation
-from core.recognition.calibration.result import Calibration
-from core.recognition.calibration.threshold import extrapolate
-from core.recognition.calibration.trials import far_before_delay
+from ...common import metrics
+from ...common.arrays import FloatArray
+from ..bootstrap import people_interval
+from .grading import Validation
+from .result import Calibration
+from .threshold import extrapolate
+from .trials import far_before_delay
 
 Pair = tuple[str, str]
 """Whose signal it is, and whose template. Any key that tells people apart will do."""

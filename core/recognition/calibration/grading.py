@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, Literal
 
-from core.recognition.calibration.trials import TRIES_BEFORE_DELAY
+from .trials import TRIES_BEFORE_DELAY
 
 Validation = dict[str, Any]
 Grade = Literal["unfit", "unproven", "measured"]

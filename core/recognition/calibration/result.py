@@ -3,9 +3,9 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from core.recognition.calibration.grading import Grade, Validation, completed, grade_of, verdict_of
-from core.recognition.calibration.threshold import Tail, extrapolate
-from core.recognition.live.rule import Rule
+from ..live.rule import Rule
+from .grading import Grade, Validation, completed, grade_of, verdict_of
+from .threshold import Tail, extrapolate
 
 STRANGERS_NAMED = 0.02
 """The share of strangers' probes that identification aims to give a name, at most."""

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from core.common import metrics
-from core.common.arrays import FloatArray
+from ...common import metrics
+from ...common.arrays import FloatArray
 
 Tail = tuple[float, float]
 """(a, b) such that impostors score above a - b * log(far) at the rate `far`."""

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import comb
 
-from core.common.arrays import FloatArray
+from ...common.arrays import FloatArray
 
 Span = Literal["sessions", "recordings", "one recording"]
 """What lies between a person's validation enrollment and their probes."""

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from scipy import fft, ndimage
 from scipy.cluster.hierarchy import DisjointSet
 
-from core.common.arrays import FloatArray
-from core.signal.clean_signal import SFREQ, CleanSignal
+from ...common.arrays import FloatArray
+from ...signal.clean_signal import SFREQ, CleanSignal
 
 _BAND_HZ = (5.0, 20.0, 26.0, 30.0)  # the gain rises between the first two, falls between the last
 _SMOOTHING_SAMPLES = 2.5

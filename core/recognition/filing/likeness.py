@@ -6,10 +6,10 @@ from functools import cache
 import numpy as np
 from scipy import sparse
 
-from core.common.arrays import Arrays, FloatArray
-from core.recognition.pipeline import Pipeline
-from core.signal.clean_signal import CleanSignal
-from core.signal.sampling import shorten, spread
+from ...common.arrays import Arrays, FloatArray
+from ...signal.clean_signal import CleanSignal
+from ...signal.sampling import shorten, spread
+from ..pipeline import Pipeline
 
 _SECONDS = 60.0
 _MAX_CHANNELS = 16

@@ -5,13 +5,13 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from core.recognition.filing.copies import Peaks, copy_groups, peaks_of
-from core.recognition.filing.findings import Filed, Kind, Misfiled
-from core.recognition.filing.likeness import Likeness, Portraits
-from core.recognition.filing.strays import find_strays
-from core.recognition.pipeline import Pipeline
-from core.recognition.training import in_sample_order
-from core.recognition.validation import Take
+from ..pipeline import Pipeline
+from ..training import in_sample_order
+from ..validation import Take
+from .copies import Peaks, copy_groups, peaks_of
+from .findings import Filed, Kind, Misfiled
+from .likeness import Likeness, Portraits
+from .misfiled import misfiled_recordings
 
 _MIN_PEOPLE = 4  # fewer do not show how alike strangers are
 _CLEAR_MARGIN = 1.5
@@ -41,7 +41,7 @@ def find_misfiled(pipeline: Pipeline, people: Mapping[str, Sequence[Take]]) -> l
     verdicts = _judge_copies(filed, copy_groups(peaks), likeness)
     if likeness:
         rest = {row: each for row, each in enumerate(filed) if row not in verdicts}
-        for row, other in find_strays(rest, likeness).items():
+        for row, other in misfiled_recordings(rest, likeness).items():
             verdicts[row] = "wrong_person", other
     return [
         Misfiled(filed[row].person, recording, *verdicts[row])

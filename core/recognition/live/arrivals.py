@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from core.common.errors import TooLarge
+from ...common.errors import TooLarge
 
 MAX_GAPS = 4096
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from core.signal.quality import ChannelState, listed
+from ...signal.quality import ChannelState, listed
 
 _NOTICEABLE_LOSS = 0.05
 

@@ -13,18 +13,18 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from core.common.arrays import Arrays, FloatArray
-from core.common.errors import InvalidRequest, MissingChannels, PoorQuality, TooLarge, TooShort
-from core.recognition.live.arrivals import Arrivals
-from core.recognition.live.contact import Contact
-from core.recognition.live.rule import WINDOW_SECONDS
-from core.signal.bad_channels import max_bad_channels
-from core.signal.clean_signal import CleanSignal
-from core.signal.cleaning import MIN_PROBE_SECONDS, clean
-from core.signal.quality import ChannelState, channel_advice, listed
-from core.signal.recording import Recording
-from core.signal.sampling import between
-from core.signal.screening import MIN_STRETCH_SECONDS, screen
+from ...common.arrays import Arrays, FloatArray
+from ...common.errors import InvalidRequest, MissingChannels, PoorQuality, TooLarge, TooShort
+from ...signal.bad_channels import max_bad_channels
+from ...signal.clean_signal import CleanSignal
+from ...signal.cleaning import MIN_PROBE_SECONDS, clean
+from ...signal.quality import ChannelState, channel_advice, listed
+from ...signal.recording import Recording
+from ...signal.sampling import between
+from ...signal.screening import MIN_STRETCH_SECONDS, screen
+from .arrivals import Arrivals
+from .contact import Contact
+from .rule import WINDOW_SECONDS
 
 MAX_VALUES_A_SECOND = 2**18
 """Channels times rate, such as 128 at 2,048 Hz. It bounds the buffer."""

@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from core.signal.bad_channels import max_bad_channels
-from core.signal.clean_signal import CleanSignal
+from ...signal.bad_channels import max_bad_channels
+from ...signal.clean_signal import CleanSignal
 
 _FAULTY_SHARE = 1 / 3
 

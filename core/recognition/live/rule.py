@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import logsumexp
 
-from core.common.arrays import FloatArray
+from ...common.arrays import FloatArray
 
 MIN_SECONDS = 3.0
 MAX_SECONDS = 30.0

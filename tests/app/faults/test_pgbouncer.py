@@ -8,7 +8,7 @@ import subprocess
 import pytest
 from sqlalchemy import make_url
 
-from app.entrances.cli.launch import free_port
+from app.entrypoints.cli.launch import free_port
 from app.usecases.maintenance.backup import write_backup
 from tests.cable import Cable
 from tests.service import at_once, fresh_probe, refusal, wait_for

@@ -8,7 +8,7 @@ import threading
 import numpy as np
 import pytest
 
-from app.entrances.cli.launch import free_port
+from app.entrypoints.cli.launch import free_port
 from app.records.models.store import load_model
 from tests.service import wait_for
 

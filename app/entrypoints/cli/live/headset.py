@@ -1,0 +1,86 @@
+"""What every live source shares: its EEG channels, in microvolts, and waiting for samples."""
+
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
+
+import numpy as np
+
+from app.entrypoints.cli.output import warn
+from core.common.arrays import FloatArray
+from core.common.errors import UnreadableRecording
+from core.readers.channels.columns import Column
+from core.readers.channels.selection import select_eeg
+from core.readers.common.hints import checked
+from core.readers.common.notes import Notes
+from core.readers.common.units import scale_to_microvolts
+from core.signal.recording import Hints
+from eegauth.arrays import pack_samples
+
+_POLL_SECONDS = 0.1
+_SILENCE_SECONDS = 5.0
+
+TIME, COUNTER = -2, -1
+"""A block is the EEG rows, then these two: seconds, and a packet counter or NaN."""
+
+
+class Headset(ABC):
+    """`sfreq` and `channels` are known inside `streaming`."""
+
+    sfreq: float
+    channels: tuple[str, ...]
+
+    def __init__(self, hints: Hints) -> None:
+        self.hints = checked(hints)
+        self._warned: set[str] = set()
+
+    @abstractmethod
+    def streaming(self) -> AbstractContextManager[None]: ...
+
+    @abstractmethod
+    def _pull(self) -> FloatArray:
+        """What has arrived, without waiting: a row for each described column, time and counter."""
+
+    def _describe(self, columns: Sequence[Column], sfreq: float) -> None:
+        eeg = select_eeg(columns, self.hints)
+        self.sfreq, self.channels = sfreq, eeg.names
+        self._rows = [*eeg.indexes, TIME, COUNTER]
+        self._units = [self.hints.unit or unit for unit in eeg.units]
+        self._warn(eeg.warnings)
+
+    def take(self, seconds: float, tick: Callable[[float], None] = lambda _: None) -> FloatArray:
+        """A block of at least `seconds`. `tick` is told how many are left."""
+        wanted = round(seconds * self.sfreq)
+        blocks: list[FloatArray] = []
+        have = 0
+        while have < wanted:
+            tick((wanted - have) / self.sfreq)
+            blocks.append(self._next_block())
+            have += blocks[-1].shape[1]
+        block, notes = np.hstack(blocks), Notes()
+        scale_to_microvolts(block[:TIME], self._units, self.sfreq, notes)
+        self._warn(notes.warnings)
+        return block
+
+    def record(self, seconds: float, tick: Callable[[float], None]) -> bytes:
+        """The next `seconds` as a file. From time and counter, the server finds what was lost."""
+        self._pull()  # what has piled up is from before the countdown
+        block = self.take(seconds, tick)[:, : round(seconds * self.sfreq)]
+        names = [*self.channels, "time (s)", "counter"]
+        rows = len(names) - int(np.isnan(block[COUNTER]).all())
+        return pack_samples(block[:rows], channel_names=names[:rows], sfreq=self.sfreq, unit="uV")
+
+    def _next_block(self) -> FloatArray:
+        deadline = time.monotonic() + _SILENCE_SECONDS
+        while time.monotonic() < deadline:
+            time.sleep(_POLL_SECONDS)
+            if (block := self._pull()).size:
+                return block[self._rows]
+        raise UnreadableRecording(
+            f"The headset sent nothing for {_SILENCE_SECONDS:g} s. Check its battery and range."
+        )
+
+    def _warn(self, warnings: Sequence[str]) -> None:
+        warn((warning for warning in warnings if warning not in self._warned), stderr=True)
+        self._warned.update(warnings)

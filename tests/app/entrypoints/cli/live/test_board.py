@@ -1,0 +1,121 @@
+"""BrainFlow's playback and synthetic boards stand in for hardware. They run in real time."""
+
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from core.readers.reading import read_recording
+from core.signal.recording import Hints
+from core.signal.simulation import CHANNELS
+from eegauth import Client
+from tests.live import fresh, new_gallery, trained_gallery
+
+pytest.importorskip("brainflow", reason="needs the `headset` extra")
+
+from app.entrypoints.cli.live.board import Board
+
+SFREQ = 250
+SITES = f"--channel-names={','.join(CHANNELS)}"
+
+
+def cyton_file(path, samples, keep=slice(None)):
+    """BrainFlow's rows for a Cyton: a counter, 8 channels, and the time last but one."""
+    table = np.zeros((24, samples.shape[1]))
+    ticks = np.arange(samples.shape[1])
+    table[0], table[1:9], table[22] = ticks % 256, samples, 1.7e9 + ticks / SFREQ
+    np.savetxt(path, table.T[keep], "%.6f", "\t")
+    return {"file": str(path), "master_board": "cyton"}
+
+
+def playback(options):
+    return ["--board=playback-file", *(f"--board-option={k}={v}" for k, v in options.items())]
+
+
+def test_a_login_straight_from_a_board(command, live_server, tmp_path):
+    board = playback(cyton_file(tmp_path / "board.csv", fresh(5, 40, sfreq=SFREQ).samples))
+    gallery = f"--gallery={trained_gallery(live_server)}"
+    outcome = command("verify", "sim-5", *board, SITES, gallery, "--seconds=4", "--json")
+    assert (outcome.status, outcome.json["quality"]["usable_seconds"]) == (0, 4)
+    assert "8 of 8 electrodes are good" in outcome.err
+
+
+def test_a_loose_electrode_is_named_and_the_sitting_is_dated(command, live_server, tmp_path):
+    samples = fresh(5, 40, sfreq=SFREQ).samples
+    samples[6] = 187_500
+    board = playback(cyton_file(tmp_path / "board.csv", samples))
+    gallery = f"--gallery={new_gallery(live_server, channels=['Fp1', 'Fp2', 'C3', 'C4'])}"
+    outcome = command("enroll", "sim-5", *board, gallery, "--seconds=3")
+    assert "7 of 8 electrodes are good.\n  O1 " in outcome.err
+    [stored] = command("people", "show", "sim-5", gallery, "--json").json["recordings"]
+    assert (stored["usable_seconds"], len(stored["session"].split("-"))) == (3, 3)
+
+
+def test_nothing_is_recorded_without_contact(command, tmp_path):
+    board = playback(cyton_file(tmp_path / "board.csv", np.zeros((8, 30 * SFREQ))))
+    assert "Nothing was recorded" in command("enroll", "sim-5", *board).error
+
+
+def test_a_board_that_falls_silent_or_does_not_open_is_an_error(command, tmp_path):
+    options = cyton_file(tmp_path / "board.csv", fresh(5, 0.2, sfreq=SFREQ).samples)
+    assert "sent nothing" in command("verify", "sim-5", *playback(options)).error
+    options["file"] = tmp_path / "gone.csv"
+    assert "BrainFlow failed" in command("verify", "sim-5", *playback(options)).error
+
+
+def read_from(board, seconds):
+    with board.streaming():
+        return read_recording([("", board.record(seconds, lambda _: None))])
+
+
+def test_packets_that_were_lost_become_a_gap(tmp_path):
+    samples = fresh(5, 10, sfreq=SFREQ).samples
+    options = cyton_file(tmp_path / "board.csv", samples, np.r_[:400, 425:2500])
+    recording = read_from(Board("playback-file", options, Hints()), 2)
+    assert (len(recording.breaks), recording.lost_seconds) == (1, 0.1)
+
+
+def test_the_synthetic_board_gives_its_own_sites_and_rate():
+    recording = read_from(Board("SYNTHETIC_BOARD", {}, Hints()), 1)
+    assert (recording.samples.shape, recording.sfreq) == ((16, 250), 250)
+    assert recording.channels[:3] == ("Fz", "C3", "Cz")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "advice"),
+    [
+        (["--board=no-such"], "muse-2"),
+        (["--board=synthetic", "--board-option=port=1"], "serial_port"),
+        (["--board=synthetic", "--board-option=timeout=soon"], "whole number"),
+        (["--board=playback-file"], "master_board"),
+        (["--board=synthetic", "--seconds=nan"], "--seconds"),
+        (["--board=synthetic", "probe.edf"], "not both"),
+    ],
+)
+def test_a_wrong_option_is_refused_before_any_board_opens(command, arguments, advice):
+    outcome = command("verify", "sim-5", *arguments)
+    assert advice in outcome.error
+    assert "Connecting" not in outcome.err
+
+
+def test_without_brainflow_the_error_names_the_extra(command, monkeypatch):
+    monkeypatch.setitem(sys.modules, "brainflow.board_shim", None)
+    monkeypatch.delitem(sys.modules, "app.entrypoints.cli.live.board")
+    assert "`headset` extra" in command("verify", "sim-5", "--board=synthetic").error
+
+
+def test_a_board_streams_into_a_capture(command, live_server, tmp_path):
+    board = playback(cyton_file(tmp_path / "board.csv", fresh(5, 40, sfreq=SFREQ).samples))
+    with Client(gallery=trained_gallery(live_server)) as client:
+        capture = client.create_capture("sim-5")
+        assert command("capture", capture.url, *board, SITES).status == 0
+        assert client.get_capture(capture.id).status == "accepted"
+
+
+def test_brainflow_loads_without_pkg_resources():
+    script = (
+        "import sys; sys.modules['pkg_resources'] = None; import app.entrypoints.cli.live.board"
+    )
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
