@@ -1,0 +1,8 @@
+"""Thresholds for each account, set by real days."""
+
+revision = "0005"
+down_revision = "0004"
+
+
+def upgrade() -> None:
+    pass

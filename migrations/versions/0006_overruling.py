@@ -1,0 +1,8 @@
+"""Recordings that an admin has overruled."""
+
+revision = "0006"
+down_revision = "0005"
+
+
+def upgrade() -> None:
+    pass
