@@ -113,6 +113,7 @@ class Person(Answer):
     sessions: int | None = None
     advice: str | None = None
     damaged: str | None = None
+    threshold: float | None = None
 
 
 @dataclass(frozen=True)
@@ -174,6 +175,7 @@ class Gallery(Answer):
     return_origins: list[str] = field(default_factory=list)
     confirmed_logins: dict[str, Any] | None = None
     warnings: list[str] = field(default_factory=list)
+    auto_retrain: bool = False
 
 
 @dataclass(frozen=True)

@@ -22,6 +22,7 @@ class Gallery(Table):
     hide_scores: Mapped[bool]
     lockout: Mapped[bool]
     adapt_templates: Mapped[bool]
+    auto_retrain: Mapped[bool]
     return_origins: Mapped[list[str]] = mapped_column(default=list)
     # Captures whose person the application confirmed: real trials of the right person.
     confirmed_attempts: Mapped[int] = mapped_column(default=0)

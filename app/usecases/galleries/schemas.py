@@ -37,7 +37,10 @@ class GalleryPolicy(Request):
     )
     lockout: bool = Field(default=True, description="Delay, then stop, attempts that keep failing.")
     adapt_templates: bool = Field(
-        default=False, description="Fold confidently verified probes into templates."
+        default=False, description="Adapt templates to confidently verified probes."
+    )
+    auto_retrain: bool = Field(
+        default=True, description="Retrain, with `if_no_worse`, as confirmed days come in."
     )
 
 
@@ -68,6 +71,7 @@ class GalleryFields(FromRow):
     hide_scores: bool
     lockout: bool
     adapt_templates: bool
+    auto_retrain: bool
     active_model: str | None
     created_at: datetime
 

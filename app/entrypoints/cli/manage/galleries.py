@@ -29,7 +29,8 @@ HideScores = Annotated[
     bool | None, Option("--hide-scores/--show-scores", help="For keys without `admin`.")
 ]
 Lockout = Annotated[bool | None, Option(help="Delay, then stop, attempts that keep failing.")]
-AdaptTemplates = Annotated[bool | None, Option(help="Fold confident logins into templates.")]
+AdaptTemplates = Annotated[bool | None, Option(help="Adapt templates to confident logins.")]
+AutoRetrain = Annotated[bool | None, Option(help="Retrain as confirmed days come in.")]
 ReturnOrigins = Annotated[
     list[str] | None,
     Option(
@@ -91,6 +92,7 @@ def create(
     hide_scores: HideScores = None,
     lockout: Lockout = None,
     adapt_templates: AdaptTemplates = None,
+    auto_retrain: AutoRetrain = None,
     return_origins: ReturnOrigins = None,
     as_json: options.AsJson = False,
 ) -> None:
@@ -105,6 +107,7 @@ def create(
         hide_scores=hide_scores,
         lockout=lockout,
         adapt_templates=adapt_templates,
+        auto_retrain=auto_retrain,
         return_origins=_origins(return_origins),
     )
     settings |= _rates(target_far, max_far)
@@ -122,6 +125,7 @@ def change(
     hide_scores: HideScores = None,
     lockout: Lockout = None,
     adapt_templates: AdaptTemplates = None,
+    auto_retrain: AutoRetrain = None,
     return_origins: ReturnOrigins = None,
     as_json: options.AsJson = False,
 ) -> None:
@@ -133,6 +137,7 @@ def change(
         hide_scores=hide_scores,
         lockout=lockout,
         adapt_templates=adapt_templates,
+        auto_retrain=auto_retrain,
         return_origins=_origins(return_origins),
     )
     policy |= _rates("none" if at_eer else target_far, max_far)
@@ -201,6 +206,7 @@ def _report(gallery: Gallery, as_json: bool) -> None:
             "Hides scores": gallery.hide_scores,
             "Locks out": gallery.lockout,
             "Adapts templates": gallery.adapt_templates,
+            "Retrains by itself": gallery.auto_retrain,
             "Returns to": gallery.return_origins,
         }
     )

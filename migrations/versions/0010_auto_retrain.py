@@ -1,0 +1,18 @@
+"""Galleries that retrain by themselves. A stored one does so only once its admin asks."""
+
+import sqlalchemy as sa
+from alembic import op
+
+revision = "0010"
+down_revision = "0009"
+
+
+def upgrade() -> None:
+    op.add_column(
+        "galleries",
+        sa.Column("auto_retrain", sa.Boolean(), nullable=False, server_default=sa.false()),
+    )
+
+
+def downgrade() -> None:
+    op.drop_column("galleries", "auto_retrain")
