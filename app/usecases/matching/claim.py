@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from sqlalchemy import and_, bindparam, select
 from sqlalchemy.orm import Session
 
-from app.platform.db.prepared import Prepared, entity
 from app.platform.errors import NotEnrolled, Undecryptable
 from app.platform.vault.cipher import Cipher
 from app.records.galleries.queries import get_gallery
@@ -23,7 +22,7 @@ from core.common.errors import EegAuthError
 from core.recognition.model import Model
 
 # One statement, so that the template belongs to the model even while a retrain switches over.
-_CLAIM = Prepared(
+_CLAIM = (
     select(Gallery, Person, StoredTemplate)
     .join_from(Gallery, Person)
     .outerjoin(
@@ -50,7 +49,7 @@ class Claim:
         return float(self.model.against({self.person.name: template})(frames)[0])
 
     def lock(self, session: Session) -> Person:
-        """The person's row as it is now, held until the commit."""
+        """The person's row as it is now, held until the commit, which stores its changes."""
         locked = lock_person(session, self.person)
         if locked is None:
             raise unknown_person(self.gallery.name, self.person.name)
@@ -69,14 +68,12 @@ def find_claim(
 
 
 def _rows(session: Session, gallery_name: str, name: str) -> tuple[Gallery, Person, StoredTemplate]:
-    found = _CLAIM.run(session, gallery=gallery_name, name=name)
+    found = session.execute(_CLAIM, {"gallery": gallery_name, "name": name}).first()
     if not found:
         get_gallery(session, gallery_name)
         raise unknown_person(gallery_name, name)
-    values = iter(found[0])
-    gallery, person = entity(Gallery, values), entity(Person, values)
-    stored = entity(StoredTemplate, values)
-    if stored.model_id is None:
+    gallery, person, stored = found
+    if stored is None:
         raise _why_no_template(session, gallery, person)
     return gallery, person, stored
 

@@ -1,10 +1,9 @@
 """What verification and identification share."""
 
-from sqlalchemy import bindparam, select, update
+from sqlalchemy import bindparam, select
 from sqlalchemy.orm import Session
 
 from app.platform import metrics
-from app.platform.db.prepared import Prepared, entity
 from app.platform.logs import log
 from app.records.audit import trail as audit
 from app.records.galleries.tables import Gallery
@@ -14,20 +13,21 @@ from app.records.replays.check import ReplayCheck
 from app.usecases.matching.schemas import Decision, Reason
 from app.usecases.submission import Form, Submission
 
-_THE_PERSON = Person.id == bindparam("person_id")
-_LOCK = Prepared(select(Person).where(_THE_PERSON).with_for_update(key_share=True))
-_COUNTS = ("accepts", "failures", "delayed_until")
-_SAVE = Prepared(update(Person).where(_THE_PERSON).values({n: bindparam(n) for n in _COUNTS}))
+_LOCK = (
+    select(Person)
+    .where(Person.id == bindparam("person_id"))
+    .with_for_update(key_share=True)
+    .execution_options(populate_existing=True)
+)
 
 
 def lock_person(session: Session, person: Person) -> Person | None:
     """Their row as it is now, held until the commit; None if they were erased meanwhile."""
-    found = _LOCK.run(session, person_id=person.id)
-    return entity(Person, iter(found[0])) if found else None
+    return session.scalar(_LOCK, {"person_id": person.id})
 
 
 def save_counts(session: Session, locked: Person) -> None:
-    _SAVE.run(session, person_id=locked.id, **{name: getattr(locked, name) for name in _COUNTS})
+    session.flush()
 
 
 def decide(session: Session, locked: Person, replay_check: ReplayCheck, matches: bool) -> Reason:

@@ -7,13 +7,7 @@ from app.records.replays.check import ReplayCheck
 from app.records.retries.idempotency import DECISION_SECONDS
 from app.usecases.context import Context
 from app.usecases.integrity.repair import repair_and_retry
-from app.usecases.matching.decisions import (
-    audit_decision,
-    decide,
-    lock_person,
-    save_counts,
-    shows_scores,
-)
+from app.usecases.matching.decisions import audit_decision, decide, lock_person, shows_scores
 from app.usecases.matching.ranking import rank
 from app.usecases.matching.schemas import Candidate, Identification, IdentifyForm, Reason
 from app.usecases.quality import QualityView
@@ -47,7 +41,6 @@ def identify(ctx: Context, submission: Submission[IdentifyForm]) -> Identificati
         reason = Reason.NO_MATCH
         if locked and replay_check and not lockout.is_locked(gallery, locked):
             reason = decide(session, locked, replay_check, score >= ranking.threshold)
-            save_counts(session, locked)
         listed = ranking.candidates if shows_scores(gallery, submission.caller) else []
         answer = Identification(
             person=locked.name if locked and reason is Reason.MATCH else None,

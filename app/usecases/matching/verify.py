@@ -13,12 +13,7 @@ from app.usecases.context import Context
 from app.usecases.integrity.repair import repair_and_retry
 from app.usecases.matching.adaptation import adapt_template_if_confident
 from app.usecases.matching.claim import Claim, find_claim
-from app.usecases.matching.decisions import (
-    audit_decision,
-    decide,
-    save_counts,
-    shows_scores,
-)
+from app.usecases.matching.decisions import audit_decision, decide, shows_scores
 from app.usecases.matching.schemas import Reason, Verification, VerifyForm
 from app.usecases.quality import QualityView
 from app.usecases.submission import Submission
@@ -77,7 +72,6 @@ def _settle(session: Session, claim: Claim, locked: Person, attempt: _Attempt) -
     matches = attempt.score >= claim.model.calibration.threshold
     reason = decide(session, locked, attempt.replay_check, matches)
     lockout.count_attempt(claim.gallery, locked, accepted=reason is Reason.MATCH)
-    save_counts(session, locked)
     return reason
 
 
