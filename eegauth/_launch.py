@@ -1,25 +1,26 @@
 """Starts the server's code, in processes of its own.
 
 `app`, `core` and `migrations` are names that other projects use, so the wheel keeps them inside
-this package, and only these processes put them on their path. The client never does.
+this package, and only these processes put them on their path. The client and the library
+never do.
 """
 
 import runpy
 import sys
 from pathlib import Path
 
+from ._bundled import ROOT
+
 _PACKAGES = ("app", "core", "migrations")
 
 
 def put_server_on_path() -> None:
-    here = Path(__file__).resolve().parent
-    root = here / "_bundled" if (here / "_bundled").is_dir() else here.parent  # or a checkout
     for name in _PACKAGES:
         loaded = sys.modules.get(name)
-        if loaded and root / name not in map(_resolved, getattr(loaded, "__path__", ())):
+        if loaded and ROOT / name not in map(_resolved, getattr(loaded, "__path__", ())):
             raise ImportError(f"This process has a `{name}` of its own. Give eegauth another one.")
-    if sys.path[:1] != [str(root)]:
-        sys.path.insert(0, str(root))
+    if sys.path[:1] != [str(ROOT)]:
+        sys.path.insert(0, str(ROOT))
 
 
 def command_for(module: str) -> list[str]:

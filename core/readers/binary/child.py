@@ -19,6 +19,8 @@ _BYTES_PER_SECOND = 2**21
 
 def run_module(module: str, data: bytes) -> Arrays:
     """`module` calls `serve` when it is run as a program."""
+    # The library loads `core` under a longer name. The child has a path of its own, and need not.
+    module = module[module.rindex("core.readers.") :]
     child = subprocess.run(
         [sys.executable, "-P", "-m", module],
         input=data,
