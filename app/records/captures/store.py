@@ -2,12 +2,11 @@
 
 import time
 from collections.abc import Sequence
-from enum import Enum
 
-from sqlalchemy import bindparam, delete, func, insert, select, update
+from sqlalchemy import bindparam, delete, func, select
 from sqlalchemy.orm import Session, defer
 
-from app.platform.db.prepared import Prepared, entity, prepared_insert
+from app.platform.db.prepared import Prepared, prepared_insert
 from app.platform.vault.cipher import Cipher, Row
 from app.records.captures.tables import OPEN, Capture, CapturePiece, Status
 from core.common.arrays import pack, unpack
@@ -15,24 +14,8 @@ from core.signal.clean_signal import SFREQ, CleanSignal
 
 _THE_CAPTURE = Capture.id == bindparam("capture_id")
 _ITS_PIECES = CapturePiece.capture_id == bindparam("capture_id")
-_CHANGING = (
-    *("person_id", "status", "reason", "seconds", "sfreq", "next_offset", "quality", "advice"),
-    *(
-        "model",
-        "grade",
-        "decided_at",
-        "confirmed",
-        "recording",
-        "warnings",
-        "due_at",
-        "version",
-        "state",
-    ),
-)
-_COLUMNS = [column.name for column in Capture.__table__.columns]
-_FIND = Prepared(select(Capture).where(_THE_CAPTURE))
+_FIND = select(Capture).where(_THE_CAPTURE)
 _LOCK = Prepared(select(Capture.version).where(_THE_CAPTURE).with_for_update(key_share=True))
-_SAVE = Prepared(update(Capture).where(_THE_CAPTURE).values({n: bindparam(n) for n in _CHANGING}))
 _ADD_PIECE = prepared_insert(CapturePiece)
 _PIECES = Prepared(
     select(CapturePiece.start, CapturePiece.signal).where(_ITS_PIECES).order_by(CapturePiece.start)
@@ -47,12 +30,11 @@ class VersionConflict(Exception):
 def add(session: Session, capture: Capture) -> None:
     capture.status, capture.confirmed = Status.WAITING, False
     capture.seconds = capture.sfreq = capture.next_offset = capture.version = 0
-    session.connection().execute(insert(Capture), _values(capture, _COLUMNS))
+    session.add(capture)
 
 
 def find(session: Session, capture_id: str) -> Capture | None:
-    found = _FIND.run(session, capture_id=capture_id)
-    return entity(Capture, iter(found[0])) if found else None
+    return session.scalar(_FIND, {"capture_id": capture_id})
 
 
 def hold(session: Session, capture: Capture) -> None:
@@ -63,7 +45,8 @@ def hold(session: Session, capture: Capture) -> None:
 
 def save(session: Session, held: Capture) -> None:
     held.version += 1
-    _SAVE.run(session, capture_id=held.id, **_values(held, _CHANGING))
+    session.add(held)
+    session.flush()
 
 
 def add_pieces(
@@ -113,12 +96,6 @@ def forget(session: Session, gallery: str, name: str) -> int:
     """Delete the captures under this name, also of someone who has not finished a first one."""
     statement = delete(Capture).filter_by(gallery=gallery, person=name)
     return session.connection().execute(statement).rowcount
-
-
-def _values(capture: Capture, names: Sequence[str]) -> dict[str, object]:
-    """Plain ones: PostgreSQL's driver would write an enumeration's name, not its value."""
-    values = {name: getattr(capture, name) for name in names}
-    return {name: v.value if isinstance(v, Enum) else v for name, v in values.items()}
 
 
 def _piece_row(capture: Capture, start: int) -> Row:
