@@ -21,7 +21,9 @@ _AMONG_PEOPLE = 2  # about one impostor in 100 gets this far; a lower bar lets t
 _MARGIN = 0.1  # of the way from the threshold to the median genuine score
 
 
-def should_adapt(model: Model, anchor_score: float, score: float) -> bool:
+def should_adapt(
+    model: Model, anchor_score: float, score: float, own_threshold: float | None = None
+) -> bool:
     """Whether to learn from a probe, by its scores against the enrolled and current template.
 
     Both must clear the threshold with a margin, and be a score that impostors rarely reach.
@@ -29,7 +31,8 @@ def should_adapt(model: Model, anchor_score: float, score: float) -> bool:
     calibration = model.calibration
     curve = calibration.validation["curve"]
     median = curve["thresholds"][min(bisect_left(curve["frr"], 0.5), len(curve["frr"]) - 1)]
-    with_margin = calibration.threshold + _MARGIN * abs(median - calibration.threshold)
+    threshold = calibration.threshold_with(own_threshold)
+    with_margin = threshold + _MARGIN * abs(median - threshold)
     bar = max(with_margin, calibration.identification_threshold(_AMONG_PEOPLE))
     return min(anchor_score, score) >= bar
 

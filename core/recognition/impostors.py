@@ -12,6 +12,8 @@ from .validation import cut_probes
 
 CHECKED_PEOPLE = 40
 """How many people's templates one person is scored against, however large the gallery."""
+KEPT_PEOPLE = 60
+"""Only the newest people's scores are kept, so that a check costs the same in any gallery."""
 
 
 def impostor_scores(

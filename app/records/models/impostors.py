@@ -88,6 +88,16 @@ def mark_easily_matched(
     )
 
 
+def own_thresholds(
+    session: Session, model_id: str | None, person_ids: Collection[str]
+) -> dict[str, float]:
+    """For those of these people whose threshold is above the model's."""
+    query = select(EasilyMatched.person_id, EasilyMatched.threshold).where(
+        EasilyMatched.model_id == model_id, EasilyMatched.person_id.in_(person_ids)
+    )
+    return {person_id: own for person_id, own in session.execute(query) if own is not None}
+
+
 def easily_matched(session: Session, model_id: str) -> list[str]:
     names = select(Person.name).join(EasilyMatched).where(EasilyMatched.model_id == model_id)
     return list(session.scalars(names.order_by(Person.name)))

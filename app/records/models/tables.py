@@ -100,7 +100,12 @@ class ImpostorRow(_OfModelAndPerson):
 
 
 class EasilyMatched(_OfModelAndPerson):
+    """An account that others open too often."""
+
     __tablename__ = "easily_matched"
+
+    threshold: Mapped[float | None]
+    """Its own. Null in a model that raised everyone's threshold instead."""
 
 
 class LeftOut(Table):

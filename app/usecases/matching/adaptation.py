@@ -1,4 +1,4 @@
-"""Folds a verified probe into its person's template, where the gallery asks for that."""
+"""Adds a verified probe to its person's template, where the gallery asks for that."""
 
 from contextlib import suppress
 
@@ -20,20 +20,28 @@ from app.records.people.tables import Role, StoredRecording
 from app.records.templates import store as templates
 from app.usecases.context import Context
 from app.usecases.matching.claim import Claim
+from core.common.arrays import FloatArray
 from core.common.errors import EegAuthError
 from core.recognition.adaptation import MAX_PROBES, excerpt, should_adapt
 from core.signal.clean_signal import CleanSignal
 
 
 def adapt_template_if_confident(
-    ctx: Context, caller: Caller, claim: Claim, probe: CleanSignal, source: Source
+    ctx: Context,
+    caller: Caller,
+    claim: Claim,
+    probe: CleanSignal,
+    source: Source,
+    frames: FloatArray | None = None,
 ) -> None:
+    """`frames` are the probe's, if the caller has them."""
     if not claim.gallery.adapt_templates:
         return
     # The probe is spent by now, so a failure here must not cost the person their login.
     with suppress(EegAuthError, *UNREACHABLE):
-        frames = claim.model.frames(probe)
-        if should_adapt(claim.model, claim.score(frames, adapted=False), claim.score(frames)):
+        frames = claim.model.frames(probe) if frames is None else frames
+        scores = claim.score(frames, adapted=False), claim.score(frames)
+        if should_adapt(claim.model, *scores, own_threshold=claim.threshold):
             _adapt_template(ctx, caller, claim, probe, source)
 
 

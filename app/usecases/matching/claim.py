@@ -10,6 +10,7 @@ from app.platform.vault.cipher import Cipher
 from app.records.galleries.queries import get_gallery
 from app.records.galleries.tables import Gallery
 from app.records.models.queue import no_model
+from app.records.models.tables import EasilyMatched
 from app.records.people import lockout
 from app.records.people.queries import remaining_seconds, unknown_person
 from app.records.people.tables import Person
@@ -19,17 +20,22 @@ from app.usecases.context import Context
 from app.usecases.matching.decisions import lock_person
 from core.common.arrays import FloatArray
 from core.common.errors import EegAuthError
+from core.recognition.live.rule import Rule
 from core.recognition.model import Model
 
 # One statement, so that the template belongs to the model even while a retrain switches over.
 _CLAIM = (
-    select(Gallery, Person, StoredTemplate)
+    select(Gallery, Person, StoredTemplate, EasilyMatched.threshold)
     .join_from(Gallery, Person)
     .outerjoin(
         StoredTemplate,
         and_(
             StoredTemplate.person_id == Person.id, StoredTemplate.model_id == Gallery.active_model
         ),
+    )
+    .outerjoin(
+        EasilyMatched,
+        and_(EasilyMatched.person_id == Person.id, EasilyMatched.model_id == Gallery.active_model),
     )
     .where(Gallery.name == bindparam("gallery"), Person.name == bindparam("name"))
 )
@@ -42,6 +48,12 @@ class Claim:
     stored: StoredTemplate
     model: Model
     cipher: Cipher
+    threshold: float
+    """The model's, or the account's own if that is higher."""
+
+    @property
+    def live_rule(self) -> Rule:
+        return self.model.calibration.live_rule_at(self.threshold)
 
     def score(self, frames: FloatArray, *, adapted: bool = True) -> float:
         adapted &= self.gallery.adapt_templates
@@ -60,22 +72,18 @@ def find_claim(
     ctx: Context, session: Session, gallery_name: str, name: str, *, even_if_locked: bool = False
 ) -> Claim:
     """Refuses a person who cannot be verified now."""
-    gallery, person, stored = _rows(session, gallery_name, name)
-    if not even_if_locked:
-        lockout.require_unlocked(gallery, person)
-    model = ctx.models.active(session, gallery)
-    return Claim(gallery, person, stored, model, ctx.vault.cipher(person))
-
-
-def _rows(session: Session, gallery_name: str, name: str) -> tuple[Gallery, Person, StoredTemplate]:
     found = session.execute(_CLAIM, {"gallery": gallery_name, "name": name}).first()
     if not found:
         get_gallery(session, gallery_name)
         raise unknown_person(gallery_name, name)
-    gallery, person, stored = found
+    gallery, person, stored, own_threshold = found
     if stored is None:
         raise _why_no_template(session, gallery, person)
-    return gallery, person, stored
+    if not even_if_locked:
+        lockout.require_unlocked(gallery, person)
+    model = ctx.models.active(session, gallery)
+    threshold = model.calibration.threshold_with(own_threshold)
+    return Claim(gallery, person, stored, model, ctx.vault.cipher(person), threshold)
 
 
 def _why_no_template(session: Session, gallery: Gallery, person: Person) -> EegAuthError:

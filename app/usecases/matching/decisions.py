@@ -44,18 +44,44 @@ def shows_scores(gallery: Gallery, caller: Caller) -> bool:
 
 
 def audit_decision(
-    session: Session, submission: Submission[Form], person: Person | None, decision: Decision
+    session: Session,
+    caller: Caller,
+    action: str,
+    *,
+    gallery: str,
+    person: str | None,
+    outcome: str,
+    model: str | None,
+    grade: str | None,
+    target: str | None = None,
 ) -> None:
+    """Of an upload or of a capture."""
     audit.record(
+        session,
+        caller,
+        action,
+        gallery=gallery,
+        person=person,
+        outcome=outcome,
+        model=model,
+        target=target,
+    )
+    metrics.DECISIONS.labels(action, outcome).inc()
+    if outcome == Reason.MATCH and grade == "unfit":
+        fields = {"gallery": gallery, "model": model, "grade": grade}
+        log.warning("An unfit model accepted a probe", extra={"fields": fields})
+
+
+def audit_answer(
+    session: Session, submission: Submission[Form], person: Person | None, answer: Decision
+) -> None:
+    audit_decision(
         session,
         submission.caller,
         submission.action,
         gallery=submission.gallery,
         person=person.name if person else None,
-        outcome=decision.reason,
-        model=decision.model,
+        outcome=answer.reason,
+        model=answer.model,
+        grade=answer.grade,
     )
-    metrics.DECISIONS.labels(submission.action, decision.reason).inc()
-    if decision.reason is Reason.MATCH and decision.grade == "unfit":
-        fields = {"gallery": submission.gallery, "model": decision.model, "grade": decision.grade}
-        log.warning("An unfit model accepted a probe", extra={"fields": fields})

@@ -7,7 +7,7 @@ from app.records.replays.check import ReplayCheck
 from app.records.retries.idempotency import DECISION_SECONDS
 from app.usecases.context import Context
 from app.usecases.integrity.repair import repair_and_retry
-from app.usecases.matching.decisions import audit_decision, decide, lock_person, shows_scores
+from app.usecases.matching.decisions import audit_answer, decide, lock_person, shows_scores
 from app.usecases.matching.ranking import rank
 from app.usecases.matching.schemas import Candidate, Identification, IdentifyForm, Reason
 from app.usecases.quality import QualityView
@@ -57,5 +57,5 @@ def identify(ctx: Context, submission: Submission[IdentifyForm]) -> Identificati
         )
         if locked:
             retry.keep(session, locked, answer, DECISION_SECONDS, names_others=True)
-        audit_decision(session, submission, None if reason is Reason.NO_MATCH else locked, answer)
+        audit_answer(session, submission, None if reason is Reason.NO_MATCH else locked, answer)
     return answer

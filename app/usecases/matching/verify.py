@@ -13,10 +13,11 @@ from app.usecases.context import Context
 from app.usecases.integrity.repair import repair_and_retry
 from app.usecases.matching.adaptation import adapt_template_if_confident
 from app.usecases.matching.claim import Claim, find_claim
-from app.usecases.matching.decisions import audit_decision, decide, shows_scores
+from app.usecases.matching.decisions import audit_answer, decide, shows_scores
 from app.usecases.matching.schemas import Reason, Verification, VerifyForm
 from app.usecases.quality import QualityView
 from app.usecases.submission import Submission
+from core.common.arrays import FloatArray
 from core.signal.clean_signal import CleanSignal
 from core.signal.long_probes import clean_probe
 from core.signal.quality import Quality
@@ -39,10 +40,12 @@ def verify(ctx: Context, submission: Submission[VerifyForm]) -> Verification:
         reason = _settle(session, claim, locked, attempt)
         answer = _answer(submission.caller, claim, attempt, reason)
         retry.keep(session, claim.person, answer, DECISION_SECONDS)
-        audit_decision(session, submission, claim.person, answer)
+        audit_answer(session, submission, claim.person, answer)
 
     if answer.accepted:
-        adapt_template_if_confident(ctx, submission.caller, claim, attempt.probe, attempt.recording)
+        adapt_template_if_confident(
+            ctx, submission.caller, claim, attempt.probe, attempt.recording, attempt.frames
+        )
     return answer
 
 
@@ -50,6 +53,7 @@ def verify(ctx: Context, submission: Submission[VerifyForm]) -> Verification:
 class _Attempt:
     recording: Recording
     probe: CleanSignal
+    frames: FloatArray
     quality: Quality
     score: float
     replay_check: ReplayCheck
@@ -62,14 +66,14 @@ def _score(session: Session, claim: Claim, recording: Recording) -> _Attempt:
     frames = claim.model.frames(probe)
     replay_check = ReplayCheck(session, claim.cipher, claim.person, probe)
     score = claim.score(frames)
-    if score >= claim.model.calibration.threshold:
+    if score >= claim.threshold:
         replay_check.cover(recording)
-    return _Attempt(recording, probe, quality, score, replay_check)
+    return _Attempt(recording, probe, frames, quality, score, replay_check)
 
 
 def _settle(session: Session, claim: Claim, locked: Person, attempt: _Attempt) -> Reason:
     lockout.require_unlocked(claim.gallery, locked)
-    matches = attempt.score >= claim.model.calibration.threshold
+    matches = attempt.score >= claim.threshold
     reason = decide(session, locked, attempt.replay_check, matches)
     lockout.count_attempt(claim.gallery, locked, accepted=reason is Reason.MATCH)
     return reason
@@ -81,7 +85,7 @@ def _answer(caller: Caller, claim: Claim, attempt: _Attempt, reason: Reason) -> 
         accepted=reason is Reason.MATCH,
         reason=reason,
         score=attempt.score if shows_scores(claim.gallery, caller) else None,
-        threshold=claim.model.calibration.threshold,
+        threshold=claim.threshold,
         model=claim.stored.model_id,
         grade=claim.model.calibration.grade,
         quality=QualityView(**attempt.quality.to_json()),

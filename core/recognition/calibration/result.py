@@ -40,7 +40,15 @@ class Calibration:
 
     @property
     def live_rule(self) -> Rule:
-        return Rule.of(self.threshold, self.live, self.tail)
+        return self.live_rule_at(self.threshold)
+
+    def live_rule_at(self, threshold: float) -> Rule:
+        """For an account with this threshold."""
+        return Rule.of(threshold, self.live, self.tail)
+
+    def threshold_with(self, own: float | None) -> float:
+        """An account's own threshold can only raise the model's."""
+        return self.threshold if own is None else max(own, self.threshold)
 
     def identification_threshold(self, n_people: int) -> float:
         """A stranger has one chance per person, so the bar rises with the gallery."""
