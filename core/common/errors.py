@@ -40,3 +40,9 @@ class PoorQuality(EegAuthError):
 
 class NotEnoughPeople(EegAuthError):
     code = "not_enough_people"
+
+
+class MissingPlugin(EegAuthError):
+    """A feature set or method of another package is not installed, or does not load."""
+
+    code = "missing_plugin"

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import Field, field, fields
+from dataclasses import Field, field, fields, replace
 from typing import Any, TypeVar
 
 from .errors import InvalidRequest
@@ -27,7 +27,11 @@ def one_of(default: str, *others: str) -> str:
 
 
 def names_of(kind: Any) -> list[str]:
-    return [parameter.name for parameter in fields(kind)]
+    return [parameter.name for parameter in _parameters(kind)]
+
+
+def values_of(configured: Any) -> dict[str, Value]:
+    return {name: getattr(configured, name) for name in names_of(configured)}
 
 
 def former_values(kind: Any) -> dict[str, Value]:
@@ -36,8 +40,13 @@ def former_values(kind: Any) -> dict[str, Value]:
 
 
 def configure(kind: Any, params: Mapping[str, Value]) -> Any:
-    """An instance of the dataclass `kind` with those of `params` that are its fields."""
-    return kind(**{p.name: _checked(p, params[p.name]) for p in fields(kind) if p.name in params})
+    """An instance of a dataclass, or a copy of one, with those of `params` that are its own."""
+    given = {p.name: _checked(p, params[p.name]) for p in _parameters(kind) if p.name in params}
+    return kind(**given) if isinstance(kind, type) else replace(kind, **given)
+
+
+def _parameters(kind: Any) -> list[Field[Any]]:
+    return [each for each in fields(kind) if isinstance(each.default, Value)]
 
 
 def _checked(parameter: Field[Any], given: Value) -> Value:

@@ -37,3 +37,10 @@ class FeatureSet(ABC):
     def transform(self, state: Arrays, extracted: FloatArray) -> FloatArray:
         """The frames that a method sees, (n_frames, n_features)."""
         return (extracted - state["mean"]) / state["scale"]
+
+    def to_arrays(self, state: Arrays) -> Arrays:
+        """What `fit` gave, in plain arrays for storage. Override both if it holds objects."""
+        return state
+
+    def from_arrays(self, stored: Arrays) -> Arrays:
+        return stored

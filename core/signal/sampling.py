@@ -18,6 +18,12 @@ def spread(n: int, limit: int) -> list[int]:
     return np.linspace(0, n - 1, limit).round().astype(int).tolist()
 
 
+def covering_starts(total: int, size: int, hop: int) -> list[int]:
+    """Starts of windows, about `hop` apart, from the very beginning to the very end."""
+    hops = round((total - size) / hop)
+    return [round(k * ((total - size) / max(hops, 1))) for k in range(hops + 1)]
+
+
 def evenly(frames: FloatArray, limit: int) -> FloatArray:
     return frames if len(frames) <= limit else frames[spread(len(frames), limit)]
 

@@ -8,6 +8,7 @@ import numpy as np
 from ...common.arrays import FloatArray
 from ...common.errors import TooShort
 from ...signal.clean_signal import SFREQ
+from ...signal.sampling import covering_starts
 
 Band = tuple[int, int]
 """From the first frequency in Hz up to, but without, the second."""
@@ -29,12 +30,12 @@ def frame_spectra(segments: Sequence[FloatArray]) -> Iterator[FloatArray]:
         segment[:, start : start + length]
         for segment in map(np.asfortranarray, segments)  # makes each snapshot contiguous
         if (length := min(segment.shape[1], _SNAPSHOT)) >= _SNAPSHOT // 2
-        for start in _covering_starts(segment.shape[1], length, _SNAPSHOT // 2)
+        for start in covering_starts(segment.shape[1], length, _SNAPSHOT // 2)
     ]
     if not snapshots:
         raise TooShort("The signal has no unbroken half second. Check the connection.")
     size = min(_SNAPSHOTS_PER_FRAME, len(snapshots))
-    firsts = _covering_starts(len(snapshots), size, hop=(_SNAPSHOTS_PER_FRAME + 1) // 2)
+    firsts = covering_starts(len(snapshots), size, hop=(_SNAPSHOTS_PER_FRAME + 1) // 2)
     for batch in range(0, len(firsts), _FRAMES_PER_BATCH):
         starts = firsts[batch : batch + _FRAMES_PER_BATCH]
         needed = snapshots[starts[0] : starts[-1] + size]
@@ -120,12 +121,6 @@ def _band_means(bands: tuple[Band, ...]) -> FloatArray:
     for i, (low, high) in enumerate(bands):
         means[low:high, i] = 1 / (high - low)
     return means
-
-
-def _covering_starts(total: int, size: int, hop: int) -> list[int]:
-    """Starts of windows, about `hop` apart, from the very beginning to the very end."""
-    hops = round((total - size) / hop)
-    return [round(k * ((total - size) / max(hops, 1))) for k in range(hops + 1)]
 
 
 @cache

@@ -26,7 +26,7 @@ def measure_windows(
     segments under a second, as a headset that drops packets gives.
     """
     frames = []
-    for segment in _stretches(segments, round(sfreq)):
+    for segment in long_stretches(segments, round(sfreq)):
         length = min(round(seconds * sfreq), segment.shape[1])
         windows = sliding_window_view(segment, length, axis=1)[:, :: round(step * sfreq)]
         batch = max(1, _BATCH_VALUES // (length * len(segment)))
@@ -37,7 +37,7 @@ def measure_windows(
     return np.concatenate(frames)
 
 
-def _stretches(segments: Sequence[FloatArray], shortest: int) -> list[FloatArray]:
+def long_stretches(segments: Sequence[FloatArray], shortest: int) -> list[FloatArray]:
     """At least one stretch of `shortest` samples or more; runs of shorter segments are joined."""
     stretches: list[FloatArray] = []
     for is_short, run in groupby(segments, lambda segment: segment.shape[1] < shortest):
