@@ -1,8 +1,12 @@
 """What a reader makes of a file."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from ..common.arrays import FloatArray
+
+MuseScale = Literal["standard", "mind-monitor", "brainflow-5.22", "as-recorded"]
+"""Whose microvolts a Muse's signal is read in. See `core.readers.common.muse_scale`."""
 
 
 @dataclass(frozen=True)
@@ -15,6 +19,11 @@ class Hints:
     unit: str | None = None
     legacy: bool = False
     """Choose and name channels as version 0.1.0 did. Only `core.readers.reading` sets it."""
+    layout: tuple[str, ...] | None = None
+    """The channels that the caller will ask for. Only `core.readers.reading` sets it."""
+    wiring: tuple[str, ...] | None = None
+    """The site on each of a board's pins, with `-` for an unused one, as a gallery states it."""
+    muse_scale: MuseScale = "standard"
 
 
 @dataclass(frozen=True, eq=False)

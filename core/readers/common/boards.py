@@ -29,13 +29,14 @@ class Board(NamedTuple):
 
 
 CYTON_SITES = "Fp1 Fp2 C3 C4 P7 P8 O1 O2"
+DAISY_SITES = f"{CYTON_SITES} F7 F8 F3 F4 T7 T8 P3 P4"
 MUSE_SITES = "TP9 AF7 AF8 TP10"
 
 BOARDS = (
     Board("synthetic", 32, 250, 16, "Fz C3 Cz C4 Pz PO7 Oz PO8 F5 F7 F3 F1 F2 F4 F6 F8"),
     Board("cyton", 24, 250, 8, CYTON_SITES),
     Board("ganglion", 15, 200, 4),
-    Board("cyton-daisy", 32, 125, 16, f"{CYTON_SITES} F7 F8 F3 F4 T7 T8 P3 P4"),
+    Board("cyton-daisy", 32, 125, 16, DAISY_SITES),
     Board("galea", 29, 250, 16, "F1 F2 C3 C4 P3 P4 O1 O2 Cz Pz X1 X2 X3 X4 X5 X6", first_channel=9),
     Board("ganglion-wifi", 25, 1600, 4),
     Board("cyton-wifi", 24, 1000, 8),
