@@ -8,7 +8,7 @@ from sqlalchemy.orm import Session
 
 from app.records.people.tables import Role, StoredRecording
 
-_ENOUGH = 3
+ENOUGH_SESSIONS = 3
 
 
 def count_sessions(session: Session, person_ids: Collection[str]) -> Counter[str]:
@@ -22,7 +22,7 @@ def count_sessions(session: Session, person_ids: Collection[str]) -> Counter[str
 
 
 def advice_for(sessions: int) -> str | None:
-    if not 0 < sessions < _ENOUGH:
+    if not 0 < sessions < ENOUGH_SESSIONS:
         return None
     so_far = "one session" if sessions == 1 else f"{sessions} sessions"
     return (

@@ -49,6 +49,8 @@ class StoredRecording(Table):
     bad_channels: Mapped[list[str]]
     fingerprint: Mapped[str]
     matches_person: Mapped[bool | None]
+    overruled: Mapped[bool] = mapped_column(default=False)
+    """An admin says that it is filed rightly, so it is used whatever training finds."""
     damaged: Mapped[bool] = mapped_column(default=False)
     created_at: Mapped[float] = mapped_column(default=time.time)
     signal: Mapped[bytes] = mapped_column(deferred=True)

@@ -1,20 +1,24 @@
 """Looking people up, and unlocking them."""
 
+from collections.abc import Sequence
+
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.platform.db.engine import Database
+from app.platform.errors import UnknownRecording
 from app.platform.fields import Page
 from app.records.audit import trail as audit
 from app.records.galleries.queries import get_gallery
 from app.records.galleries.tables import Gallery
 from app.records.keys.caller import Caller
-from app.records.models import left_out
+from app.records.models import impostors, left_out
+from app.records.models.tables import StoredModel
 from app.records.people import lockout
 from app.records.people.queries import get_person, remaining_seconds
 from app.records.people.sessions import advice_for, count_sessions
 from app.records.people.signals import recordings_of
-from app.records.people.tables import Person, Role
+from app.records.people.tables import Person, Role, StoredRecording
 from app.usecases.people.schemas import PeopleQuery, PersonDetail, PersonView, RecordingView, State
 
 
@@ -30,8 +34,7 @@ def page(db: Database, gallery_name: str, query: PeopleQuery) -> Page[PersonView
     with db.read() as session:
         gallery = get_gallery(session, gallery_name)
         found = session.scalars(people.order_by(Person.name).limit(query.limit + 1)).all()
-        sessions = count_sessions(session, [person.id for person in found])
-    items = [_view(gallery, person, sessions[person.id]) for person in found[: query.limit]]
+        items = _views(session, gallery, found[: query.limit])
     return Page(items=items, next=items[-1].person if len(found) > query.limit else None)
 
 
@@ -50,12 +53,22 @@ def unlock(db: Database, caller: Caller, gallery_name: str, name: str) -> Person
         return detail(session, gallery, person)
 
 
+def get_recording(
+    session: Session, caller: Caller, recording_id: str
+) -> tuple[StoredRecording, Person]:
+    query = select(StoredRecording, Person).join(Person).where(StoredRecording.id == recording_id)
+    for recording, person in session.execute(query):
+        if caller.reaches(person.gallery):
+            return recording, person
+    raise UnknownRecording("No recording has this id. GET /v1/people/{person} lists theirs.")
+
+
 def detail(session: Session, gallery: Gallery, person: Person) -> PersonDetail:
     recordings = [RecordingView.model_validate(row) for row in recordings_of(session, person)]
     kinds = left_out.kinds_of(session, gallery.active_model, [each.id for each in recordings])
     for recording in recordings:
         recording.left_out = kinds.get(recording.id)
-    view = _view(gallery, person, count_sessions(session, [person.id])[person.id])
+    [view] = _views(session, gallery, [person])
     return PersonDetail(**view.model_dump(), recordings=recordings)
 
 
@@ -67,14 +80,29 @@ def state_of(gallery: Gallery, person: Person) -> State:
     return State.ENROLLED if gallery.active_model else State.AWAITING_MODEL
 
 
-def _view(gallery: Gallery, person: Person, sessions: int) -> PersonView:
-    seconds = person.enrollment_seconds
+def _views(session: Session, gallery: Gallery, people: Sequence[Person]) -> list[PersonView]:
+    ids = [person.id for person in people]
+    sessions = count_sessions(session, ids)
+    own = impostors.own_thresholds(session, gallery.active_model, ids)
+    usual = session.scalar(select(StoredModel.threshold).filter_by(id=gallery.active_model))
+    return [
+        _view(gallery, each, sessions[each.id], own.get(each.id, usual), each.id in own)
+        for each in people
+    ]
+
+
+def _view(
+    gallery: Gallery, person: Person, sessions: int, threshold: float | None, is_own: bool
+) -> PersonView:
+    seconds, state = person.enrollment_seconds, state_of(gallery, person)
     locked = lockout.is_locked(gallery, person)
     return PersonView.model_validate(
         {
             "person": person.name,
             "gallery": gallery.name,
-            "state": state_of(gallery, person),
+            "state": state,
+            "threshold": threshold if state is State.ENROLLED else None,
+            "own_threshold": is_own,
             "usable_seconds": round(seconds or person.background_seconds, 3),
             "remaining_seconds": remaining_seconds(gallery, seconds) if seconds else 0.0,
             "sessions": sessions,

@@ -39,6 +39,7 @@ class RecordingView(FromRow):
     left_out: str | None = Field(
         default=None, description="How the active model's training found it misfiled, if it did."
     )
+    overruled: bool = Field(description="An admin has vouched for it, so it is never left out.")
     damaged: bool = Field(description="Its stored signal does not open, and is set aside.")
     created_at: datetime
 
@@ -47,6 +48,11 @@ class PersonView(BaseModel):
     person: str
     gallery: str
     state: State
+    threshold: float | None = Field(
+        description="The one that holds for this account: the model's, or higher. Null until "
+        "they can be verified."
+    )
+    own_threshold: bool = Field(description="Whether it is higher, since others matched too often.")
     usable_seconds: float
     remaining_seconds: float
     sessions: int = Field(description="How many session labels their enrollment has.")

@@ -22,7 +22,7 @@ def _view(session: Session, gallery: Gallery, row: StoredModel, staleness: Stale
     if misfiled:
         warnings.append(
             f"Training left out {len(misfiled)} recordings that look misfiled. `left_out` lists "
-            "them: delete them, and enroll them again under the right names."
+            "them: delete those that are, and enroll them under the right names. Overrule the rest."
         )
     return ModelView.model_validate(
         ModelFields.model_validate(row).model_dump()

@@ -14,10 +14,10 @@ from app.entrypoints.cli.output import (
     say,
     warn,
 )
-from app.entrypoints.cli.stages import stage_progress
 from app.entrypoints.cli.wording import in_command_words
 from core.common.errors import InvalidRequest
 from core.common.parameters import parse_params
+from core.common.progress import stage_progress
 from eegauth import Client, Model
 
 cli = typer.Typer()

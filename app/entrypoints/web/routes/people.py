@@ -12,12 +12,16 @@ from app.entrypoints.web.plumbing.dependencies import (
 )
 from app.entrypoints.web.plumbing.downloads import attachment, download
 from app.entrypoints.web.plumbing.openapi import takes_recording
+from app.entrypoints.web.plumbing.problems import problems
 from app.entrypoints.web.plumbing.uploads import submit
 from app.platform.fields import Page, PersonName, Text
 from app.usecases.enrollment import enroll as enrollment
 from app.usecases.enrollment.schemas import EnrollForm, Enrollment
+from app.usecases.logins.report import report
+from app.usecases.logins.schemas import LoginReport
 from app.usecases.people import erase, lookup
 from app.usecases.people.export import export_person
+from app.usecases.people.overruling import overrule
 from app.usecases.people.schemas import PeopleQuery, PersonDetail, PersonView
 
 router = APIRouter(prefix="/v1", tags=["people"])
@@ -60,6 +64,12 @@ def erase_person(
     erase.erase_person(ctx, caller, caller.choose(gallery), person)
 
 
+@router.get("/admin/logins")
+def report_logins(ctx: Ctx, caller: Admin, gallery: GalleryChoice = None) -> LoginReport:
+    """Rejections and thresholds over the gallery's life, and the accounts that need help."""
+    return report(ctx.db, caller.choose(gallery))
+
+
 @router.post("/admin/people/{person:path}/unlock", dependencies=QUERY_ONLY)
 def unlock_person(
     ctx: Ctx, caller: Admin, person: PersonName, gallery: GalleryChoice = None
@@ -91,3 +101,15 @@ def revert_adaptation(
 def delete_recording(ctx: Ctx, caller: Admin, id: Text) -> None:
     """Delete one recording, and rebuild the template. With their last, the person goes too."""
     erase.delete_recording(ctx, caller, id)
+
+
+@router.post("/admin/recordings/{id}/overrule", responses=problems(409))
+def overrule_recording(ctx: Ctx, caller: Admin, id: Text) -> PersonDetail:
+    """Vouch for a recording that was `left_out`: it joins the template, and every later model."""
+    return overrule(ctx, caller, id, overruled=True)
+
+
+@router.delete("/admin/recordings/{id}/overrule")
+def withdraw_overruling(ctx: Ctx, caller: Admin, id: Text) -> PersonDetail:
+    """Leave a recording to training's judgement again."""
+    return overrule(ctx, caller, id, overruled=False)
