@@ -22,6 +22,15 @@ def free_port() -> int:
         return int(listener.getsockname()[1])
 
 
+def require_free_port(host: str, port: int) -> None:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        socket.create_server((host, port), family=family).close()
+    except OSError as error:
+        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else "unknown host"
+        raise CannotStart(f"Cannot listen on {host}:{port}: {cause}. Try another --port.") from None
+
+
 class LocalServer:
     """It sees only the EEGAUTH_* settings given here, so it cannot touch anyone's real data."""
 
@@ -29,6 +38,8 @@ class LocalServer:
         self, home: Path, settings: Mapping[str, str], port: int | None = None, workers: int = 1
     ) -> None:
         port = port or free_port()
+        # Otherwise another server's answer could be taken for this one's.
+        require_free_port("127.0.0.1", port)
         self.url = f"http://127.0.0.1:{port}"
         home.mkdir(parents=True, exist_ok=True)
         self.log = home / f"server-{port}.log"

@@ -2,7 +2,6 @@
 
 import os
 import signal
-import socket
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -12,8 +11,8 @@ from typing import Annotated
 
 import typer
 
+from app.entrypoints.cli.launch import require_free_port
 from app.entrypoints.cli.output import counted, say
-from app.platform.errors import CannotStart
 
 _SHUTDOWN_SECONDS = 20
 # 1 is a rejected login, and 2 a command that could not run.
@@ -35,7 +34,8 @@ def serve(
     os.environ.pop(_METRICS_FOLDER, None)
     import uvicorn
 
-    _require_free(host, port)
+    # First, so that a generated admin key is never shown by a start that then fails.
+    require_free_port(host, port)
     _prepare_database()
     with _shared_metrics() if workers > 1 else nullcontext():
         address = f"[{host}]" if ":" in host else host
@@ -133,16 +133,6 @@ def _shared_metrics() -> Iterator[None]:
     with tempfile.TemporaryDirectory(prefix="eegauth-metrics-", ignore_cleanup_errors=True) as path:
         os.environ[_METRICS_FOLDER] = path
         yield
-
-
-def _require_free(host: str, port: int) -> None:
-    """Checked first, so that a generated admin key is never shown by a start that then fails."""
-    family = socket.AF_INET6 if ":" in host else socket.AF_INET
-    try:
-        socket.create_server((host, port), family=family).close()
-    except OSError as error:
-        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else "unknown host"
-        raise CannotStart(f"Cannot listen on {host}:{port}: {cause}. Try another --port.") from None
 
 
 def _prepare_database() -> None:

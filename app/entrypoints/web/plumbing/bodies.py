@@ -6,7 +6,7 @@ from typing import Any
 from fastapi import Request
 from python_multipart.multipart import parse_options_header
 
-from app.entrypoints.web.plumbing.load.lanes import Lanes
+from app.entrypoints.web.plumbing.load.pools import Pool, Pools
 from app.entrypoints.web.plumbing.multipart import Splitter
 from core.common.errors import InvalidRequest
 from core.readers.common.large_json import parse_json
@@ -16,6 +16,7 @@ Files = list[tuple[str, bytes]]
 HOW_TO_SEND = "Send the recording as the multipart field `file`, or as JSON with `samples`."
 _MAX_FIELD_BYTES = 2**16
 _BATCH_BYTES = 2**20
+_PAUSE_SECONDS = 0.03
 
 
 class JsonBody:
@@ -33,7 +34,7 @@ class FormBody:
         self._unsplit: list[bytes] = []
         self.size = 0
 
-    async def receive(self, request: Request, lanes: Lanes) -> None:
+    async def receive(self, request: Request, pools: Pools) -> None:
         """A long body is split as it arrives; a short one waits for the thread that decodes it."""
         waiting = 0
         async for chunk in request.stream():
@@ -41,7 +42,8 @@ class FormBody:
             self.size += len(chunk)
             waiting += len(chunk)
             if waiting > _BATCH_BYTES:
-                await lanes.between_logins(self._split)
+                await pools.after_logins(_PAUSE_SECONDS)
+                await pools.run(Pool.MULTIPART, request.state.caller.key_id, self._split)
                 waiting = 0
 
     def parse(self) -> tuple[dict[str, Any], Files]:
@@ -62,11 +64,11 @@ class FormBody:
         self._unsplit.clear()
 
 
-async def receive_body(request: Request, lanes: Lanes) -> JsonBody | FormBody:
+async def receive_body(request: Request, pools: Pools) -> JsonBody | FormBody:
     media_type, options = parse_options_header(request.headers.get("content-type"))
     if media_type.lower() == b"multipart/form-data" and options.get(b"boundary"):
         form = FormBody(options[b"boundary"])
-        await form.receive(request, lanes)
+        await form.receive(request, pools)
         return form
     if media_type.lower() != b"application/json":
         raise InvalidRequest(HOW_TO_SEND)

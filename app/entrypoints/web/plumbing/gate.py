@@ -1,14 +1,21 @@
-"""Guards everything under /v1 before a byte of the body is read: key, load, then size."""
+"""Guards every request before a byte of its body is read: key, size, then load."""
 
 import re
+from contextlib import ExitStack
 
 from anyio import CapacityLimiter, to_thread
 from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Receive, Scope, Send
 
+from app.entrypoints.web.plumbing.load.admission import (
+    Admission,
+    Quota,
+    quotas_of_capture,
+    quotas_of_key,
+)
 from app.entrypoints.web.plumbing.load.body import GuardedBody
-from app.entrypoints.web.plumbing.load.room import Room
-from app.entrypoints.web.plumbing.load.shares import Holders, holders_of_capture, holders_of_key
+from app.entrypoints.web.plumbing.load.connections import note_authenticated
+from app.entrypoints.web.plumbing.load.pools import Pools
 from app.platform.errors import Unauthenticated
 from app.records.keys import caller as keys
 from app.usecases.captures.tokens import authenticate_token
@@ -19,7 +26,7 @@ from core.signal.limits import MAX_JSON_BYTES, MAX_UPLOAD_BYTES
 
 MAX_COMMAND_BYTES = 64 * 2**10
 MAX_CHUNK_BYTES = 8 * 2**20
-_TOKEN_ROUTES = re.compile(r"/v1/captures/(?P<capture>[^/]+)/(signal|brief)")
+_TOKEN_ROUTES = re.compile(r"/v1/captures/(?P<capture>[^/]+)/(?P<action>signal|brief|stop)")
 _RECORDING_ROUTES = frozenset(
     ("/v1/enroll", "/v1/verify", "/v1/identify", "/v1/inspect", "/v1/admin/background")
 )
@@ -32,36 +39,53 @@ class Gate:
         self._key_threads = CapacityLimiter(4)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        path = scope.get("path", "").removeprefix(scope.get("root_path", ""))
-        if scope["type"] != "http" or not path.startswith("/v1/"):
+        if scope["type"] != "http":
+            scope["app"].state.pools = Pools(remote_database=not self._context.db.is_sqlite)
+            scope["app"].state.admission = Admission(self._context.settings.max_requests)
             await self.app(scope, receive, send)
             return
-        headers = Headers(scope=scope)
-        caller, holders = await to_thread.run_sync(
-            self._authenticate, path, _bearer(headers), limiter=self._key_threads
-        )
-        scope.setdefault("state", {})["caller"] = caller
-        if path.endswith("\n"):
-            # The router's patterns would match as if it were not there.
-            raise InvalidRequest("The path ends in a line break.")
-        is_admin = caller is not None and caller.may(keys.Scope.ADMIN)
-        room: Room = scope["app"].state.room
-        patience = self._context.settings.stall_seconds
-        body = GuardedBody(receive, _body_limit(path, headers), patience, room, holders)
+        path = scope["path"].removeprefix(scope.get("root_path", ""))
+        headers, state = Headers(scope=scope), scope.setdefault("state", {})
+        admission: Admission = scope["app"].state.admission
+        # Pages and health checks take no place: the limit on connections bounds them.
+        quotas: list[Quota] = []
+        capacities = [admission.sign_ins] if path.startswith("/oidc/") else []
+        if path.startswith("/v1/"):
+            caller, quotas = await self._authenticate(path, _bearer(headers))
+            state["caller"] = caller
+            note_authenticated(scope)
+            if path.endswith("\n"):
+                # The router's patterns would match as if it were not there.
+                raise InvalidRequest("The path ends in a line break.")
+            capacities = [admission.requests if caller else admission.chunks]
+            if caller and caller.may(keys.Scope.ADMIN) and path not in _RECORDING_ROUTES:
+                # So that the key which has filled the server can be revoked.
+                capacities.append(admission.admin_requests)
+
+        limit, stall_seconds = _body_limit(path, headers), self._context.settings.stall_seconds
+        body = GuardedBody(receive, limit, stall_seconds, admission.body_bytes, quotas)
         body.check_size(int(headers.get("content-length", 0)))
-        with room.place(holders, for_admin=is_admin and path not in _RECORDING_ROUTES):
+        with ExitStack() as place:
+            if capacities:
+                place.enter_context(admission.admit(quotas, *capacities))
+            # For a long poll, which sleeps without a thread and has a limit of its own.
+            state["release_place"] = place.close
             try:
                 await self.app(scope, body.receive, send)
             finally:
                 body.release()
 
-    def _authenticate(self, path: str, secret: str) -> tuple[keys.Caller | None, Holders]:
+    async def _authenticate(self, path: str, secret: str) -> tuple[keys.Caller | None, list[Quota]]:
         """A capture's own routes take its token and no key; all others a key and no token."""
+        db, threads = self._context.db, self._key_threads
         if route := _TOKEN_ROUTES.fullmatch(path):
-            key_id, gallery = authenticate_token(self._context.db, route["capture"], secret)
-            return None, holders_of_capture(route["capture"], key_id, gallery)
-        caller = authenticate(self._context.db, secret)
-        return caller, holders_of_key(caller)
+            capture_id = route["capture"]
+            opener = await to_thread.run_sync(
+                authenticate_token, db, capture_id, secret, limiter=threads
+            )
+            return None, quotas_of_capture(capture_id, *opener)
+        caller = await to_thread.run_sync(authenticate, db, secret, limiter=threads)
+        return caller, quotas_of_key(caller)
 
 
 def _bearer(headers: Headers) -> str:

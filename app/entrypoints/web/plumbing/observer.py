@@ -58,6 +58,8 @@ def _report(scope: Scope, status: int, seconds: float) -> None:
     route = getattr(scope.get("route"), "path_format", "other")
     caller = scope.get("state", {}).get("caller")
     metrics.LATENCY.labels(route, status).observe(seconds)
+    if status == 200 and route.endswith("/signal"):
+        return  # each capture would write a line a second
     fields = {
         "method": scope["method"],
         "route": route,

@@ -29,10 +29,18 @@ CODES = {
         "unknown_recording",
         "unknown_key",
         "unknown_capture",
+        "unknown_client",
         "not_found",
     ),
     405: ("method_not_allowed",),
-    409: ("no_model", "not_enrolled", "not_enough_people", "unfit_model", "conflict"),
+    409: (
+        "no_model",
+        "not_enrolled",
+        "not_enough_people",
+        "unfit_model",
+        "missing_plugin",
+        "conflict",
+    ),
     413: ("too_large",),
     422: (
         "unreadable_recording",
@@ -71,6 +79,7 @@ class Problem(BaseModel):
     retry_after: int | _Absent = _sometimes("With 429 and 503: seconds to wait.")
     quality: QualityView | _Absent = _sometimes("With `too_short` and `poor_quality`.")
     missing: list[str] | _Absent = _sometimes("With `missing_channels`: their names.")
+    plugin: str | _Absent = _sometimes("With `missing_plugin`: its name.")
     people_needed: int | _Absent = _sometimes("With `no_model` and `not_enough_people`.")
     remaining_seconds: float | _Absent = _sometimes("With `not_enrolled`: signal still needed.")
 

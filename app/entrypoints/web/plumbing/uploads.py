@@ -12,12 +12,12 @@ from fastapi import Request
 from pydantic import ValidationError
 
 from app.entrypoints.web.plumbing.bodies import HOW_TO_SEND, FormBody, JsonBody, receive_body
-from app.entrypoints.web.plumbing.load.lanes import (
-    Lane,
-    Lanes,
-    lane_for_bytes,
-    lane_for_files,
-    lane_for_signal,
+from app.entrypoints.web.plumbing.load.pools import (
+    Pool,
+    Pools,
+    pool_for_bytes,
+    pool_for_files,
+    pool_for_signal,
 )
 from app.entrypoints.web.plumbing.problems import invalid
 from app.platform import metrics
@@ -34,27 +34,27 @@ Result = TypeVar("Result")
 IDEMPOTENCY_KEY = r"^[ -~]{1,255}$"
 
 
-class _WrongLane(Exception):
-    def __init__(self, needed: Lane) -> None:
+class _WrongPool(Exception):
+    def __init__(self, needed: Pool) -> None:
         self.needed = needed
 
 
 @dataclass(frozen=True)
-class _InLane(Submission[Form]):
+class _InPool(Submission[Form]):
     """Use cases read the recording before they change anything, so they can be started again."""
 
-    lane: Lane = Lane.QUICK
+    pool: Pool = Pool.LOGINS
 
     def read(self, layout: Sequence[str] | None = None) -> Recording:
-        if self.lane < Lane.SLOW:
-            self._require(lane_for_files(content for _, content in self.files))
+        if self.pool < Pool.LARGE:
+            self._require(pool_for_files(content for _, content in self.files))
         recording = super().read(layout)
-        self._require(lane_for_signal(recording))
+        self._require(pool_for_signal(recording))
         return recording
 
-    def _require(self, needed: Lane) -> None:
-        if needed > self.lane:
-            raise _WrongLane(needed)
+    def _require(self, needed: Pool) -> None:
+        if needed > self.pool:
+            raise _WrongPool(needed)
 
 
 async def submit(
@@ -65,12 +65,12 @@ async def submit(
 ) -> Result:
     """Run `work` on the request's recording. The route's last word names it in the audit trail."""
     ctx: Context = request.app.state.context
-    lanes: Lanes = request.app.state.lanes
-    body = await receive_body(request, lanes)
-    lane = lane_for_bytes(body.size)
+    pools: Pools = request.app.state.pools
+    body = await receive_body(request, pools)
+    pool = pool_for_bytes(body.size)
 
     def run() -> Result:
-        submission = _parse(request, body, caller, form_type, lane)
+        submission = _parse(request, body, caller, form_type, pool)
         try:
             return work(ctx, submission)
         except EegAuthError as refusal:
@@ -79,14 +79,14 @@ async def submit(
 
     while True:
         try:
-            return await lanes.run(lane, caller.key_id, run)
-        except _WrongLane as moved:
+            return await pools.run(pool, caller.key_id, run)
+        except _WrongPool as moved:
             # It is decoded anew: while it queues, only bytes that the gate has counted are held.
-            lane = moved.needed
+            pool = moved.needed
 
 
 def _parse(
-    request: Request, body: JsonBody | FormBody, caller: Caller, form_type: type[Form], lane: Lane
+    request: Request, body: JsonBody | FormBody, caller: Caller, form_type: type[Form], pool: Pool
 ) -> Submission[Form]:
     fields, files = body.parse()
     samples = fields.pop("samples", None)
@@ -100,7 +100,7 @@ def _parse(
     if token is not None and not re.match(IDEMPOTENCY_KEY, token):
         raise InvalidRequest("An Idempotency-Key is 1 to 255 printable ASCII characters.")
     action = request.scope["path"].rpartition("/")[2]
-    return _InLane(action, caller, form, files, samples, token, lane=lane)
+    return _InPool(action, caller, form, files, samples, token, pool=pool)
 
 
 def _with_query(fields: dict[str, Any], request: Request, form_type: type[Form]) -> dict[str, Any]:

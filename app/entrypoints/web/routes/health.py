@@ -33,7 +33,7 @@ async def check_liveness() -> Health:
 @router.get("/readyz", responses=problems(503))
 async def check_readiness(ctx: Ctx, request: Request) -> Health:
     """There is room for a request, the database takes writes, and the master key opens it."""
-    request.app.state.room.require_space()
+    request.app.state.admission.require_space()
     with move_on_after(_READY_SECONDS):
         # On a thread of its own, so that it tells of the database and not of a queue.
         threads = request.app.state.health_thread

@@ -49,7 +49,7 @@ def test_a_body_past_the_limit_is_refused_declared_or_not(empty, monkeypatch):
 
 
 def test_too_many_bytes_in_flight_give_busy_until_they_are_gone(start, monkeypatch):
-    monkeypatch.setattr("app.entrypoints.web.plumbing.load.room._MAX_HELD_BYTES", 400_000)
+    monkeypatch.setattr("app.entrypoints.web.plumbing.load.admission._MAX_HELD_BYTES", 400_000)
     api = start()
     assert refusal(api.send("inspect", bytes(600_000))) == (503, "busy")
     for _ in range(3):

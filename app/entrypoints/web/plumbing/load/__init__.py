@@ -1,1 +1,1 @@
-"""What keeps one caller from starving the others: deadlines, fair shares, lanes."""
+"""What keeps one caller from starving the others: deadlines, quotas and thread pools."""

@@ -1,11 +1,11 @@
-"""Holds a request's body to its size, its pace and its share of memory, as it arrives."""
+"""Holds a request's body to its size, its pace and its quota of memory, as it arrives."""
 
 import asyncio
 
 from starlette.types import Message, Receive
 
-from app.entrypoints.web.plumbing.load.room import Room
-from app.entrypoints.web.plumbing.load.shares import Holders
+from app.entrypoints.web.plumbing.load.admission import Capacity, Quota
+from app.platform.errors import Busy
 from core.common.errors import InvalidRequest, TooLarge
 
 _MIN_BYTES_A_SECOND = 2048
@@ -15,13 +15,18 @@ _FREE_BYTES = 64 * 2**10
 
 class GuardedBody:
     def __init__(
-        self, receive: Receive, limit: int, stall_seconds: float, room: Room, holders: Holders
+        self,
+        receive: Receive,
+        limit: int,
+        stall_seconds: float,
+        memory: Capacity,
+        quotas: list[Quota],
     ) -> None:
         self._receive = receive
         self._limit = limit
-        self._stall_seconds = self._patience = stall_seconds
-        self._room = room
-        self._holders = holders
+        self._stall_seconds = self._seconds_left = stall_seconds
+        self._memory = memory
+        self._quotas = quotas
         self._received = self._held = 0
         self._complete = False
 
@@ -34,7 +39,9 @@ class GuardedBody:
         self._received += size
         self.check_size(self._received)
         if size and self._received > _FREE_BYTES:
-            self._room.hold_bytes(self._holders, size)
+            if not self._memory.allows(self._quotas, size):
+                raise Busy("The server is holding too many uploads. Try again shortly.", 5)
+            self._memory.take(self._quotas, size)
             self._held += size
         return message
 
@@ -46,14 +53,14 @@ class GuardedBody:
             )
 
     def release(self) -> None:
-        self._room.release_bytes(self._holders, self._held)
+        self._memory.take(self._quotas, -self._held)
 
     async def _in_time(self) -> Message:
-        """Waiting uses patience up and bytes earn it back, so a trickle ends as silence does."""
+        """Waiting uses time up and bytes earn it back, so a trickle ends as silence does."""
         clock = asyncio.get_running_loop().time
         started = clock()
         try:
-            async with asyncio.timeout(self._patience):
+            async with asyncio.timeout(self._seconds_left):
                 message = await self._receive()
         except TimeoutError:
             raise InvalidRequest(
@@ -61,5 +68,7 @@ class GuardedBody:
                 "Send it again."
             ) from None
         earned = len(message.get("body", b"")) / _MIN_BYTES_A_SECOND
-        self._patience = min(self._stall_seconds, self._patience - (clock() - started) + earned)
+        self._seconds_left = min(
+            self._stall_seconds, self._seconds_left - (clock() - started) + earned
+        )
         return message

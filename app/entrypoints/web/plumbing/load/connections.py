@@ -1,12 +1,18 @@
-"""Deadlines for what the application never sees: headers, unread bodies, unread answers."""
+"""Limits on what the application never sees: connections, headers, unread bodies and answers."""
 
 import asyncio
+import sys
+from contextlib import suppress
 from functools import cache
+from typing import ClassVar
 
+from starlette.types import Scope
 from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
 
 from app.platform.settings import load_settings
 
+_MAX_WITHOUT_KEY = 1024
+_OPEN_FILES = 10240  # the most that macOS grants
 _MAX_HEADER_BYTES = 2**17
 # The kernel takes an answer in large steps, so a reader's progress shows later than a sender's.
 _READER_STALLS = 3
@@ -14,8 +20,31 @@ _READER_STALLS = 3
 _settings = cache(load_settings)
 
 
+def note_authenticated(scope: Scope) -> None:
+    """The request's connection has shown a key or token, and is no longer closed for another."""
+    ConnectionWithDeadlines.without_key.pop(scope["state"].get("connection"), None)
+
+
+@cache
+def _max_without_key() -> int:
+    """Half of the files that the process may open, after asking for more of them."""
+    if sys.platform == "win32":
+        return 256  # its select() takes 512 sockets
+    import resource
+
+    files, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if 0 <= files < (wanted := _OPEN_FILES if hard < 0 else min(hard, _OPEN_FILES)):
+        with suppress(ValueError, OSError):
+            resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
+            files = wanted
+    return _MAX_WITHOUT_KEY if files < 0 else min(_MAX_WITHOUT_KEY, files // 2)
+
+
 class ConnectionWithDeadlines(HttpToolsProtocol):
     """uvicorn's own timeout covers only silence after an answer, and any byte cancels it."""
+
+    without_key: ClassVar[dict["ConnectionWithDeadlines", None]] = {}
+    """Oldest first."""
 
     _header_timer: asyncio.TimerHandle | None = None
     _reader_timer: asyncio.TimerHandle | None = None
@@ -23,6 +52,12 @@ class ConnectionWithDeadlines(HttpToolsProtocol):
 
     def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
         super().connection_made(transport)
+        self.without_key[self] = None
+        # Refusing the newest instead would let idle connections lock every caller out.
+        if len(self.without_key) > _max_without_key():
+            oldest = next(iter(self.without_key))
+            del self.without_key[oldest]
+            oldest.transport.abort()
         self._expect_headers()
 
     def data_received(self, data: bytes) -> None:
@@ -35,6 +70,7 @@ class ConnectionWithDeadlines(HttpToolsProtocol):
     def on_message_begin(self) -> None:
         self._header_bytes = 0
         super().on_message_begin()
+        self.scope["state"]["connection"] = self
 
     def on_headers_complete(self) -> None:
         self._header_bytes = None
@@ -58,6 +94,7 @@ class ConnectionWithDeadlines(HttpToolsProtocol):
     def connection_lost(self, exc: Exception | None) -> None:
         _cancel(self._header_timer)
         _cancel(self._reader_timer)
+        self.without_key.pop(self, None)
         super().connection_lost(exc)
 
     def _expect_headers(self) -> None:

@@ -3,7 +3,7 @@
 import socket
 import threading
 import time
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 
 import httpx
 import pytest
@@ -18,6 +18,8 @@ GET = b"GET / HTTP/1.1\r\nHost: x\r\n\r\n"
 
 
 async def _answer_at_once(scope, receive, send):
+    if scope["path"] == "/with-key":
+        connections.note_authenticated(scope)
     await Response(bytes(2**25 if scope["path"] == "/large" else 1))(scope, receive, send)
 
 
@@ -58,6 +60,28 @@ def test_a_connection_that_gets_nowhere_is_closed(connect, opening, drip):
                 connection.sendall(drip)
             time.sleep(0.02)
         assert not open_connections
+
+
+def test_connections_without_a_key_are_limited_and_the_oldest_goes_first(connect, monkeypatch):
+    monkeypatch.setattr(connections, "_max_without_key", lambda: 3)
+    monkeypatch.setattr(connections, "_settings", lambda: Settings(header_seconds=600))
+    open_one, _ = connect
+
+    def is_served(connection, path=b"/ "):
+        with suppress(ConnectionError):
+            connection.sendall(GET.replace(b"/ ", path))
+            answer = b""
+            while (byte := connection.recv(1)) not in (b"", b"\0"):
+                answer += byte
+            return answer.startswith(b"HTTP/1.1 200")
+        return False
+
+    with ExitStack() as stack:
+        with_key = stack.enter_context(open_one())
+        assert is_served(with_key, b"/with-key ")
+        others = [stack.enter_context(open_one()) for _ in range(6)]
+        assert [is_served(each) for each in reversed(others)] == [True] * 3 + [False] * 3
+        assert is_served(with_key)
 
 
 def test_the_real_server_refuses_endless_headers(live_server):

@@ -7,7 +7,7 @@ from contextlib import ExitStack, suppress
 
 import pytest
 
-from app.entrypoints.web.plumbing.load.lanes import Lane, Lanes
+from app.entrypoints.web.plumbing.load.pools import Pool, Pools
 from core.signal import inspection
 from core.signal.simulation import simulate
 from tests.files import edf_bytes
@@ -84,23 +84,23 @@ def test_small_files_of_long_signal_wait_apart_from_logins(empty, monkeypatch):
     long_signal = edf_bytes(simulate(0, 1000, channels=("O1", "O2")))
     assert len(long_signal) < 2**20
     let_go, queued = threading.Event(), []
-    inspect, run = inspection.inspect, Lanes.run
+    inspect, run = inspection.inspect, Pools.run
 
     def slow_if_long(recording, preview):
         if recording.seconds > 900:
             let_go.wait()
         return inspect(simulate(0, 5), preview)
 
-    def noting_the_lane(lanes, lane, *arguments):
-        queued.append(lane)
-        return run(lanes, lane, *arguments)
+    def noting_the_pool(pools, pool, *arguments):
+        queued.append(pool)
+        return run(pools, pool, *arguments)
 
     monkeypatch.setattr(inspection, "inspect", slow_if_long)
-    monkeypatch.setattr(Lanes, "run", noting_the_lane)
-    with ThreadPoolExecutor(4) as pool:
+    monkeypatch.setattr(Pools, "run", noting_the_pool)
+    with ThreadPoolExecutor(4) as senders:
         try:
-            waiting = [pool.submit(empty.send, "inspect", long_signal) for _ in range(4)]
-            wait_for(lambda: queued.count(Lane.SLOW) == 4, 30)
+            waiting = [senders.submit(empty.send, "inspect", long_signal) for _ in range(4)]
+            wait_for(lambda: queued.count(Pool.LARGE) == 4, 30)
             assert empty.send("inspect", enrollment(0, 5)).status_code == 200
         finally:
             let_go.set()
