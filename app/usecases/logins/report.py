@@ -9,12 +9,12 @@ from sqlalchemy.orm import Session
 from app.platform.db.engine import Database
 from app.records.galleries.queries import get_gallery
 from app.records.galleries.tables import Gallery
-from app.records.models import history, left_out
+from app.records.logins import counts, history
+from app.records.logins.counts import DAY_SECONDS, Counts
+from app.records.models import left_out
 from app.records.models.tables import EasilyMatched
 from app.records.people.sessions import ENOUGH_SESSIONS, count_sessions
 from app.records.people.tables import Person
-from app.usecases.logins import counts
-from app.usecases.logins.counts import DAY_SECONDS, Counts
 from app.usecases.logins.schemas import (
     LoginDay,
     LoginReport,
@@ -25,7 +25,7 @@ from app.usecases.logins.schemas import (
 
 _RECENT_DAYS = 30
 _MIN_REJECTED = 3
-_MIN_REJECTED_SHARE = 1 / 3
+_MIN_SHARE = 1 / 3
 _LISTED = 100
 
 
@@ -50,9 +50,7 @@ def report(db: Database, gallery_name: str) -> LoginReport:
 
 def _often_rejected(session: Session, gallery: Gallery) -> list[OftenRejected]:
     since = time.time() - _RECENT_DAYS * DAY_SECONDS
-    often = counts.often_rejected(
-        session, gallery, since, _MIN_REJECTED, _MIN_REJECTED_SHARE, _LISTED
-    )
+    often = counts.often_rejected(session, gallery, since, _MIN_REJECTED, _MIN_SHARE, _LISTED)
     ids = [person_id for person_id, _ in often]
     sessions = count_sessions(session, ids)
     misfiled = Counter(

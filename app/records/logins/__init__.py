@@ -1,0 +1,1 @@
+"""How logins have gone: counts from the audit trail, and past thresholds."""
