@@ -8,8 +8,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from ..common.errors import InvalidRequest
-from ..readers.common.text import open_text
+from ..readers.common.text import as_stated, open_text
 
 _WESTERN = "cp1252"
 _KOREAN, _CHINESE = "cp949", "gb18030"
@@ -46,7 +45,7 @@ class Decoded:
 
 def decode(data: bytes, is_file: Callable[[str], bool], encoding: str | None = None) -> Decoded:
     if encoding:
-        return Decoded(_as_stated(data, encoding))
+        return Decoded(as_stated(data, encoding))
     if (stream := open_text(data)).encoding.startswith(("utf-16", "utf-32")):
         return Decoded(stream.read())
     # Line by line: rows pasted from two sources must not turn one name into two people.
@@ -57,15 +56,6 @@ def decode(data: bytes, is_file: Callable[[str], bool], encoding: str | None = N
     texts = [_decode_line(line, page) for line in lines]
     doubtful = (n for n, line in enumerate(lines, 1) if texts[n - 1] != _as_utf8(line))
     return Decoded("\n".join(texts), page, frozenset(doubtful))
-
-
-def _as_stated(data: bytes, encoding: str) -> str:
-    try:
-        return re.sub(r"\r\n?", "\n", data.decode(encoding))
-    except LookupError:
-        raise InvalidRequest(f"Unknown encoding {encoding!r}. Try cp1251, gbk or cp932.") from None
-    except UnicodeError:
-        raise InvalidRequest(f"The protocol is not in the encoding {encoding}.") from None
 
 
 def _as_utf8(line: bytes) -> str:

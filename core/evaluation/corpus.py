@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from ..common.errors import EegAuthError, InvalidRequest, MissingChannels, PoorQuality, TooShort
+from ..readers.reading import read_recording
 from ..recognition.filing.findings import Misfiled
 from ..recognition.validation import Take
 from ..signal.clean_signal import CleanSignal
@@ -151,9 +152,11 @@ class Everyone(Mapping[str, Sequence[Take]]):
 
 def read_row(protocol: Protocol, row: Row, layout: Sequence[str] | None = None) -> Recording:
     try:
+        if row.data:
+            return read_recording([("rows", row.data)], row.hints, layout)
         return protocol.read(row.path, row.hints, layout)
     except EegAuthError as error:
         detail = f"{protocol.label(row)}: {error.detail}"
-        if hint := _HINT.search(error.detail):
+        if not row.data and (hint := _HINT.search(error.detail)):
             detail += f" Here, {hint[0]} is a column of the protocol."
         raise type(error)(detail, **error.extra) from error

@@ -1,16 +1,20 @@
 """A protocol says which recording trains the model, which enrolls and which probes."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from unicodedata import normalize
 
-from ..common.errors import InvalidRequest
+from ..common.errors import InvalidRequest, UnreadableRecording
+from ..readers.local import folders
+from ..readers.local.bids import natural_order
 from ..readers.reading import read_path
+from ..signal.quality import listed
 from ..signal.recording import Hints, Recording
-from .bids import Found, find_recordings, natural_order
 from .protocol_names import check_names, check_spellings
+from .protocol_split import Split, split_tables
 from .protocol_table import Line, find_file, read_table
 
 ROLES = ("background", "enroll", "probe")
@@ -23,6 +27,8 @@ class Row:
     session: str | None
     role: str
     hints: Hints = field(default_factory=Hints)
+    data: bytes | None = field(default=None, compare=False, repr=False)
+    """One person's rows of a table, which are read in place of `path`."""
 
 
 @dataclass(frozen=True)
@@ -32,7 +38,6 @@ class Protocol:
     rows: tuple[Row, ...]
     warnings: tuple[str, ...] = ()
     read: Callable[..., Recording] = field(default=read_path, compare=False)
-    """As `read_path`. The commands put one here that opens more formats than the server."""
 
     def with_role(self, *roles: str) -> list[Row]:
         return [row for row in self.rows if row.role in roles]
@@ -50,11 +55,11 @@ class Protocol:
         return (row.path.relative_to(self.folder) if inside else row.path).as_posix()
 
 
-def load_protocol(path: Path, encoding: str | None = None) -> Protocol:
-    """Read a protocol CSV, or derive a protocol from a BIDS folder."""
-    if path.is_dir():
-        return protocol_of_folder(path, find_recordings(path))
-    return _measurable(read_protocol(path, encoding))
+def load_protocol(path: Path, encoding: str | None = None, split: Split | None = None) -> Protocol:
+    """From a protocol CSV, a BIDS tree, a folder for each person, or tables to `split`."""
+    if split:
+        return _measurable(_of_tables(path, split, encoding))
+    return _measurable(_of_folder(path) if path.is_dir() else read_protocol(path, encoding))
 
 
 def read_protocol(path: Path, encoding: str | None = None, role: str | None = None) -> Protocol:
@@ -67,27 +72,56 @@ def read_protocol(path: Path, encoding: str | None = None, role: str | None = No
     return Protocol(path.stem, path.parent, tuple(dict.fromkeys(rows)), tuple(warnings))
 
 
-def protocol_of_folder(root: Path, recordings: Iterable[Found]) -> Protocol:
+def _of_folder(root: Path) -> Protocol:
+    listing, rows = folders.of_people(root, None), []
+    for entry in listing.entries:
+        try:
+            if entry.may_be_other_data:
+                read_path(entry.files[0])
+            rows.append(Row(entry.files[0], entry.person, entry.session, "probe"))
+        except UnreadableRecording as error:
+            listing.passed_over[entry.files[0]] = error.detail.rstrip(".")
+    by_reason: dict[str, list[str]] = {}
+    for file, reason in listing.passed_over.items():
+        by_reason.setdefault(reason, []).append(file.relative_to(root).as_posix())
+    warnings = (
+        *(f"No recording was found for {folder.name}." for folder in listing.without_recordings),
+        *(f"Passed over {listed(files)}: {reason}." for reason, files in by_reason.items()),
+    )
+    check_spellings({row.person for row in rows}, root.resolve().name)
+    return Protocol(root.resolve().name, root, _with_roles(rows), warnings)
+
+
+def _of_tables(path: Path, split: Split, encoding: str | None) -> Protocol:
+    pieces, warnings = split_tables(path, split, encoding)
+    counts, rows = Counter(piece.person for piece in pieces), []
+    for piece in pieces:
+        row = Row(piece.path, piece.person, piece.session, "probe", split.hints)
+        if counts[piece.person] > 1:
+            rows.append(replace(row, data=piece.header + piece.rows))
+        else:
+            for number, half in enumerate(piece.halves(), 1):
+                rows.append(replace(row, path=Path(f"{piece.path} half {number}"), data=half))
+    if single := [person for person, count in counts.items() if count == 1]:
+        warnings.append(f"Of one recording each, {listed(single)} enrolled with its first half.")
+    folder = path if path.is_dir() else path.parent
+    return Protocol(path.resolve().stem, folder, _with_roles(rows), tuple(warnings))
+
+
+def _with_roles(rows: Iterable[Row]) -> tuple[Row, ...]:
     """Each person's first session enrolls; of a person with one session, the first recording."""
-    people: dict[str, list[tuple[Path, str | None]]] = {}
-    for path, person, session in recordings:
-        people.setdefault(person, []).append((path, session))
-    if not people:
-        raise InvalidRequest(
-            f"{root} has no BIDS recordings (sub-*/[ses-*/]eeg/*_eeg.*). "
-            "Give the root of a BIDS data set, or a protocol CSV."
-        )
-    rows = []
-    for person, files in people.items():
-        files.sort(key=lambda file: (natural_order(file[1] or ""), natural_order(str(file[0]))))
-        first = [path for path, session in files if session == files[0][1]]
-        enrolling = first if len(first) < len(files) else first[:1]
-        rows += [
-            Row(path, person, session or "only", "enroll" if path in enrolling else "probe")
-            for path, session in files
-        ]
-    check_spellings(people, root.resolve().name)
-    return _measurable(Protocol(root.resolve().name, root, tuple(rows)))
+    people: dict[str, list[Row]] = {}
+    for row in rows:
+        people.setdefault(row.person, []).append(row)
+    result = []
+    for own in people.values():
+        own.sort(key=lambda row: (natural_order(row.session or ""), natural_order(str(row.path))))
+        first = [row for row in own if row.session == own[0].session]
+        enrolling = first if len(first) < len(own) else first[:1]
+        for row in own:
+            role = "enroll" if row in enrolling else "probe"
+            result.append(replace(row, session=row.session or "only", role=role))
+    return tuple(result)
 
 
 def _row(line: Line, folder: Path, where: str) -> Row:

@@ -20,9 +20,9 @@ def check_names(lines: list[Line], name: str) -> list[str]:
                 f"{where}: a stray byte or a wrong encoding has spoiled the person {person!r} or "
                 f"their session. {_SAVE_AGAIN}"
             )
-        if line.guessed and (twins := people & _without_a_stray(person, line.guessed)):
+        if line.guessed and (near := people & _without_stray_byte(person, line.guessed)):
             raise InvalidRequest(
-                f"{where}: {person!r} differs from {min(twins)!r} by one stray byte. Remove it. "
+                f"{where}: {person!r} differs from {min(near)!r} by one stray byte. Remove it. "
                 "If they are two people, save the file as CSV UTF-8."
             )
     check_spellings(people, name)
@@ -32,7 +32,7 @@ def check_names(lines: list[Line], name: str) -> list[str]:
 def check_spellings(people: Iterable[str], name: str) -> None:
     spellings: dict[str, str] = {}
     for person in sorted(people):
-        if (other := spellings.setdefault(_look(person), person)) != person:
+        if (other := spellings.setdefault(_appearance(person), person)) != person:
             how = "case" if other.casefold() == person.casefold() else "look-alike characters"
             raise InvalidRequest(
                 f"{name}: {other!r} and {person!r} differ only in {how}. "
@@ -40,14 +40,14 @@ def check_spellings(people: Iterable[str], name: str) -> None:
             )
 
 
-def _look(person: str) -> str:
+def _appearance(person: str) -> str:
     plain = unicodedata.normalize("NFKC", person).casefold()
     return re.sub("[\u2010-\u2015\u2212]", "-", re.sub("[\u200c\u200d]", "", plain)).replace(
         "’", "'"
     )
 
 
-def _without_a_stray(person: str, page: str) -> set[str]:
+def _without_stray_byte(person: str, page: str) -> set[str]:
     """In a Cyrillic or Asian name every letter is beyond ASCII, and one more makes another name."""
     beyond = [at for at, letter in enumerate(person) if not letter.isascii()]
     suspects = beyond if page == "cp1252" or len(beyond) == 1 else []

@@ -46,7 +46,11 @@ def read_table(path: Path, required: Set[str], encoding: str | None = None) -> l
                 return [
                     Line(
                         number,
-                        {column: _tidy(cell) for column, cell in row.items() if column in _COLUMNS},
+                        {
+                            column: tidy_cell(cell)
+                            for column, cell in row.items()
+                            if column in _COLUMNS
+                        },
                         row.get("path", "").strip(),
                         decoded.guess if number in decoded.doubtful_lines else None,
                     )
@@ -54,13 +58,14 @@ def read_table(path: Path, required: Set[str], encoding: str | None = None) -> l
                 ]
     raise InvalidRequest(
         f"{path.name} has no header line with the columns path, person, session and role. "
-        "A protocol is a CSV file; save a workbook as CSV first."
+        "A protocol is a CSV file; save a workbook as CSV first. For a table of several "
+        "people's EEG, name its column with --person-column."
     )
 
 
 def find_file(folder: Path, cell: str) -> Path | None:
     """The file, or the folder of a format such as EGI's, that a cell names."""
-    for text in (cell, _tidy(cell), unicodedata.normalize("NFD", _tidy(cell))):
+    for text in (cell, tidy_cell(cell), unicodedata.normalize("NFD", tidy_cell(cell))):
         for path in (folder / text, folder / text.replace("\\", "/")):
             try:
                 if path.is_file() or (path.suffix and path.is_dir()):
@@ -79,7 +84,7 @@ def _lines(text: str, delimiter: str) -> list[_Cells]:
         return []
 
 
-def _tidy(cell: str) -> str:
+def tidy_cell(cell: str) -> str:
     if not (cell.isascii() and cell.isprintable()):
         cell = unicodedata.normalize("NFC", "".join(filter(_shows, cell)))
     return " ".join(cell.split()).strip(_JOINERS + " ")
@@ -91,7 +96,7 @@ def _shows(character: str) -> bool:
 
 
 def _as_header(cells: list[str]) -> list[str]:
-    return [re.sub(r"[\s-]+", "_", _tidy(cell).lower()) for cell in cells]
+    return [re.sub(r"[\s-]+", "_", tidy_cell(cell).lower()) for cell in cells]
 
 
 def _rows(header: list[str], lines: list[_Cells], name: str) -> list[tuple[int, dict[str, str]]]:
@@ -99,7 +104,7 @@ def _rows(header: list[str], lines: list[_Cells], name: str) -> list[tuple[int, 
         raise InvalidRequest(f"{name} has two columns named {twice[0]}. Remove one.")
     rows = []
     for number, written in lines:
-        cells = list(map(_tidy, written))
+        cells = list(map(tidy_cell, written))
         if not any(cells) or _is_comment(header, cells) or _as_header(cells) == header:
             continue
         if any(cells[len(header) :]):

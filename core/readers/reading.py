@@ -10,14 +10,13 @@ from typing import Any
 import numpy as np
 
 from ..common.errors import EegAuthError, UnreadableRecording
-from ..signal import limits
 from ..signal.recording import Hints, Recording
-from .common.companions import with_companions
 from .common.hints import checked
 from .common.upload import unpack
 from .formats import MULTI_FILE, READERS, recognise
 from .formats.json_samples import read_samples
 from .legacy import Layout, read_for_layout
+from .local.loading import load_files
 
 _NO_HINTS = Hints()
 
@@ -41,19 +40,14 @@ def read_recording(
 
 
 def read_path(path: Path, hints: Hints = _NO_HINTS, layout: Layout = None) -> Recording:
-    """Read a local file together with its companions. Not for paths that a client chose."""
-    return read_recording(load_parts([path]), hints, layout)
+    return read_files([path], hints, layout)
 
 
-def load_parts(paths: Sequence[Path]) -> list[tuple[str, bytes]]:
-    """Local files and their companions, as `read_recording` takes them."""
-    try:
-        files = {file.resolve(): file for path in paths for file in with_companions(Path(path))}
-        size = sum(file.stat().st_size for file in files.values())
-        limits.check_bytes(size, limits.MAX_UPLOAD_BYTES, "The recording")
-        return [(file.name, file.read_bytes()) for file in files.values()]
-    except OSError as error:
-        raise UnreadableRecording(f"Cannot open {error.filename}: {error.strerror}.") from error
+def read_files(paths: Sequence[Path], hints: Hints = _NO_HINTS, layout: Layout = None) -> Recording:
+    """Read a local recording, also in a format that only MNE opens. Not for a client's paths."""
+    parts, vendor = load_files([Path(path) for path in paths])
+    recording = read_recording(parts, hints, layout)
+    return replace(recording, format=f"{vendor}, through MNE") if vendor else recording
 
 
 def from_samples(samples: Any, hints: Hints, layout: Layout = None) -> Recording:

@@ -26,7 +26,7 @@ def inspect(
     as_json: options.AsJson = False,
 ) -> None:
     """Show what is read from a recording, assumed and ignored, and how good the signal is."""
-    from app.entrypoints.cli.files.reading import read_files
+    from core.readers.reading import read_files
     from core.signal import inspection
     from core.signal.recording import Hints
 

@@ -2,6 +2,9 @@
 
 import codecs
 import io
+import re
+
+from ...common.errors import InvalidRequest
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -28,6 +31,15 @@ def as_utf8(data: bytes) -> bytes:
     if _encoding(data[:_SNIFF_BYTES]) == "utf-8":
         return data
     return open_text(data).read().lstrip("\ufeff").encode()
+
+
+def as_stated(data: bytes, encoding: str) -> str:
+    try:
+        return re.sub(r"\r\n?", "\n", data.decode(encoding))
+    except LookupError:
+        raise InvalidRequest(f"Unknown encoding {encoding!r}. Try cp1251, gbk or cp932.") from None
+    except UnicodeError:
+        raise InvalidRequest(f"The file is not in the encoding {encoding}.") from None
 
 
 def count_lines(data: bytes) -> int:
@@ -57,6 +69,11 @@ def decode_field(field: bytes) -> str:
         return field.decode()
     except UnicodeDecodeError:
         return field.decode("latin-1")
+
+
+def base_name(name: str) -> str:
+    """The last part of a path as any system writes it, for comparing names."""
+    return re.split(r"[/\\]", name.strip().strip('"'))[-1].lower().removesuffix(".gz")
 
 
 def _encoding(head: bytes) -> str:

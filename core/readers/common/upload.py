@@ -12,7 +12,7 @@ from typing import IO, NamedTuple
 from ...common.errors import TooLarge, UnreadableRecording
 from ...signal import limits
 from ...signal.electrodes import tidy
-from .companions import base_name
+from .text import base_name
 
 _GZIP = b"\x1f\x8b\x08"
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")

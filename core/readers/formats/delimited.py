@@ -50,11 +50,11 @@ def read(upload: Upload, hints: Hints, format: str = "CSV") -> Recording:
 
 
 def _read_table(upload: Upload, hints: Hints, format: str, notes: Notes) -> Recording:
-    data, dialect, found = _sniff(upload.data, notes)
+    data, dialect, found = sniff(upload.data, notes)
     if not hints.legacy and (column := sensor_rows.sensor_column(found)) is not None:
         notes.warn("The rows that name another sensor than EEG were left out.")
         limits.check_size(1, count_lines(data) // 2)
-        data, dialect, found = _sniff(sensor_rows.eeg_rows(data, dialect, found, column), notes)
+        data, dialect, found = sniff(sensor_rows.eeg_rows(data, dialect, found, column), notes)
     n_lines, is_long = count_lines(data), len(data) > _QUICKLY_PARSED
     if is_wide(found, n_lines):
         if is_long:
@@ -82,9 +82,9 @@ def _read_muse_messages(data: bytes, hints: Hints, notes: Notes) -> Recording:
         first = data[:_TRIAL_BYTES]
         rows, layout = muse_messages.eeg_rows(first)
         times_as_long = muse_messages.count_eeg(data) / muse_messages.count_eeg(first)
-        _check_length(TextTable(*_sniff(rows, Notes())), times_as_long, hints, layout)
+        _check_length(TextTable(*sniff(rows, Notes())), times_as_long, hints, layout)
     rows, layout = muse_messages.eeg_rows(data)
-    return read_table(TextTable(*_sniff(rows, notes)), hints, layout.format, layout=layout)
+    return read_table(TextTable(*sniff(rows, notes)), hints, layout.format, layout=layout)
 
 
 def _check_length(start: Table, times_as_long: float, hints: Hints, layout: Layout | None) -> None:
@@ -99,7 +99,7 @@ def _check_length(start: Table, times_as_long: float, hints: Hints, layout: Layo
     limits.check_signal(n_channels, int(_SURELY_SAMPLES * times_as_long * n_samples), trial.sfreq)
 
 
-def _sniff(data: bytes, notes: Notes) -> tuple[bytes, Dialect, Outline]:
+def sniff(data: bytes, notes: Notes) -> tuple[bytes, Dialect, Outline]:
     """The text, with one decimal mark throughout, and how it is laid out."""
     texts = dict(_first_lines(data))
     if any(_JSON_LIST.search(text) for text in texts.values()):
@@ -109,7 +109,7 @@ def _sniff(data: bytes, notes: Notes) -> tuple[bytes, Dialect, Outline]:
     dialect = sniff_dialect(list(texts.values()))
     if mixes_decimal_marks(list(texts.values()), dialect):
         notes.warn("Some columns have commas and others points. Both were read as decimal marks.")
-        return _sniff(with_decimal_points(data), notes)
+        return sniff(with_decimal_points(data), notes)
     return data, dialect, outline([Line(number, text, dialect) for number, text in texts.items()])
 
 

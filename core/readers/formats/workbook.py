@@ -31,19 +31,24 @@ recognises = is_workbook
 
 
 def read(upload: Upload, hints: Hints) -> Recording:
-    _check_size(upload.data)
-    sheets = _sheets(upload.data)
-    text = max(sheets, key=_promise, default=b"")
+    text, warnings = eeg_sheet(upload.data)
+    recording = delimited.read(Upload(Part("sheet", text)), hints, "Excel")
+    return replace(recording, warnings=(*recording.warnings, *warnings))
+
+
+def eeg_sheet(data: bytes) -> tuple[bytes, list[str]]:
+    """The likeliest sheet as text, and a warning if there was a choice."""
+    _check_size(data)
+    sheets = _sheets(data)
+    text = max(sheets, key=_rank, default=b"")
     if not text.strip():
         raise UnreadableRecording("The workbook is empty, or holds only formulas without results.")
-    recording = delimited.read(Upload(Part("sheet", text)), hints, "Excel")
     if sum(sheet.count(b"\n") >= _ROWS_OF_A_RECORDING for sheet in sheets) < 2:
-        return recording
-    chosen = f"Of {len(sheets)} sheets, only number {sheets.index(text) + 1} was read."
-    return replace(recording, warnings=(*recording.warnings, chosen))
+        return text, []
+    return text, [f"Of {len(sheets)} sheets, only number {sheets.index(text) + 1} was read."]
 
 
-def _promise(sheet: bytes) -> tuple[bool, int]:
+def _rank(sheet: bytes) -> tuple[bool, int]:
     """A long sheet with electrodes for headings comes first, and then the largest."""
     rows = sheet[:_HEADING_BYTES].decode(errors="replace").split("\n")[:_HEADING_ROWS]
     names_sites = any(

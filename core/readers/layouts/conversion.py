@@ -9,6 +9,7 @@ from ...common.errors import InvalidRequest
 from ...signal.recording import Hints, Recording
 from ..common.status import StatusColumns
 from ..draft import Draft
+from ..tables.people import person_columns, refuse_several_people
 from ..tables.table import Table
 from ..timing.timeline import Timeline, settle
 from . import headsets
@@ -40,10 +41,12 @@ def read_table(
     draft = Draft(format, roles.columns, hints, seen)
     draft.notes.assumptions += layout.assumptions if layout else ()
     status = StatusColumns([column.label for column in roles.columns], draft.eeg.names)
-    others = [
-        i for i in dict.fromkeys((roles.time, roles.counter, *status.indexes)) if i is not None
-    ]
+    people = person_columns(table.labels)
+    wanted = (roles.time, roles.counter, *status.indexes, *people)
+    others = [i for i in dict.fromkeys(wanted) if i is not None]
     samples, beside = table.read(draft.eeg.indexes, others)
+    for index in people:
+        refuse_several_people(table.labels[index], beside[others.index(index)])
     rows = _rows_with_signal(samples, draft)
     samples, beside = samples[:, rows], beside[:, rows]
     is_mixed = (layout and layout.mixes_sensors) or _has_rows_of_other_sensors(

@@ -8,6 +8,7 @@ import numpy as np
 from ...signal.electrodes import canonical_name, channel_number
 from ..channels.columns import Column
 from ..common.units import parse_unit, split_unit
+from ..tables.people import person_columns
 from ..tables.table import Table
 from ..timing.clock import epoch_tick
 from .layout import Layout, is_ramp
@@ -63,10 +64,10 @@ def roles_of(table: Table, layout: Layout | None) -> Roles:
             (counters if counts else times).append(index)
     stated = _STATED_UNIT.search(table.preamble)
     default_unit = (stated and parse_unit(stated[1])) or ("uV" if layout else "")
-    columns = []
+    columns, people = [], person_columns(table.labels)
     for index, heading in enumerate(table.labels):
         label, unit = split_unit(heading)
-        is_other = index in (*times, *counters) or _holds_no_signal(table, index, label)
+        is_other = index in (*times, *counters, *people) or _holds_no_signal(table, index, label)
         if layout and layout.names_sites:
             is_other = not canonical_name(label)
         columns.append(Column(label, unit or default_unit, False if is_other else None))

@@ -3,6 +3,7 @@
 import io
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from itertools import groupby, islice
 
 import numpy as np
@@ -19,6 +20,7 @@ from .cells import (
     clock_seconds,
     is_comment,
 )
+from .people import person_code, person_columns
 from .sniffing import Line, Outline
 from .table import HEAD_ROWS, Table
 
@@ -33,11 +35,11 @@ class TextTable(Table):
         self._data, self._dialect = data, dialect
         rows = outline.rows[:HEAD_ROWS]
         self._first_line = rows[0].number
-        self._headings = _headings(outline.labels, rows)
-        limits.check_columns(len(self._headings))
+        self.headings = _headings(outline.labels, rows)
+        limits.check_columns(len(self.headings))
         # pandas numbers unnamed columns and adds an index; without those, a layout is recognisable.
-        self._skip = int(self._headings[:2] == ["", "0"])
-        shown = self._headings[self._skip :]
+        self._skip = int(self.headings[:2] == ["", "0"])
+        shown = self.headings[self._skip :]
         is_numbered = shown == [str(number) for number in range(len(shown))]
         self.labels = [""] * len(shown) if is_numbered else shown
         self.preamble = outline.preamble
@@ -59,10 +61,11 @@ class TextTable(Table):
     ) -> tuple[FloatArray, FloatArray]:
         parser = _BlockParser(
             self._dialect,
-            self._headings,
+            self.headings,
             eeg=[i + self._skip for i in eeg],
             others=[i + self._skip for i in others],
             clocks=[i + self._skip for i in others if i in self.clock_columns],
+            people=[i + self._skip for i in person_columns(self.labels) if i in others],
             starts_with_text=0 in self.text_columns - self.clock_columns,
         )
         signal, beside, n_rows = [], [], 0
@@ -118,10 +121,13 @@ class _BlockParser:
         eeg: list[int],
         others: list[int],
         clocks: list[int],
+        people: list[int],
         starts_with_text: bool,
     ) -> None:
         self._dialect, self._headings, self._starts_with_text = dialect, headings, starts_with_text
-        self._eeg, self._others, self._clocks = eeg, others, clocks
+        self._eeg, self._others = eeg, others
+        self._people = dict.fromkeys(people, lru_cache(maxsize=64)(person_code))
+        self._converters = dict.fromkeys(clocks, _time_of_day) | self._people
         self._missing = [np.nan] * (len(eeg) + len(others))
 
     def parse(self, lines: list[str], first: int) -> FloatArray:
@@ -157,7 +163,7 @@ class _BlockParser:
                 delimiter=None if delimiter == WHITESPACE else delimiter,
                 comments=None,
                 usecols=[*self._eeg, *self._others],
-                converters=dict.fromkeys(self._clocks, _time_of_day),
+                converters=self._converters,
                 ndmin=2,
             )
         except ValueError:
@@ -206,5 +212,8 @@ class _BlockParser:
             )
         return [
             *values,
-            *(dialect.value(cells[i]) if i < len(cells) else np.nan for i in self._others),
+            *(
+                self._people.get(i, dialect.value)(cells[i]) if i < len(cells) else np.nan
+                for i in self._others
+            ),
         ]

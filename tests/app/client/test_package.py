@@ -3,6 +3,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import core
 import eegauth
 
 SCRIPT = """
@@ -18,6 +19,7 @@ print(*{"app", "numpy", "mne", "fastapi", "sqlalchemy", "pydantic"} & set(sys.mo
 
 def test_the_client_is_light_and_works_in_a_project_with_its_own_app_and_core(tmp_path):
     shutil.copytree(Path(eegauth.__file__).parent, tmp_path / "eegauth")
+    shutil.copytree(Path(core.__file__).parent, tmp_path / "eegauth/_bundled/core")
     for name in ("app.py", "core.py"):
         (tmp_path / name).touch()
     (tmp_path / "probe.vhdr").write_bytes(b"header")

@@ -11,7 +11,7 @@ from core.signal import limits
 from core.signal.recording import Hints
 from core.signal.simulation import simulate
 from eegauth import ClientError
-from eegauth.uploads import MAX_UPLOAD_BYTES, fields_of, files_of
+from eegauth.uploads import fields_of, files_of
 from tests.files import edf_bytes
 
 SOURCE = simulate(1, 4)
@@ -101,9 +101,8 @@ def test_what_is_no_recording_is_refused(junk):
 
 
 def test_a_file_over_the_servers_limit_is_not_read(tmp_path):
-    assert MAX_UPLOAD_BYTES == limits.MAX_UPLOAD_BYTES
     with (tmp_path / "long.edf").open("wb") as file:
-        file.truncate(MAX_UPLOAD_BYTES + 1)
+        file.truncate(limits.MAX_UPLOAD_BYTES + 1)
     with pytest.raises(ClientError, match="too_large"):
         files_of(tmp_path / "long.edf")
 

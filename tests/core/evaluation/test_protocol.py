@@ -1,8 +1,8 @@
 import pytest
 
 from core.common.errors import InvalidRequest
-from core.evaluation.bids import find_recordings
 from core.evaluation.protocol import load_protocol
+from core.readers.local.bids import find_recordings
 from core.signal.recording import Hints
 
 CLEAN = "path,person,session,role\nraw/a.edf,Zoë,01,enroll\nraw/b.edf,Zoë,02,probe\n"
@@ -114,7 +114,7 @@ def test_bids_enrolls_the_first_session_or_else_the_first_run(tmp_path):
 
 
 def test_a_folder_that_is_not_bids_is_refused(tmp_path):
-    with pytest.raises(InvalidRequest, match="no BIDS recordings"):
+    with pytest.raises(InvalidRequest, match="no recordings in sub-folders"):
         load_protocol(tmp_path)
 
 

@@ -19,7 +19,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from core.common.errors import InvalidRequest, TooLarge, UnreadableRecording
-from core.readers.common.companions import with_companions
+from core.readers.local.companions import with_companions
 from core.readers.reading import read_path, read_recording
 from core.signal import limits
 from core.signal.recording import Hints
@@ -121,7 +121,7 @@ class TestLocalFiles:
     def test_heavy_libraries_load_only_when_needed(self, uploads, tmp_path):
         (tmp_path / "take.edf").write_bytes(uploads["edf"][0][1])
         program = (
-            "import sys, core.readers.common.companions, core.signal.limits;"
+            "import sys, core.readers.local.loading, core.readers.local.folders, core.signal.limits;"
             "assert 'numpy' not in sys.modules;"
             "from core.readers.reading import read_path;"
             "read_path(sys.argv[1]); assert not {'mne', 'scipy'} & set(sys.modules)"

@@ -1,16 +1,16 @@
 """Sending many recordings: past bad files, and safely again after an interruption."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 from app.entrypoints.cli.enrolling.summary import Outcome, print_summary, to_json
-from app.entrypoints.cli.files.folders import Entry, Listing
 from app.entrypoints.cli.output import print_json, some, warn
-from app.entrypoints.cli.stages import stage_progress
 from app.entrypoints.cli.wording import in_command_words
 from core.common.errors import InvalidRequest
+from core.common.progress import stage_progress
+from core.readers.local.folders import Entry, Listing
 from eegauth import Client, ClientError, Enrollment
 from eegauth.uploads import Hints, Recording
 
@@ -36,7 +36,11 @@ class Sender:
     background: bool
 
     def send(
-        self, person: str, recording: Recording, session: str | None, own: Hints | None = None
+        self,
+        person: str,
+        recording: Recording,
+        session: str | None,
+        own: Mapping[str, Any] | None = None,
     ) -> Enrollment:
         """The recording's `own` hints win over those of the command line."""
         given = {name: hint for name, hint in (own or {}).items() if hint is not None}
@@ -73,7 +77,7 @@ def _send(sender: Sender, entry: Entry) -> Outcome:
     try:
         stored = _patiently(lambda: _stored_recordings(sender.client, entry.person))
         answer = _patiently(
-            lambda: sender.send(entry.person, entry.files, entry.session, entry.hints)
+            lambda: sender.send(entry.person, entry.data or entry.files, entry.session, entry.hints)
         )
     except ClientError as error:
         if error.code not in _FAULTS_OF_A_FILE:
@@ -91,7 +95,7 @@ def _without_other_data(outcomes: list[Outcome], listing: Listing) -> list[Outco
         if (
             error
             and error.code == "unreadable_recording"
-            and entry.doubtful
+            and entry.may_be_other_data
             and entry.person in served
         ):
             listing.passed_over[entry.files[0]] = in_command_words(error.detail).rstrip(".")

@@ -2,19 +2,23 @@
 
 from datetime import date
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from app.entrypoints.cli import options
 from app.entrypoints.cli.enrolling import summary
 from app.entrypoints.cli.enrolling.batch import Sender, send_all
-from app.entrypoints.cli.files import folders
+from app.entrypoints.cli.files.options import PersonColumn, SessionColumn, split_from
 from app.entrypoints.cli.output import counted, print_json, say, warn
 from app.entrypoints.cli.sources import Live, hints_from, take_recording
 from app.entrypoints.cli.wording import in_command_words
 from core.common.errors import InvalidRequest
+from core.readers.local import folders
 from eegauth import Client, Enrollment
+
+if TYPE_CHECKING:
+    from core.evaluation.protocol_split import Split
 
 # Over the 30 usable seconds that enroll, since blinks and movement cost some.
 _RECORD_SECONDS = 45.0
@@ -34,7 +38,8 @@ Many = Annotated[
         "--folder",
         "--protocol",
         metavar="PATH",
-        help="A folder with a sub-folder for each person, a BIDS tree, or a protocol CSV.",
+        help="A folder with a sub-folder for each person, a BIDS tree, a protocol CSV, or "
+        "tables to split by --person-column.",
         rich_help_panel=_MANY,
     ),
 ]
@@ -48,6 +53,8 @@ def enroll(
     person: PersonName = None,
     files: Files = None,
     many: Many = None,
+    person_column: PersonColumn = None,
+    session_column: SessionColumn = None,
     session: Session = None,
     gallery: options.Gallery = None,
     as_json: options.AsJson = False,
@@ -72,13 +79,16 @@ def enroll(
             _report(client.enroll(person, recording, session=session, **hints), as_json)
         else:
             sender = Sender(client, hints, background=False)
-            _send_files(sender, person, files, many, session, encoding, as_json)
+            split = split_from(person_column, session_column, hints)
+            _send_files(sender, person, files, many, split, session, encoding, as_json)
 
 
 def background(
     person: PersonName = None,
     files: Files = None,
     many: Many = None,
+    person_column: PersonColumn = None,
+    session_column: SessionColumn = None,
     session: Session = None,
     gallery: options.Gallery = None,
     as_json: options.AsJson = False,
@@ -91,7 +101,8 @@ def background(
     """Add recordings that only train the model. Their people can never log in."""
     with Client(gallery=gallery) as client:
         sender = Sender(client, hints_from(device, sfreq, channel_names, unit), background=True)
-        _send_files(sender, person, files, many, session, encoding, as_json)
+        split = split_from(person_column, session_column, sender.hints)
+        _send_files(sender, person, files, many, split, session, encoding, as_json)
 
 
 def _send_files(
@@ -99,15 +110,18 @@ def _send_files(
     person: str | None,
     files: list[Path] | None,
     many: Path | None,
+    split: "Split | None",
     session: str | None,
     encoding: str | None,
     as_json: bool,
 ) -> None:
-    if person and not (files or many) and person.lower().endswith((".csv", ".tsv")):
+    if person and not (files or many) and (split or person.lower().endswith((".csv", ".tsv"))):
         many, person = Path(person), None
     if many and person is None:
-        send_all(sender, _list_people(many, sender, session, encoding), as_json)
+        send_all(sender, _list_people(many, sender, split, session, encoding), as_json)
         return
+    if split:
+        raise InvalidRequest("With --person-column, give the table alone: it names the people.")
     if many or person is None or not files:
         raise InvalidRequest(
             "Give either a person and their files, or for many people --folder DIR or "
@@ -122,12 +136,14 @@ def _send_files(
 
 
 def _list_people(
-    path: Path, sender: Sender, session: str | None, encoding: str | None
+    path: Path, sender: Sender, split: "Split | None", session: str | None, encoding: str | None
 ) -> folders.Listing:
-    if path.is_dir():
+    if path.is_dir() and not split:
         return folders.of_people(path, session)
-    from app.entrypoints.cli.files.protocols import of_role
+    from app.entrypoints.cli.files.protocols import of_role, of_tables
 
+    if split:
+        return of_tables(path, split, session, encoding)
     return of_role(path, "background" if sender.background else "enroll", session, encoding)
 
 

@@ -6,9 +6,9 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from app.entrypoints.cli.files.folders import Entry, Listing
 from app.entrypoints.cli.output import counted, print_table, say, some
 from app.entrypoints.cli.wording import in_command_words
+from core.readers.local.folders import Entry, Listing
 from eegauth import ClientError, Enrollment, Person
 
 _PEOPLE_IN_A_TABLE = 20

@@ -1,1 +1,1 @@
-"""Recordings on the user's own disk: which files they are, whose, and how to open them."""
+"""What the commands add to the readers: protocols and tables as recordings to send."""

@@ -1,35 +1,22 @@
-"""Lets `enroll` take a protocol, and `evaluate` the folders that `enroll` takes."""
+"""Lets `enroll` take a protocol, or tables of several people."""
 
 from collections import Counter
-from dataclasses import replace
 from pathlib import Path
 
-from app.entrypoints.cli.files import folders
-from app.entrypoints.cli.files.folders import Entry, Listing
-from app.entrypoints.cli.files.reading import read_file
-from app.entrypoints.cli.output import counted, some
-from core.common.errors import InvalidRequest, UnreadableRecording
-from core.evaluation.protocol import (
-    Protocol,
-    Row,
-    load_protocol,
-    protocol_of_folder,
-    read_protocol,
-)
-from core.signal import recording
+from app.entrypoints.cli.output import counted
+from core.common.errors import InvalidRequest
+from core.evaluation.protocol import Row, load_protocol, read_protocol
+from core.evaluation.protocol_split import Split, split_tables
+from core.readers.local.folders import Entry, Listing
 from eegauth.uploads import Hints
+
+open_protocol = load_protocol
 
 _OTHER_ROLES = {
     "enroll": "for `eegauth enroll`",
     "background": "for `eegauth background`",
     "probe": "for testing, and never enrolled",
 }
-
-
-def open_protocol(path: Path, encoding: str | None = None) -> Protocol:
-    """From a CSV, a BIDS tree, or a folder with a sub-folder for each person."""
-    protocol = _of_folder(path) if path.is_dir() else load_protocol(path, encoding)
-    return replace(protocol, read=read_file)
 
 
 def of_role(path: Path, role: str, session: str | None, encoding: str | None) -> Listing:
@@ -48,27 +35,12 @@ def of_role(path: Path, role: str, session: str | None, encoding: str | None) ->
     )
 
 
-def _of_folder(root: Path) -> Protocol:
-    listing = folders.of_people(root, None)
-    found = []
-    for entry in listing.entries:
-        try:
-            if entry.doubtful:
-                read_file(entry.files[0], recording.Hints())
-            found.append((entry.files[0], entry.person, entry.session))
-        except UnreadableRecording as error:
-            listing.passed_over[entry.files[0]] = error.detail.rstrip(".")
-    return replace(protocol_of_folder(root, found), warnings=_left_aside(listing, root))
-
-
-def _left_aside(listing: Listing, root: Path) -> tuple[str, ...]:
-    by_reason: dict[str, list[str]] = {}
-    for file, reason in listing.passed_over.items():
-        by_reason.setdefault(reason, []).append(file.relative_to(root).as_posix())
-    return (
-        *(f"No recording was found for {folder.name}." for folder in listing.without_recordings),
-        *(f"Passed over {some(files)}: {reason}." for reason, files in by_reason.items()),
-    )
+def of_tables(path: Path, split: Split, session: str | None, encoding: str | None) -> Listing:
+    pieces, warnings = split_tables(path, split, encoding)
+    entries = [
+        Entry((p.path,), p.person, p.session or session, data=p.header + p.rows) for p in pieces
+    ]
+    return Listing(entries, warnings=warnings)
 
 
 def _hints(row: Row) -> Hints:

@@ -9,9 +9,9 @@ _OF_THE_GUI = re.compile(r"OpenBCI-RAW.*\.(txt|csv)", re.IGNORECASE)
 _OF_BRAINFLOW = re.compile(r"BrainFlow-RAW.*\.(csv|txt)", re.IGNORECASE)
 _CHANNELS = slice(1, 5)  # after the counter; every board has at least four
 _ROWS_COMPARED = 500
-_FEWEST_MARKS = 10
+_FEWEST_PAIRS = 10
 
-_Mark = tuple[tuple[int, ...], tuple[int, ...]]
+_Pair = tuple[tuple[int, ...], tuple[int, ...]]
 
 
 def find_duplicates(files: Iterable[Path]) -> dict[Path, Path]:
@@ -21,22 +21,22 @@ def find_duplicates(files: Iterable[Path]) -> dict[Path, Path]:
     """
     files = list(files)
     copies = {
-        file: set(islice(_marks(file), _ROWS_COMPARED))
+        file: set(islice(_pairs(file), _ROWS_COMPARED))
         for file in files
         if _OF_BRAINFLOW.fullmatch(file.name)
     }
     duplicates = {}
     for original in (file for file in files if _OF_THE_GUI.fullmatch(file.name)):
-        beside = {copy: marks for copy, marks in copies.items() if copy.parent == original.parent}
+        beside = {copy: pairs for copy, pairs in copies.items() if copy.parent == original.parent}
         wanted = set().union(*beside.values())
-        seen = wanted.intersection(_marks(original)) if wanted else set()
-        for copy, marks in beside.items():
-            if len(marks & seen) >= max(_FEWEST_MARKS, len(marks) / 2):
+        seen = wanted.intersection(_pairs(original)) if wanted else set()
+        for copy, pairs in beside.items():
+            if len(pairs & seen) >= max(_FEWEST_PAIRS, len(pairs) / 2):
                 duplicates[copy] = original
     return duplicates
 
 
-def _marks(file: Path) -> Iterator[_Mark]:
+def _pairs(file: Path) -> Iterator[_Pair]:
     """Pairs of successive samples in whole microvolts, since the two files round differently."""
     return pairwise(_samples(file))
 

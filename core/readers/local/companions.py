@@ -1,4 +1,4 @@
-"""The files that belong with a recording on the caller's own disk. Standard library only."""
+"""The files that belong with a recording that is saved in several: BrainVision, EEGLAB, Enobio."""
 
 import re
 import struct
@@ -6,7 +6,7 @@ import zlib
 from contextlib import suppress
 from pathlib import Path
 
-from .text import open_text
+from ..common.text import base_name, open_text
 
 _FAMILIES = (
     (".vhdr", (".eeg", ".dat", ".seg", ".vmrk")),
@@ -36,15 +36,12 @@ def with_companions(path: Path) -> list[Path]:
         found = [path, *namesakes]
         # Files get renamed, so one of a kind that has no namesake may be named in the header.
         kinds = {_suffix(file) for file in found}
-        if strays := [file for file in folder if _suffix(file) not in kinds and file.is_file()]:
-            found += (_named_in_set if header_suffix == ".set" else _named_in_text)(header, strays)
+        if unmatched := [file for file in folder if _suffix(file) not in kinds and file.is_file()]:
+            found += (_named_in_set if header_suffix == ".set" else _named_in_text)(
+                header, unmatched
+            )
         return list(dict.fromkeys(found))
     return [path]
-
-
-def base_name(name: str) -> str:
-    """The last part of a path as any system writes it, for comparing names."""
-    return re.split(r"[/\\]", name.strip().strip('"'))[-1].lower().removesuffix(".gz")
 
 
 def _named_in_text(header: Path, files: list[Path]) -> list[Path]:

@@ -1,14 +1,15 @@
 """Which files are recordings, and whose. Every other file is accounted for."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
-from app.entrypoints.cli.files import kinds
-from core.common.errors import InvalidRequest
-from core.evaluation.bids import find_recordings, natural_order
-from eegauth.uploads import DATA, RECORDING, Hints, ending
-from eegauth.vendor_formats import FOLDER_ENDINGS
+from ...common.errors import InvalidRequest
+from . import sorting
+from .bids import find_recordings, natural_order
+from .endings import DATA, RECORDING, ending
+from .vendor_formats import FOLDER_ENDINGS
 
 _BIDS_EXTRAS = ("code", "derivatives", "phenotype", "sourcedata", "stimuli")
 _MISNAMED = "not named as BIDS names a recording, such as sub-01_task-rest_eeg.edf"
@@ -21,9 +22,11 @@ class Entry:
     files: tuple[Path, ...]
     person: str
     session: str | None
-    hints: Hints = field(default_factory=Hints, compare=False)
-    doubtful: bool = False
+    hints: Mapping[str, Any] = field(default_factory=dict, compare=False)
+    may_be_other_data: bool = False
     """It was only found in a folder, and may well be no recording."""
+    data: bytes | None = field(default=None, repr=False)
+    """One person's rows of a table, to send in place of the file."""
 
 
 @dataclass
@@ -38,8 +41,8 @@ class Listing:
 
     def people_lost(self) -> list[Path]:
         """Folders without a recording that hold files which may be one."""
-        doubts = (kinds.UNKNOWN_FORMAT, _MISNAMED)
-        unknown = [file for file, why in self.passed_over.items() if why in doubts]
+        unclear = (sorting.UNKNOWN_FORMAT, _MISNAMED)
+        unknown = [file for file, why in self.passed_over.items() if why in unclear]
         return [
             folder
             for folder in self.without_recordings
@@ -51,11 +54,11 @@ def of_person(person: str, paths: list[Path], session: str | None) -> Listing:
     """The files named on a command line: several recordings, the parts of one, or folders."""
     folders = [path for path in paths if is_plain_folder(path)]
     files = [path for path in dict.fromkeys(paths) if path not in folders]
-    found = kinds.sort_files(files, named=True)
+    found = sorting.sort_files(files, named=True)
     mains = [file for file in found.recordings if not ending(file.name, DATA)] or found.recordings
     if not folders and len(mains) <= 1:
         # The server pairs a header with a data file of any name, and reads what lies beside it.
-        parts = [file for file in files if found.passed_over.get(file) in (None, kinds.NOTES)]
+        parts = [file for file in files if found.passed_over.get(file) in (None, sorting.NOTES)]
         found.passed_over = {f: why for f, why in found.passed_over.items() if f not in parts}
         entry = Entry(tuple(dict.fromkeys([*mains, *parts] or files)), person, session)
         return Listing([entry], found.passed_over)
@@ -92,12 +95,12 @@ def is_plain_folder(path: Path) -> bool:
 
 def _add_folder(listing: Listing, folder: Path, person: str, session: str | None) -> None:
     """A sub-folder's name is the session of the recordings in it."""
-    found = kinds.sort_files(list(_files(folder)))
+    found = sorting.sort_files(list(_files(folder)))
     listing.passed_over |= found.passed_over
     for file in found.recordings:
         own = session if file.parent == folder else file.relative_to(folder).parts[0]
         listing.entries.append(
-            Entry((file,), person, own, doubtful=kinds.may_hold_other_data(file))
+            Entry((file,), person, own, may_be_other_data=sorting.may_hold_other_data(file))
         )
     if not found.recordings:
         listing.without_recordings.append(folder)
@@ -106,7 +109,7 @@ def _add_folder(listing: Listing, folder: Path, person: str, session: str | None
 def _of_bids(root: Path, entries: list[Entry]) -> Listing:
     """The tables and JSON files that BIDS puts everywhere need no mention."""
     listing = Listing(entries)
-    taken = {part for entry in entries for part in kinds.parts_of(entry.files[0])}
+    taken = {part for entry in entries for part in sorting.parts_of(entry.files[0])}
     people = {entry.person for entry in entries}
     for folder in filter(is_plain_folder, _visible(root)):
         if folder.name in _BIDS_EXTRAS:

@@ -1,12 +1,13 @@
 """Sorts files into recordings, the parts of those, and the rest, with a reason for each."""
 
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from app.entrypoints.cli.files.duplicates import find_duplicates
-from eegauth.companions import with_companions
-from eegauth.uploads import DATA, MOTION, RECORDING, SIDECAR, ending
-from eegauth.vendor_formats import vendor_file
+from .companions import with_companions
+from .duplicates import find_duplicates
+from .endings import DATA, MOTION, RECORDING, SIDECAR, ending
+from .vendor_formats import vendor_file
 
 NOTES = "markers or notes, not signal"
 UNKNOWN_FORMAT = "not in a format that eegauth knows"
@@ -14,6 +15,7 @@ _DOCUMENT = (
     r"\.(?:pdf|docx?|odt|pptx?|md|rst|html?|png|jpe?g|svg|mp4|py|m|r|ipynb|ini|db|log|ya?ml)"
 )
 _NOTE_NAMES = ("readme", "license", "notes", "metadata", "info", "changes")
+_HOLDS_SAMPLES = re.compile(rb'"samples"|"data"\s*:\s*\[\s*\[')
 _HEAD_BYTES = 2**16
 
 
@@ -97,7 +99,9 @@ def _describes_another(file: Path) -> bool:
         other != file and other.name.startswith(f"{file.stem}.") for other in file.parent.iterdir()
     )
     return (
-        has_namesake and _head(file).lstrip().startswith(b"{") and b'"samples"' not in _head(file)
+        has_namesake
+        and _head(file).lstrip().startswith(b"{")
+        and not _HOLDS_SAMPLES.search(_head(file))
     )
 
 

@@ -1,13 +1,13 @@
 """Formats that the server does not read. MNE opens them on the caller's own machine."""
 
-import contextlib
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from .errors import ClientError
+from ...common.errors import EegAuthError, UnreadableRecording
+from ...signal import limits
+from ..mne_objects import eeg_picks, pack_mne
 
 
 @dataclass(frozen=True)
@@ -58,6 +58,7 @@ FORMATS = (
     VendorFormat("KIT", "read_raw_kit", (".sqd", ".con")),
 )
 FOLDER_ENDINGS = (".mff", ".mefd", ".ds")
+_BYTES_A_SAMPLE = 4
 _MISSING_MODULE = re.compile(r"the module (\w+)|No module named '(\w+)")
 
 
@@ -67,40 +68,39 @@ class VendorFile:
     files: tuple[Path, ...]
     """The one that MNE is given, then the others."""
 
-    def open(self) -> Any:
-        """An MNE Raw or Epochs, with its samples still on disk where MNE allows."""
-        with self.reading():
-            import mne
-
-            reader = getattr(mne.io, self.format.reader, None)
-            if reader is None:
-                raise self._unreadable("this version of MNE has no reader for it. Upgrade `mne`.")
-            signal = reader(self.files[0], **self.format.options, verbose="error")
-        if set(kinds := signal.get_channel_types()) <= {"seeg", "stim"} and "seeg" in kinds:
-            # These amplifiers do not say where their electrodes sit, and MNE guesses depth.
-            guessed = [n for n, kind in zip(signal.ch_names, kinds, strict=True) if kind == "seeg"]
-            signal.set_channel_types(dict.fromkeys(guessed, "eeg"), verbose="error")
-        return signal
-
-    @contextlib.contextmanager
-    def reading(self) -> Iterator[None]:
-        """Whatever MNE or its helpers trip on becomes a `ClientError`."""
+    def as_npz(self) -> bytes:
+        """Its EEG, in a file that the server reads."""
         try:
-            yield
-        except ClientError:
+            return self._convert()
+        except EegAuthError:
             raise
         except Exception as error:
             if missing := _MISSING_MODULE.search(str(error)):
-                module = missing[1] or missing[2]
-                cause = f"that needs another package. Run `pip install {module}`."
+                cause = f"that needs another package. Run `pip install {missing[1] or missing[2]}`."
             else:
                 said = str(error).rstrip(".") or type(error).__name__
                 cause = f"it is damaged, or lacks one of its files (MNE says: {said})."
             raise self._unreadable(cause) from error
 
-    def _unreadable(self, cause: str) -> ClientError:
-        detail = f"Cannot open {self.files[0]} as {self.format.name}: {cause}"
-        return ClientError("unreadable_recording", detail)
+    def _convert(self) -> bytes:
+        import mne
+
+        reader = getattr(mne.io, self.format.reader, None)
+        if reader is None:
+            raise self._unreadable("this version of MNE has no reader for it. Upgrade `mne`.")
+        signal = reader(self.files[0], **self.format.options, verbose="error")
+        if set(kinds := signal.get_channel_types()) <= {"seeg", "stim"} and "seeg" in kinds:
+            # These amplifiers do not say where their electrodes sit, and MNE guesses depth.
+            guessed = [n for n, kind in zip(signal.ch_names, kinds, strict=True) if kind == "seeg"]
+            signal.set_channel_types(dict.fromkeys(guessed, "eeg"), verbose="error")
+        if not (picks := eeg_picks(signal)):
+            raise UnreadableRecording(f"{self.files[0]} holds no EEG channel.")
+        size = len(picks) * getattr(signal, "n_times", 0) * _BYTES_A_SAMPLE
+        limits.check_bytes(size, limits.MAX_UPLOAD_BYTES, str(self.files[0]))
+        return pack_mne(signal, "float32")
+
+    def _unreadable(self, cause: str) -> UnreadableRecording:
+        return UnreadableRecording(f"Cannot open {self.files[0]} as {self.format.name}: {cause}")
 
 
 def vendor_file(path: Path) -> VendorFile | None:

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from app.entrypoints.cli.files import folders
-from app.entrypoints.cli.files.protocols import open_protocol
+from core.evaluation.protocol import load_protocol
+from core.readers.local import folders
 from core.signal.recording import Hints
 from core.signal.simulation import simulate
 from tests import vendor_files
@@ -76,7 +76,7 @@ def test_a_bids_tree_names_who_and_what_it_leaves_out(tmp_path):
 def test_a_folder_of_people_is_a_protocol_whose_first_session_enrolls(tmp_path):
     write(tmp_path, dict.fromkeys(["a/day-10/r.edf", "a/day-2/r.edf", "b/1.edf", "b/2.edf"], ""))
     write(tmp_path, {"b/answers.mat": ""})
-    protocol = open_protocol(tmp_path)
+    protocol = load_protocol(tmp_path)
     assert [(protocol.label(row), row.role) for row in protocol.rows] == [
         ("a/day-2/r.edf", "enroll"),
         ("a/day-10/r.edf", "probe"),

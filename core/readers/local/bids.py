@@ -1,4 +1,4 @@
-"""Finding the EEG recordings of a BIDS folder. Needs only the standard library."""
+"""Finding the EEG recordings of a BIDS folder."""
 
 import re
 from pathlib import Path
