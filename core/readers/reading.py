@@ -12,10 +12,11 @@ import numpy as np
 from ..common.errors import EegAuthError, UnreadableRecording
 from ..signal.recording import Hints, Recording
 from .common.hints import checked
+from .common.muse_scale import to_muse_scale
 from .common.upload import unpack
 from .formats import MULTI_FILE, READERS, recognise
 from .formats.json_samples import read_samples
-from .legacy import Layout, read_for_layout
+from .legacy import Layout, Read, read_for_layout
 from .local.loading import load_files
 
 _NO_HINTS = Hints()
@@ -32,7 +33,7 @@ def read_recording(
     hints = checked(hints)
     format, upload = recognise(unpack(parts))
     with _refusing_damage(format):
-        recording = read_for_layout(partial(READERS[format].read, upload), hints, layout)
+        recording = _read(partial(READERS[format].read, upload), hints, layout)
     if upload.others and recording.format not in MULTI_FILE:
         unused = f"Of {len(upload.others) + 1} files, only the {recording.format} one was read."
         return replace(recording, warnings=(*recording.warnings, unused))
@@ -54,7 +55,12 @@ def from_samples(samples: Any, hints: Hints, layout: Layout = None) -> Recording
     """Read channels in rows: an array, or untrusted parsed JSON with null where missing."""
     hints = checked(hints)
     with _refusing_damage("JSON"):
-        return read_for_layout(partial(read_samples, samples), hints, layout)
+        return _read(partial(read_samples, samples), hints, layout)
+
+
+def _read(read: Read, hints: Hints, layout: Layout) -> Recording:
+    hints = replace(hints, layout=tuple(layout) if layout else None)
+    return to_muse_scale(read_for_layout(read, hints, layout), hints.muse_scale)
 
 
 @contextmanager

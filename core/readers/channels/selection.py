@@ -16,6 +16,7 @@ from .affixes import bare_labels
 from .columns import Column, eeg_columns
 from .labels import common_reference, names_of
 from .naming import apply_names, apply_wiring
+from .wiring import name_pins
 
 _MANY_UNKNOWN = 4
 
@@ -84,7 +85,9 @@ def _select(
         )
     if hints.channel_names:
         indexes, names = apply_names(hints, columns, indexes, names, notes)
-    elif not any(map(canonical_name, names)):
+    if wired := name_pins(indexes, names, hints, seen, notes):
+        indexes, names = wired
+    elif not hints.channel_names and not any(map(canonical_name, names)):
         names = apply_wiring(names, hints.device, seen, notes)
         indexes = indexes[: len(names)]
     if not indexes:

@@ -1,5 +1,7 @@
 """The caller's hints, checked and put in one spelling."""
 
+from dataclasses import replace
+
 from ...common.errors import InvalidRequest
 from ...signal import limits
 from ...signal.recording import Hints
@@ -9,8 +11,12 @@ from .units import MICROVOLTS_PER, parse_unit
 
 def checked(hints: Hints) -> Hints:
     """Blank hints count as not given, since that is how forms send them."""
-    return Hints(
-        _device(hints.device), _sfreq(hints.sfreq), _names(hints.channel_names), _unit(hints.unit)
+    return replace(
+        hints,
+        device=_device(hints.device),
+        sfreq=_sfreq(hints.sfreq),
+        channel_names=_names(hints.channel_names),
+        unit=_unit(hints.unit),
     )
 
 

@@ -58,13 +58,14 @@ def roles_of(table: Table, layout: Layout | None) -> Roles:
     ramps = [i for i in _edge_columns(table) if _is_axis(table, i)]
     times = [i for i in _labelled(table, _TIME) if np.isfinite(table.head[:, i]).any()]
     counters = _labelled(table, _COUNTER)[::-1]  # the device's own comes after a pandas index
+    people = person_columns(table.labels)
     for index in ramps:
         if index not in (*times, *counters):
             counts = 2 * np.sum(np.diff(table.head[:, index]) == 1) > len(table.head)
-            (counters if counts else times).append(index)
+            (counters if counts or index in people else times).append(index)
     stated = _STATED_UNIT.search(table.preamble)
     default_unit = (stated and parse_unit(stated[1])) or ("uV" if layout else "")
-    columns, people = [], person_columns(table.labels)
+    columns = []
     for index, heading in enumerate(table.labels):
         label, unit = split_unit(heading)
         is_other = index in (*times, *counters, *people) or _holds_no_signal(table, index, label)

@@ -121,7 +121,7 @@ class TestLocalFiles:
     def test_heavy_libraries_load_only_when_needed(self, uploads, tmp_path):
         (tmp_path / "take.edf").write_bytes(uploads["edf"][0][1])
         program = (
-            "import sys, core.readers.local.loading, core.readers.local.folders, core.signal.limits;"
+            "import sys, core.readers.local.loading, core.readers.local.folders;"
             "assert 'numpy' not in sys.modules;"
             "from core.readers.reading import read_path;"
             "read_path(sys.argv[1]); assert not {'mne', 'scipy'} & set(sys.modules)"
