@@ -22,6 +22,8 @@ from .results import (
     NewCapture,
     Page,
     Person,
+    Recovery,
+    RecoveryCodes,
     Verification,
 )
 from .transport import Transport, json_of, segment, server_url
@@ -52,6 +54,7 @@ class Client:
         if gallery == "":
             raise ClientError("invalid_request", "The gallery's name cannot be empty.")
         self._gallery = gallery
+        self._timeout = timeout
         self._transport = Transport(server_url(url), key, timeout, retries)
 
     def close(self) -> None:
@@ -113,15 +116,32 @@ class Client:
         return_url: str | None = None,
         keep: bool = False,
         allow_unfit: bool = False,
+        watch: bool = False,
     ) -> NewCapture:
-        """Open a live login (`verify`) or enrollment (`enroll`) for the person to stream into."""
+        """Open a live login (`verify`), enrollment (`enroll`) or `watch` for the person.
+
+        With `watch=True`, an accepted login goes on as a watch.
+        """
         body = _given(person=person, purpose=purpose, session=session, return_url=return_url)
-        body |= {"keep": keep, "allow_unfit": allow_unfit}
+        # An older server refuses `watch`, even when it is false.
+        body |= _given(keep=keep, allow_unfit=allow_unfit, watch=watch or None)
         return self._ask(NewCapture, "POST", "captures", json=body)
 
-    def get_capture(self, id: str) -> Capture:
-        """A capture's outcome, or how far it is."""
-        return self._ask(Capture, "GET", f"captures/{segment(id)}")
+    def get_capture(
+        self, id: str, *, wait: float | None = None, presence: str | None = None
+    ) -> Capture:
+        """A capture's outcome, or how far it is.
+
+        `wait` holds the answer back for up to that many seconds, until the status or the presence
+        changes. Give the `presence` that you saw last, so that no change between calls is missed.
+        """
+        query = {"wait": wait, "presence": presence}
+        longer: dict[str, Any] = {"timeout": self._timeout + wait} if wait else {}
+        return self._ask(Capture, "GET", f"captures/{segment(id)}", query=query, **longer)
+
+    def end_capture(self, id: str) -> None:
+        """End a capture or a watch, and delete its signal."""
+        self._send("DELETE", f"captures/{segment(id)}", repeatable=True)
 
     def confirm_capture(self, id: str) -> Capture:
         """Add a kept capture to the enrollment, once you know by other means who it was."""
@@ -154,6 +174,20 @@ class Client:
 
     def delete_recording(self, id: str) -> None:
         self._send("DELETE", f"admin/recordings/{segment(id)}")
+
+    # Recovery codes
+
+    def create_recovery_codes(self, person: str) -> RecoveryCodes:
+        """A person's first one-time codes. A second call raises `conflict`."""
+        return self._ask(RecoveryCodes, "POST", f"people/{segment(person)}/recovery-codes")
+
+    def replace_recovery_codes(self, person: str) -> RecoveryCodes:
+        """As an admin, give a person new codes. The old ones end."""
+        return self._ask(RecoveryCodes, "POST", f"admin/people/{segment(person)}/recovery-codes")
+
+    def recover(self, person: str, code: str) -> Recovery:
+        """Check a recovery code and use it up. A wrong code is an answer, not an error."""
+        return self._ask(Recovery, "POST", "recover", json={"person": person, "code": code})
 
     # Models
 

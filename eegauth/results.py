@@ -203,11 +203,15 @@ class NewCapture(Answer):
     token: str = field(repr=False)
     url: str = field(repr=False)
     expires_at: datetime
+    presence: str | None = None
 
 
 @dataclass(frozen=True)
 class Capture(Answer):
-    """True only if accepted, so that `if client.get_capture(...)` cannot let everyone in."""
+    """True only if accepted, so that `if client.get_capture(...)` cannot let everyone in.
+
+    That says nothing of a watch: read its `presence`.
+    """
 
     id: str
     person: str
@@ -225,6 +229,9 @@ class Capture(Answer):
     confirmed: bool = False
     warnings: list[str] = field(default_factory=list)
     recording: str | None = None
+    watch: bool = False
+    watching: bool = False
+    presence: str | None = None
 
     def __bool__(self) -> bool:
         return self.status == "accepted"
@@ -239,10 +246,13 @@ class CaptureProgress(Answer):
     advice: str | None
     remaining_seconds: float | None
     quality: dict[str, Any] | None
+    watching: bool = False
+    presence: str | None = None
+    refit: bool = False
 
     @property
     def finished(self) -> bool:
-        return self.status not in ("waiting", "listening")
+        return self.status not in ("waiting", "listening") and not self.watching
 
 
 @dataclass(frozen=True)
@@ -262,6 +272,32 @@ class CaptureBrief(Answer):
     next_offset: int
     advice: str | None
     adapts: bool = False
+    watch: bool = False
+    watching: bool = False
+    presence: str | None = None
+    refit: bool = False
+
+
+@dataclass(frozen=True)
+class RecoveryCodes(Answer):
+    """Show them to the person once. Only their hashes are stored."""
+
+    person: str
+    gallery: str
+    codes: list[str] = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Recovery(Answer):
+    """True only if the code was accepted."""
+
+    person: str
+    gallery: str
+    accepted: bool
+    remaining: int
+
+    def __bool__(self) -> bool:
+        return self.accepted
 
 
 @dataclass(frozen=True)

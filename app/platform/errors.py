@@ -41,6 +41,10 @@ class UnknownCapture(EegAuthError):
     code = "unknown_capture"
 
 
+class UnknownClient(EegAuthError):
+    code = "unknown_client"
+
+
 class UnfitModel(EegAuthError):
     code = "unfit_model"
 

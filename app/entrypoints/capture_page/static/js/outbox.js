@@ -40,6 +40,11 @@ export class Outbox {
     return this.#chunks.length > 1;
   }
 
+  /** Drops whole chunks, oldest first, so that at most `seconds` wait. */
+  keepNewest(seconds) {
+    while (this.isBehind && this.#waiting > seconds * this.#chunks[0].sfreq) this.take();
+  }
+
   take() {
     const chunk = this.#chunks.shift();
     this.#waiting -= lengthOf(chunk);

@@ -1,4 +1,6 @@
-// The two calls that a capture's token allows. Both are safe to repeat.
+// The calls that a capture's token allows. All are safe to repeat.
+
+import { pause } from "./timers.js";
 
 const token = location.hash.slice(1);
 const route = `v1/captures/${token.split(".")[0]}`;
@@ -25,15 +27,16 @@ export class Refusal extends Error {
 }
 
 export const hasToken = /^[\w-]+\.[\w.-]+$/.test(token);
-export const isOver = ({ status }) => !["waiting", "listening"].includes(status);
-export const pause = (seconds) => new Promise((resolve) => setTimeout(resolve, seconds * 1000));
+export const isOver = ({ status, watching }) =>
+  !watching && !["waiting", "listening"].includes(status);
 
 export const getBrief = () => call("brief", {});
+export const stopCapture = () => call("stop", { method: "POST" });
 
-/** Sends again, for about half a minute, while the fault may pass; `onRetry` is told each time. */
-export async function sendChunk(chunk, onRetry) {
+/** Sends again after each of `pauses`, while the fault may pass; `onRetry` is told each time. */
+export async function sendChunk(chunk, onRetry, pauses = RETRY_SECONDS) {
   const request = { method: "POST", body: JSON.stringify(chunk) };
-  for (const seconds of RETRY_SECONDS) {
+  for (const seconds of pauses) {
     try {
       return await call("signal", request);
     } catch (error) {

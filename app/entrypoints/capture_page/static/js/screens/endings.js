@@ -9,11 +9,18 @@ const OUTCOMES = {
   accepted: ["good", "It’s you", "You can take the headset off."],
   enrolled: ["good", "Your recording is saved", "You can take the headset off."],
   rejected: ["warn", "We could not confirm that it’s you", START_AGAIN],
+  refit: ["warn", "The headset did not fit well", START_AGAIN],
   expired: ["info", "This link has expired", `A link works for a short time only. ${START_AGAIN}`],
 };
+const WATCH_ENDINGS = {
+  changed: ["warn", "Someone else seems to wear the headset", START_AGAIN],
+  away: ["info", "You are no longer watched", "You can take the headset off."],
+};
 
-export function outcomeScreen({ status, advice, return_url: returnUrl }) {
-  const [tone, title, text] = OUTCOMES[status];
+export function outcomeScreen({ status, presence, refit, advice, return_url: returnUrl }) {
+  const [tone, title, text] = presence
+    ? (WATCH_ENDINGS[presence] ?? WATCH_ENDINGS.away)
+    : OUTCOMES[refit && ["rejected", "expired"].includes(status) ? "refit" : status];
   if (tone !== "good") return ending(tone, title, advice ?? text, wayBack(returnUrl, "Go back"));
   // Replaced, so that the Back button does not lead to a page that sends one forward again.
   if (returnUrl) setTimeout(() => location.replace(returnUrl), RETURN_MILLISECONDS);
@@ -36,6 +43,15 @@ export function deadLinkScreen() {
     "info",
     "This link does not work",
     `It has expired, or is incomplete. ${START_AGAIN}`,
+  );
+}
+
+export function otherBrowserScreen() {
+  return ending(
+    "warn",
+    "This is not your sign-in",
+    "This link belongs to a sign-in that began in another browser, or has ended. " +
+      "If someone sent it to you, do not use it.",
   );
 }
 

@@ -28,3 +28,8 @@ export function stepScreen(step, ...content) {
 export function button(text, onclick, kind = "plain") {
   return h(`button.button.${kind}`, { type: "button", onclick }, text);
 }
+
+/** A screen reader repeats text that is set again, even if it is the same. */
+export function say(node, text) {
+  if (node.textContent !== text) node.textContent = text;
+}

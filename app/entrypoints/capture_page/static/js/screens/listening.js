@@ -2,7 +2,7 @@
 
 import { dial } from "../dial.js";
 import { h } from "../shared.js";
-import { button, heading, stepScreen } from "./frame.js";
+import { button, heading, say, stepScreen } from "./frame.js";
 
 const CHECKING = ["Checking the fit", "Each sensor turns green when it touches your skin well."];
 const ADJUST = "Adjust the headset";
@@ -55,8 +55,3 @@ function progress({ purpose, max_seconds: most }, answer) {
 }
 
 const seconds = (n) => `${n} ${n === 1 ? "second" : "seconds"}`;
-
-/** A screen reader repeats text that is set again, even if it is the same. */
-function say(node, text) {
-  if (node.textContent !== text) node.textContent = text;
-}
