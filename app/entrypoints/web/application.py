@@ -12,8 +12,8 @@ from threadpoolctl import threadpool_limits
 from app.entrypoints.capture_page import mount_capture_page
 from app.entrypoints.console import mount_console
 from app.entrypoints.web.plumbing.gate import Gate
-from app.entrypoints.web.plumbing.load.lanes import Lanes
-from app.entrypoints.web.plumbing.load.room import Room
+from app.entrypoints.web.plumbing.load.admission import Admission
+from app.entrypoints.web.plumbing.load.pools import Pools
 from app.entrypoints.web.plumbing.observer import Observer
 from app.entrypoints.web.plumbing.openapi import complete_description
 from app.entrypoints.web.plumbing.problems import handle_errors, problems
@@ -46,9 +46,9 @@ def create_app(context: Context, *background: Dispatcher | Housekeeper) -> FastA
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
         # Keeps all threads together within the database pool.
         to_thread.current_default_thread_limiter().total_tokens = _ROUTE_THREADS
-        app.state.lanes = Lanes()
+        app.state.pools = Pools(remote_database=not context.db.is_sqlite)
         app.state.health_thread = CapacityLimiter(1)
-        app.state.room = Room(context.settings.max_requests)
+        app.state.admission = Admission(context.settings.max_requests)
         with ExitStack() as stack:
             for each in background:
                 stack.enter_context(each.running())
