@@ -18,10 +18,13 @@ from .results import (
     Identification,
     Inspection,
     Key,
+    LoginReport,
     Model,
     NewCapture,
+    OidcClient,
     Page,
     Person,
+    Readiness,
     Recovery,
     RecoveryCodes,
     Verification,
@@ -181,13 +184,58 @@ class Client:
         """A person's first one-time codes. A second call raises `conflict`."""
         return self._ask(RecoveryCodes, "POST", f"people/{segment(person)}/recovery-codes")
 
-    def replace_recovery_codes(self, person: str) -> RecoveryCodes:
+    def issue_recovery_codes(self, person: str) -> RecoveryCodes:
         """As an admin, give a person new codes. The old ones end."""
         return self._ask(RecoveryCodes, "POST", f"admin/people/{segment(person)}/recovery-codes")
 
     def recover(self, person: str, code: str) -> Recovery:
         """Check a recovery code and use it up. A wrong code is an answer, not an error."""
         return self._ask(Recovery, "POST", "recover", json={"person": person, "code": code})
+
+    def overrule_recording(self, id: str, *, withdraw: bool = False) -> Person:
+        """Vouch for a recording that was `left_out`, or take that back."""
+        route = f"admin/recordings/{segment(id)}/overrule"
+        return self._ask(Person, "DELETE" if withdraw else "POST", route, repeatable=True)
+
+    def get_login_report(self) -> LoginReport:
+        return self._ask(LoginReport, "GET", "admin/logins")
+
+    # Sign-in
+
+    def create_oidc_client(
+        self,
+        name: str,
+        redirect_uris: Sequence[str],
+        mode: str,
+        upstream: Mapping[str, str],
+        *,
+        require_pkce: bool = True,
+    ) -> OidcClient:
+        """`mode` is `trial` or `required`. `upstream` is {issuer, client_id, client_secret}."""
+        body = _given(name=name, redirect_uris=redirect_uris, mode=mode, gallery=self._gallery)
+        body |= {"upstream": dict(upstream), "require_pkce": require_pkce}
+        return self._ask(OidcClient, "POST", "admin/oidc/clients", json=body)
+
+    def list_oidc_clients(self) -> list[OidcClient]:
+        return list(self._pages(OidcClient, "admin/oidc/clients"))
+
+    def get_oidc_client(self, id: str) -> OidcClient:
+        return self._ask(OidcClient, "GET", f"admin/oidc/clients/{segment(id)}")
+
+    def change_oidc_client(self, id: str, **fields: Any) -> OidcClient:
+        """Set any of `name`, `redirect_uris`, `mode`, `require_pkce` and the whole `upstream`."""
+        route = f"admin/oidc/clients/{segment(id)}"
+        return self._ask(OidcClient, "PATCH", route, repeatable=True, json=fields)
+
+    def renew_oidc_secret(self, id: str) -> OidcClient:
+        """The old secret ends at once."""
+        return self._ask(OidcClient, "POST", f"admin/oidc/clients/{segment(id)}/secret")
+
+    def delete_oidc_client(self, id: str) -> None:
+        self._send("DELETE", f"admin/oidc/clients/{segment(id)}")
+
+    def get_readiness(self, id: str) -> Readiness:
+        return self._ask(Readiness, "GET", f"admin/oidc/clients/{segment(id)}/readiness")
 
     # Models
 

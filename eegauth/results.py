@@ -43,6 +43,8 @@ class Verification(Answer):
     model: str
     quality: Quality
     grade: str | None = None
+    verdict: str | None = None
+    """Why the model is `unfit`, if it is."""
 
     def __bool__(self) -> bool:
         return self.accepted
@@ -65,6 +67,8 @@ class Identification(Answer):
     model: str
     quality: Quality
     grade: str | None = None
+    verdict: str | None = None
+    """Why the model is `unfit`, if it is."""
 
     def __bool__(self) -> bool:
         return self.person is not None
@@ -95,6 +99,7 @@ class StoredRecording(Answer):
     matches_person: bool | None = None
     left_out: str | None = None
     damaged: bool = False
+    overruled: bool = False
 
 
 @dataclass(frozen=True)
@@ -114,6 +119,7 @@ class Person(Answer):
     advice: str | None = None
     damaged: str | None = None
     threshold: float | None = None
+    own_threshold: bool = False
 
 
 @dataclass(frozen=True)
@@ -176,6 +182,9 @@ class Gallery(Answer):
     confirmed_logins: dict[str, Any] | None = None
     warnings: list[str] = field(default_factory=list)
     auto_retrain: bool = False
+    wiring: list[str] | None = None
+    muse_scale: str = "as-recorded"
+    legacy_daisy_pairing: bool = False
 
 
 @dataclass(frozen=True)
@@ -298,6 +307,61 @@ class Recovery(Answer):
 
     def __bool__(self) -> bool:
         return self.accepted
+
+    wiring: list[str] | None = None
+
+
+@dataclass(frozen=True)
+class LoginReport(Answer):
+    """Rejections and thresholds over a gallery's life, and the accounts that need help."""
+
+    gallery: str
+    days: list[dict[str, Any]]
+    thresholds: list[dict[str, Any]]
+    recent_days: int
+    often_rejected: list[dict[str, Any]]
+    own_thresholds: list[dict[str, Any]]
+
+
+@dataclass(frozen=True)
+class OidcClient(Answer):
+    """An application that signs people in through eegauth."""
+
+    client_id: str
+    name: str
+    gallery: str
+    mode: str
+    redirect_uris: list[str]
+    require_pkce: bool
+    upstream: dict[str, Any]
+    issuer: str
+    upstream_redirect_uri: str
+    warnings: list[str]
+    created_at: datetime
+    client_secret: str | None = field(default=None, repr=False)
+    """Only in the answer that made it."""
+
+
+@dataclass(frozen=True)
+class Readiness(Answer):
+    """True only if a client's trial is ready to be required."""
+
+    ready: bool
+    verdict: str
+    reasons: list[str]
+    grade: str | None
+    far: float | None
+    days: int
+    people: int
+    attempts: int
+    rejected: int
+    frr: float | None
+    frr_upper: float | None
+    skipped: int
+    people_without_codes: int
+
+    def __bool__(self) -> bool:
+        return self.ready
 
 
 @dataclass(frozen=True)

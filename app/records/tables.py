@@ -6,11 +6,24 @@ from app.records.audit import tables as audit
 from app.records.captures import tables as captures
 from app.records.galleries import tables as galleries
 from app.records.keys import tables as keys
+from app.records.logins import history as logins
 from app.records.models import tables as models
 from app.records.people import tables as people
 from app.records.replays import tables as replays
 from app.records.retries import idempotency as retries
 from app.records.templates import tables as templates
 
-SUBJECTS = (audit, captures, galleries, keys, models, people, replays, retries, templates, vault)
+SUBJECTS = (
+    audit,
+    captures,
+    galleries,
+    keys,
+    logins,
+    models,
+    people,
+    replays,
+    retries,
+    templates,
+    vault,
+)
 METADATA = Table.metadata

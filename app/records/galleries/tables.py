@@ -12,6 +12,9 @@ class Gallery(Table):
 
     name: Mapped[str] = mapped_column(primary_key=True)
     channels: Mapped[list[str] | None]
+    wiring: Mapped[list[str] | None]
+    muse_scale: Mapped[str] = mapped_column(default="standard")
+    legacy_daisy_pairing: Mapped[bool] = mapped_column(default=False)
     method: Mapped[str]
     features: Mapped[str]
     params: Mapped[dict[str, Any]]

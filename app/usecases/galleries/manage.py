@@ -12,6 +12,7 @@ from app.records.models.recipe import served_pipeline
 from app.usecases.context import Context
 from app.usecases.galleries.schemas import GalleryPolicy, GalleryRequest, GalleryView
 from app.usecases.galleries.view import view_of
+from app.usecases.headset_setup import settle_wiring
 from core.common.errors import InvalidRequest
 from core.signal.electrodes import canonical_name, layout_from
 
@@ -20,10 +21,12 @@ def create(db: Database, caller: Caller, request: GalleryRequest) -> GalleryView
     _require_untied(caller)
     if request.channels:
         request.channels = _layout(request.channels)
-    served_pipeline(request.channels, request.method, request.features, request.params)
+    gallery = Gallery(**request.model_dump())
+    settle_wiring(gallery)
+    served_pipeline(gallery.channels, request.method, request.features, request.params)
     try:
         with db.write() as session:
-            session.add(gallery := Gallery(**request.model_dump()))
+            session.add(gallery)
             session.flush()
             audit.record(session, caller, "create_gallery", gallery=gallery.name)
             return view_of(session, gallery)
@@ -43,6 +46,7 @@ def change(db: Database, caller: Caller, name: str, policy: GalleryPolicy) -> Ga
         gallery = get_gallery(session, caller.choose(name), lock=True)
         for field, value in policy.model_dump(exclude_unset=True).items():
             setattr(gallery, field, value)
+        settle_wiring(gallery)
         changes = policy.model_dump_json(exclude_unset=True)
         audit.record(session, caller, "change_gallery", gallery=name, target=changes)
         return view_of(session, gallery)

@@ -10,6 +10,7 @@ from core.recognition.catalogue import METHODS
 from core.recognition.pipeline import DEFAULT_METHOD
 from core.signal.cleaning import ENROLL_SECONDS, MIN_PROBE_SECONDS
 from core.signal.limits import MAX_CHANNELS
+from core.signal.recording import MuseScale
 
 
 class GalleryPolicy(Request):
@@ -42,6 +43,21 @@ class GalleryPolicy(Request):
     auto_retrain: bool = Field(
         default=True, description="Retrain, with `if_no_worse`, as confirmed days come in."
     )
+    wiring: Annotated[list[Text], Field(min_length=1, max_length=MAX_CHANNELS)] | None = Field(
+        default=None,
+        description="The site on each pin of a board such as the Cyton, in order, with `-` for an "
+        "unused pin. It names numbered channels, however they arrive.",
+    )
+    muse_scale: MuseScale = Field(
+        default="standard",
+        description="Programs disagree on a Muse's microvolts. Signal is converted to those of "
+        "this one, which should be what people enrolled in.",
+    )
+    legacy_daisy_pairing: bool = Field(
+        default=False,
+        description="The browser pairs a Daisy's packets as it did in version 0.2.0, for people "
+        "who enrolled so.",
+    )
 
 
 class GalleryRequest(GalleryPolicy):
@@ -60,6 +76,9 @@ class GalleryRequest(GalleryPolicy):
 class GalleryFields(FromRow):
     name: str
     channels: list[str] | None
+    wiring: list[str] | None
+    muse_scale: MuseScale
+    legacy_daisy_pairing: bool
     method: str
     features: str
     params: Params

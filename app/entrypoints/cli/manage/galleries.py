@@ -31,6 +31,16 @@ HideScores = Annotated[
 Lockout = Annotated[bool | None, Option(help="Delay, then stop, attempts that keep failing.")]
 AdaptTemplates = Annotated[bool | None, Option(help="Adapt templates to confident logins.")]
 AutoRetrain = Annotated[bool | None, Option(help="Retrain as confirmed days come in.")]
+Wiring = Annotated[
+    str | None,
+    Option(metavar="A,B", help="The site on each pin of a board; - if unused. `none` removes it."),
+]
+MuseScale = Annotated[
+    str | None, Option(help="standard, mind-monitor, brainflow-5.22 or as-recorded.")
+]
+LegacyDaisyPairing = Annotated[
+    bool | None, Option(help="The browser pairs a Daisy's packets as in version 0.2.0.")
+]
 ReturnOrigins = Annotated[
     list[str] | None,
     Option(
@@ -94,6 +104,8 @@ def create(
     adapt_templates: AdaptTemplates = None,
     auto_retrain: AutoRetrain = None,
     return_origins: ReturnOrigins = None,
+    wiring: Wiring = None,
+    muse_scale: MuseScale = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Create a gallery."""
@@ -109,8 +121,9 @@ def create(
         adapt_templates=adapt_templates,
         auto_retrain=auto_retrain,
         return_origins=_origins(return_origins),
+        muse_scale=muse_scale,
     )
-    settings |= _rates(target_far, max_far)
+    settings |= _rates(target_far, max_far) | _wiring(wiring)
     with Client() as client:
         _report(client.create_gallery(name, **settings), as_json)
 
@@ -127,6 +140,9 @@ def change(
     adapt_templates: AdaptTemplates = None,
     auto_retrain: AutoRetrain = None,
     return_origins: ReturnOrigins = None,
+    wiring: Wiring = None,
+    muse_scale: MuseScale = None,
+    legacy_daisy_pairing: LegacyDaisyPairing = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Change a gallery's policy. The threshold moves at the next retrain."""
@@ -139,8 +155,10 @@ def change(
         adapt_templates=adapt_templates,
         auto_retrain=auto_retrain,
         return_origins=_origins(return_origins),
+        muse_scale=muse_scale,
+        legacy_daisy_pairing=legacy_daisy_pairing,
     )
-    policy |= _rates("none" if at_eer else target_far, max_far)
+    policy |= _rates("none" if at_eer else target_far, max_far) | _wiring(wiring)
     with Client() as client:
         _report(client.change_gallery(name, **policy), as_json)
 
@@ -162,6 +180,10 @@ def _rates(target_far: str | None, max_far: str | None) -> dict[str, float | Non
     """Left out, a rate stays as it is; `none` lifts it."""
     typed = _given(target_far=target_far, max_far=max_far)
     return {name: options.rate(text, f"--{name.replace('_', '-')}") for name, text in typed.items()}
+
+
+def _wiring(text: str | None) -> dict[str, Any]:
+    return {} if text is None else {"wiring": None if text == "none" else text.split(",")}
 
 
 def _origins(typed: list[str] | None) -> list[str] | None:
@@ -207,6 +229,9 @@ def _report(gallery: Gallery, as_json: bool) -> None:
             "Locks out": gallery.lockout,
             "Adapts templates": gallery.adapt_templates,
             "Retrains by itself": gallery.auto_retrain,
+            "Wiring": gallery.wiring,
+            "Muse scale": gallery.muse_scale,
+            "Legacy Daisy pairing": gallery.legacy_daisy_pairing or None,
             "Returns to": gallery.return_origins,
         }
     )

@@ -41,6 +41,7 @@ export async function stream(driver, brief, { signal, onConnected, onAnswer, onR
     let isLost = false;
     const disconnect = await connect(driver, {
       wanted: brief.channels,
+      legacyDaisyPairing: brief.legacy_daisy_pairing,
       again,
       onBlock: (block) => {
         outbox.add(block);
