@@ -12,6 +12,7 @@ from app.records.people.tables import Person
 from app.records.replays.check import ReplayCheck
 from app.usecases.matching.schemas import Decision, Reason
 from app.usecases.submission import Form, Submission
+from core.recognition.model import Model
 
 _LOCK = (
     select(Person)
@@ -37,6 +38,10 @@ def decide(session: Session, locked: Person, replay_check: ReplayCheck, matches:
         return Reason.NO_MATCH
     replay_check.record(session, locked)
     return Reason.MATCH
+
+
+def why_unfit(model: Model) -> str | None:
+    return model.calibration.verdict if model.calibration.grade == "unfit" else None
 
 
 def shows_scores(gallery: Gallery, caller: Caller) -> bool:

@@ -7,7 +7,13 @@ from app.records.replays.check import ReplayCheck
 from app.records.retries.idempotency import DECISION_SECONDS
 from app.usecases.context import Context
 from app.usecases.integrity.repair import repair_and_retry
-from app.usecases.matching.decisions import audit_answer, decide, lock_person, shows_scores
+from app.usecases.matching.decisions import (
+    audit_answer,
+    decide,
+    lock_person,
+    shows_scores,
+    why_unfit,
+)
 from app.usecases.matching.ranking import rank
 from app.usecases.matching.schemas import Candidate, Identification, IdentifyForm, Reason
 from app.usecases.quality import QualityView
@@ -53,6 +59,7 @@ def identify(ctx: Context, submission: Submission[IdentifyForm]) -> Identificati
             threshold=ranking.threshold,
             model=gallery.active_model,
             grade=model.calibration.grade,
+            verdict=why_unfit(model),
             quality=QualityView(**quality.to_json()),
         )
         if locked:

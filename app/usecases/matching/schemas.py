@@ -33,6 +33,7 @@ class Decision(BaseModel):
     model: str = Field(description="The id of the model that decided.")
     # With a default, because the answers kept for retries by an earlier release lack it.
     grade: Grade = Field(default="unproven", description=GRADES)
+    verdict: str | None = Field(default=None, description="Why the model is `unfit`, if it is.")
     quality: QualityView
 
 

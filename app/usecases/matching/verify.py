@@ -13,7 +13,7 @@ from app.usecases.context import Context
 from app.usecases.integrity.repair import repair_and_retry
 from app.usecases.matching.adaptation import adapt_template_if_confident
 from app.usecases.matching.claim import Claim, find_claim
-from app.usecases.matching.decisions import audit_answer, decide, shows_scores
+from app.usecases.matching.decisions import audit_answer, decide, shows_scores, why_unfit
 from app.usecases.matching.schemas import Reason, Verification, VerifyForm
 from app.usecases.quality import QualityView
 from app.usecases.submission import Submission
@@ -88,5 +88,6 @@ def _answer(caller: Caller, claim: Claim, attempt: _Attempt, reason: Reason) -> 
         threshold=claim.threshold,
         model=claim.stored.model_id,
         grade=claim.model.calibration.grade,
+        verdict=why_unfit(claim.model),
         quality=QualityView(**attempt.quality.to_json()),
     )

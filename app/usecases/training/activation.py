@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session
 
 from app.records.galleries.queries import get_gallery
 from app.records.galleries.tables import Gallery
+from app.records.logins import history
 from app.records.models.store import get_kept_model, load_model
 from app.records.models.tables import Status, StoredModel
 from app.records.people.queries import is_enrolled, remaining_seconds
@@ -51,6 +52,8 @@ def switching(
                 person = session.get_one(Person, person_id)
                 templates.store(session, ctx.vault, gallery, person, drafted)
         previous = gallery.active_model
+        if previous != row.id:
+            history.record(session, get_kept_model(session, row.id))
         gallery.active_model = row.id
         gallery.method, gallery.features, gallery.params = row.method, row.features, row.params
     lookalikes.after_switching(ctx, row)

@@ -6,6 +6,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.records.galleries.tables import Gallery
+from app.records.models import left_out
 from app.records.people.queries import is_enrolled, is_trainable
 from app.records.people.signals import KeptSignal, load_signals, recordings_of
 from app.records.people.tables import Person, Role
@@ -29,6 +30,7 @@ class Population(Mapping[str, list[Take]]):
         self.ids = dict(session.execute(people).all())
         self.enrolled = set(session.scalars(people.where(is_enrolled(gallery))))
         self._ctx = ctx
+        self._overruled = left_out.overruled(session, gallery.name)
         self._left_out: set[str] = set()
         self._recordings_used: dict[str, set[str]] = {}
 
@@ -45,7 +47,7 @@ class Population(Mapping[str, list[Take]]):
 
     def leave_out_misfiled(self, pipeline: Pipeline, progress: Progress) -> list[Misfiled]:
         found = find_misfiled(pipeline, _Counted(self.ids, self._takes, progress))
-        self._left_out = {each.recording for each in found}
+        self._left_out = {each.recording for each in found} - self._overruled
         return found
 
     def intact(self, session: Session) -> list[Person]:
