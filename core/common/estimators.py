@@ -114,6 +114,4 @@ def _name_of(value: Any) -> str:
 
 
 def _differs(part: str) -> InvalidRequest:
-    return InvalidRequest(
-        f"The stored model was fitted with another transformer, which had {part}."
-    )
+    return InvalidRequest(f"The model was fitted with another transformer, which had {part}.")

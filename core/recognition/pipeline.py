@@ -93,14 +93,17 @@ class Pipeline:
         }
 
     @classmethod
-    def from_json(cls, stored: Mapping[str, Any]) -> "Pipeline":
-        """A parameter that is newer than the stored form keeps the behaviour from before it."""
+    def from_json(cls, stored: Mapping[str, Any]) -> Self:
         for group, name, built_in in cls._names(stored["method"], stored["features"]):
             if name not in built_in:
                 group.require(name, stored.get("plugins", {}).get(group.title))
-        named = cls(stored["channels"], stored["method"], stored["features"], stored["params"])
-        former = former_values(named.feature_set) | former_values(named.scoring_method)
-        return replace(named, params=former | dict(named.params))
+        named = cls(stored["channels"], stored["method"], stored["features"])
+        return named.with_stored_params(stored["params"])
+
+    def with_stored_params(self, params: Mapping[str, Value]) -> Self:
+        """A parameter that is newer than the stored form keeps the behaviour from before it."""
+        former = former_values(self.feature_set) | former_values(self.scoring_method)
+        return replace(self, params=former | dict(params))
 
     @classmethod
     def _names(cls, method: str, features: str) -> list[tuple[plugins.Group, str, Collection[str]]]:

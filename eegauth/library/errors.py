@@ -1,0 +1,29 @@
+"""The library's own refusals and warnings, beside those that it shares with the server."""
+
+import warnings
+
+from sklearn.exceptions import NotFittedError
+
+from .._bundled.core.common.errors import EegAuthError
+
+
+class NotFitted(EegAuthError, NotFittedError):
+    code = "no_model"
+
+
+class UnknownPerson(EegAuthError):
+    code = "unknown_person"
+
+
+class UnreadableModel(EegAuthError):
+    """A file that `Recognizer.load` cannot open."""
+
+    code = "unreadable_model"
+
+
+class EegAuthWarning(UserWarning):
+    """The work went on, but something was left out or should not be relied on."""
+
+
+def warn(message: str, stacklevel: int = 3) -> None:
+    warnings.warn(message, EegAuthWarning, stacklevel)
