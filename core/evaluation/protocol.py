@@ -30,6 +30,10 @@ class Row:
     data: bytes | None = field(default=None, compare=False, repr=False)
     """One person's rows of a table, which are read in place of `path`."""
 
+    @property
+    def file(self) -> Path:
+        return self.path.parent if self.data else self.path
+
 
 @dataclass(frozen=True)
 class Protocol:
@@ -48,6 +52,14 @@ class Protocol:
     @property
     def training_role(self) -> str:
         return "background" if self.with_role("background") else "enroll"
+
+    def with_hints(self, hints: Hints) -> "Protocol":
+        """`hints` stand in for those that a row does not give."""
+        rows = (
+            replace(row, hints=replace(hints, **{k: v for k, v in vars(row.hints).items() if v}))
+            for row in self.rows
+        )
+        return replace(self, rows=tuple(rows))
 
     def label(self, row: Row) -> str:
         """The row's file as the protocol names it."""
@@ -96,12 +108,12 @@ def _of_tables(path: Path, split: Split, encoding: str | None) -> Protocol:
     pieces, warnings = split_tables(path, split, encoding)
     counts, rows = Counter(piece.person for piece in pieces), []
     for piece in pieces:
-        row = Row(piece.path, piece.person, piece.session, "probe", split.hints)
+        row = Row(piece.path, piece.person, piece.session, "probe")
         if counts[piece.person] > 1:
             rows.append(replace(row, data=piece.header + piece.rows))
         else:
             for number, half in enumerate(piece.halves(), 1):
-                rows.append(replace(row, path=Path(f"{piece.path} half {number}"), data=half))
+                rows.append(replace(row, path=Path(f"{piece.path}.{number}"), data=half))
     if single := [person for person, count in counts.items() if count == 1]:
         warnings.append(f"Of one recording each, {listed(single)} enrolled with its first half.")
     folder = path if path.is_dir() else path.parent

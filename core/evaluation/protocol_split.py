@@ -1,13 +1,12 @@
 """Tables that hold several people, as one recording for each person and session."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 
 from ..common.errors import EegAuthError, InvalidRequest, UnreadableRecording
 from ..readers.formats.splitting import split_table
 from ..readers.local import folders
 from ..readers.local.loading import load_files
-from ..signal.recording import Hints
 from .protocol_names import check_names
 from .protocol_table import Line, tidy_cell
 
@@ -17,17 +16,16 @@ _FEWEST_ROWS = 16
 
 @dataclass(frozen=True)
 class Split:
-    """The headings of the columns to split by, and what the tables do not say of their signal."""
+    """The headings of the columns to split by."""
 
     person_column: str
     session_column: str | None = None
-    hints: Hints = field(default_factory=Hints)
 
 
 @dataclass(frozen=True)
 class Piece:
     path: Path
-    """The table's, with the person and session added. No such file exists."""
+    """The table's, as if it were a folder, then the person and session."""
     person: str
     session: str | None
     header: bytes
@@ -64,7 +62,8 @@ def split_tables(path: Path, split: Split, encoding: str | None) -> tuple[list[P
             )
         for key, data in found.items():
             session = "".join(key[1:]) or None
-            pieces.append(Piece(Path(f"{file}[{', '.join(key)}]"), key[0], session, header, data))
+            name = f"[{', '.join(key)}]".replace("/", " ")
+            pieces.append(Piece(file / name, key[0], session, header, data))
     if not pieces:
         raise InvalidRequest(" ".join([f"{path.name} holds nobody's rows.", *warnings[:1]]))
     return pieces, warnings + check_names(lines, path.name)

@@ -31,7 +31,7 @@ def read(text):
 
 def split(path, content, *columns, **options):
     path.write_bytes(content.encode() if isinstance(content, str) else content)
-    protocol = load_protocol(path, split=Split(*columns, hints=RATE), **options)
+    protocol = load_protocol(path, split=Split(*columns), **options).with_hints(RATE)
     rows = {(row.person, row.session, row.role): read_row(protocol, row) for row in protocol.rows}
     return rows, protocol.warnings
 
@@ -100,8 +100,11 @@ def test_a_folder_of_tables_passes_over_those_without_the_column(tmp_path):
     for name in ("1.csv", "2.csv"):
         (tmp_path / name).write_text(table(ID=blocks("a", "b")))
     (tmp_path / "3.csv").write_text(table())
-    protocol = load_protocol(tmp_path, split=Split("ID", hints=RATE))
-    assert [protocol.label(row) for row in protocol.with_role("enroll")] == ["1.csv[a]", "1.csv[b]"]
+    protocol = load_protocol(tmp_path, split=Split("ID"))
+    assert [protocol.label(row) for row in protocol.with_role("enroll")] == [
+        "1.csv/[a]",
+        "1.csv/[b]",
+    ]
     assert "3.csv" in protocol.warnings[0]
 
 

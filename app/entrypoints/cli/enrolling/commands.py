@@ -79,7 +79,7 @@ def enroll(
             _report(client.enroll(person, recording, session=session, **hints), as_json)
         else:
             sender = Sender(client, hints, background=False)
-            split = split_from(person_column, session_column, hints)
+            split = split_from(person_column, session_column)
             _send_files(sender, person, files, many, split, session, encoding, as_json)
 
 
@@ -101,7 +101,7 @@ def background(
     """Add recordings that only train the model. Their people can never log in."""
     with Client(gallery=gallery) as client:
         sender = Sender(client, hints_from(device, sfreq, channel_names, unit), background=True)
-        split = split_from(person_column, session_column, sender.hints)
+        split = split_from(person_column, session_column)
         _send_files(sender, person, files, many, split, session, encoding, as_json)
 
 

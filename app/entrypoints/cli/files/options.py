@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from core.common.errors import InvalidRequest
-from eegauth.uploads import Hints
 
 if TYPE_CHECKING:
     from core.evaluation.protocol_split import Split
@@ -22,12 +21,11 @@ SessionColumn = Annotated[
 ]
 
 
-def split_from(person: str | None, session: str | None, hints: Hints) -> "Split | None":
+def split_from(person: str | None, session: str | None) -> "Split | None":
     if session and not person:
         raise InvalidRequest("--session-column needs --person-column.")
     if not person:
         return None
-    from app.entrypoints.cli.files.reading import reader_hints
     from core.evaluation.protocol_split import Split
 
-    return Split(person, session, reader_hints(hints))
+    return Split(person, session)
