@@ -4,7 +4,7 @@ import warnings
 
 from sklearn.exceptions import NotFittedError
 
-from .._bundled.core.common.errors import EegAuthError
+from eegauth._bundled.core.common.errors import EegAuthError
 
 
 class NotFitted(EegAuthError, NotFittedError):

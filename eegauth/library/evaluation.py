@@ -1,22 +1,23 @@
 """Error rates on a protocol, as `eegauth evaluate` measures them."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from .._bundled.core.common.errors import InvalidRequest
-from .._bundled.core.evaluation import wording
-from .._bundled.core.evaluation.comparison import ComparedPipeline
-from .._bundled.core.evaluation.experiment import Experiment
-from .._bundled.core.evaluation.protocol import ROLES, Protocol, Row, Split, load_protocol
-from .._bundled.core.evaluation.scores import Scores
-from .._bundled.core.evaluation.significance import kruskal_wallis
-from .._bundled.core.evaluation.summary import summarise
-from .._bundled.core.recognition.calibration.threshold import DEFAULT_MAX_FAR
-from .._bundled.core.recognition.pipeline import DEFAULT_METHOD
-from .._bundled.core.signal.recording import Hints
+from eegauth._bundled.core.common.errors import InvalidRequest
+from eegauth._bundled.core.evaluation import wording
+from eegauth._bundled.core.evaluation.comparison import ComparedPipeline
+from eegauth._bundled.core.evaluation.experiment import Experiment
+from eegauth._bundled.core.evaluation.protocol import ROLES, Protocol, Row, Split, load_protocol
+from eegauth._bundled.core.evaluation.scores import Scores
+from eegauth._bundled.core.evaluation.significance import kruskal_wallis
+from eegauth._bundled.core.evaluation.summary import summarise
+from eegauth._bundled.core.recognition.calibration.threshold import DEFAULT_MAX_FAR
+from eegauth._bundled.core.recognition.pipeline import DEFAULT_METHOD
+from eegauth._bundled.core.signal.recording import Hints, Recording
+
 from .recordings import FilePath, Names, Source, as_hints, as_layout, as_path, as_recording
 from .training_set import as_label, as_session
 from .work import Progress, check_settings, long_work
@@ -54,7 +55,7 @@ class Evaluation:
 
     def report(self, path: FilePath, *others: "Evaluation") -> None:
         """Write one HTML page with charts. `others` on the same probes are compared with this."""
-        from .._bundled.core.evaluation.report import render_report
+        from eegauth._bundled.core.evaluation.report import render_report
 
         results = (self, *others)
         summaries = [result.summary for result in results]
@@ -108,20 +109,14 @@ def evaluate(
     check_settings(params, target_far=target_far, max_far=max_far)
     # A typing error should not wait for the files to be read.
     ComparedPipeline.of(["Cz"], method, features, params or {})
-    hints = as_hints(device, sfreq, channel_names, unit)
-    if person_column:
-        loaded = load_protocol(
-            as_path(protocol), encoding, Split(person_column, session_column, hints)
-        )
-    elif session_column or hints != Hints():
-        raise InvalidRequest(
-            "`session_column` and the hints describe a table with a `person_column`. In a "
-            "protocol CSV, give `device`, `sfreq`, `channel_names` and `unit` as columns."
-        )
-    elif isinstance(protocol, str | os.PathLike):
-        loaded = load_protocol(Path(protocol), encoding)
+    if session_column and not person_column:
+        raise InvalidRequest("`session_column` splits a table that has a `person_column` too.")
+    if isinstance(protocol, str | os.PathLike):
+        split = Split(person_column, session_column) if person_column else None
+        loaded = load_protocol(Path(protocol), encoding, split)
     else:
         loaded = _protocol_of(protocol)
+    loaded = loaded.with_hints(as_hints(device, sfreq, channel_names, unit))
     with long_work(progress, n_jobs) as report:
         experiment = Experiment(loaded, None if channels is None else as_layout(channels), report)
         pipeline = ComparedPipeline.of(experiment.channels, method, features, params or {})
@@ -142,8 +137,8 @@ def _protocol_of(given: Any) -> Protocol:
         sources[path] = source
         rows.append(Row(path, str(as_label(person)), as_session(session), role))
 
-    def read(path: Path, hints: Any, layout: Any) -> Any:
-        return as_recording(sources[path], layout)
+    def read(path: Path, hints: Hints, layout: Sequence[str] | None) -> Recording:
+        return as_recording(sources[path], layout, hints)
 
     protocol = Protocol("recordings in memory", Path(), tuple(rows), read=read)
     if not protocol.people("enroll") & protocol.people("probe"):

@@ -8,16 +8,17 @@ import numpy as np
 from numpy.typing import NDArray
 from sklearn.base import BaseEstimator, ClassifierMixin
 
-from .._bundled.core.common.errors import InvalidRequest, NotEnoughPeople
-from .._bundled.core.recognition.accounts import Accounts
-from .._bundled.core.recognition.calibration.threshold import DEFAULT_MAX_FAR
-from .._bundled.core.recognition.catalogue import EVALUATION_ONLY
-from .._bundled.core.recognition.pipeline import DEFAULT_METHOD, Pipeline
-from .._bundled.core.recognition.training import train
-from .._bundled.core.recognition.validation import Take
-from .._bundled.core.signal.cleaning import ENROLL_SECONDS, clean
-from .._bundled.core.signal.long_probes import clean_probe
-from .._bundled.core.signal.quality import Quality, listed
+from eegauth._bundled.core.common.errors import InvalidRequest, NotEnoughPeople
+from eegauth._bundled.core.recognition.accounts import Accounts
+from eegauth._bundled.core.recognition.calibration.threshold import DEFAULT_MAX_FAR
+from eegauth._bundled.core.recognition.catalogue import EVALUATION_ONLY
+from eegauth._bundled.core.recognition.pipeline import DEFAULT_METHOD, Pipeline
+from eegauth._bundled.core.recognition.training import train
+from eegauth._bundled.core.recognition.validation import Take
+from eegauth._bundled.core.signal.cleaning import ENROLL_SECONDS, clean
+from eegauth._bundled.core.signal.long_probes import clean_probe
+from eegauth._bundled.core.signal.quality import Quality, listed
+
 from .errors import NotFitted, UnknownPerson, warn
 from .recordings import (
     FilePath,

@@ -5,13 +5,14 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from .._bundled.core.common.errors import InvalidRequest, UnreadableRecording
-from .._bundled.core.readers.from_mne import from_mne, to_mne
-from .._bundled.core.readers.mne_objects import is_mne
-from .._bundled.core.readers.reading import read_path
-from .._bundled.core.signal import simulation
-from .._bundled.core.signal.electrodes import layout_from
-from .._bundled.core.signal.recording import Hints, Recording
+from eegauth._bundled.core.common.errors import InvalidRequest, UnreadableRecording
+from eegauth._bundled.core.readers.from_mne import from_mne, to_mne
+from eegauth._bundled.core.readers.mne_objects import is_mne
+from eegauth._bundled.core.readers.reading import read_path
+from eegauth._bundled.core.signal import simulation
+from eegauth._bundled.core.signal.electrodes import layout_from
+from eegauth._bundled.core.signal.recording import Hints, Recording
+
 from .errors import warn
 
 if TYPE_CHECKING:
@@ -59,11 +60,14 @@ def simulate(
     return raw
 
 
-def as_recording(source: Source, layout: Sequence[str] | None = None) -> Recording:
+def as_recording(
+    source: Source, layout: Sequence[str] | None = None, hints: Hints | None = None
+) -> Recording:
+    """An MNE object describes itself, so `hints` are for paths."""
     if is_mne(source):
         return from_mne(source)
     if isinstance(source, str | os.PathLike):
-        return read_path(Path(source), Hints(), layout)
+        return read_path(Path(source), hints or Hints(), layout)
     raise UnreadableRecording(
         f"A recording is a path, an mne.io.Raw or mne.Epochs, not a {type(source).__name__}. "
         "Put an array of volts into an mne.io.RawArray."

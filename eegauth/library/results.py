@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from .._bundled.core.signal.quality import Quality
+from eegauth._bundled.core.signal.quality import Quality
 
 
 @dataclass(frozen=True)

@@ -13,13 +13,14 @@ from typing import Any
 
 import numpy as np
 
-from .._bundled.core.common.arrays import Arrays, nest, unnest
-from .._bundled.core.common.errors import EegAuthError, InvalidRequest
-from .._bundled.core.recognition.accounts import Accounts
-from .._bundled.core.recognition.model import Model
-from .._bundled.core.recognition.pipeline import Pipeline
-from .._bundled.core.recognition.validation import Take
-from .._bundled.core.signal.clean_signal import CleanSignal
+from eegauth._bundled.core.common.arrays import Arrays, nest, unnest
+from eegauth._bundled.core.common.errors import EegAuthError, InvalidRequest
+from eegauth._bundled.core.recognition.accounts import Accounts
+from eegauth._bundled.core.recognition.model import Model
+from eegauth._bundled.core.recognition.pipeline import Pipeline
+from eegauth._bundled.core.recognition.validation import Take
+from eegauth._bundled.core.signal.clean_signal import CleanSignal
+
 from .errors import UnreadableModel
 
 FORMAT = "eegauth recognizer"

@@ -8,17 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from .._bundled.core.common.errors import (
+from eegauth._bundled.core.common.errors import (
     EegAuthError,
     InvalidRequest,
     MissingChannels,
     PoorQuality,
     TooShort,
 )
-from .._bundled.core.recognition.filing.search import find_misfiled
-from .._bundled.core.recognition.pipeline import Pipeline
-from .._bundled.core.recognition.validation import Take
-from .._bundled.core.signal.cleaning import clean
+from eegauth._bundled.core.recognition.filing.search import find_misfiled
+from eegauth._bundled.core.recognition.pipeline import Pipeline
+from eegauth._bundled.core.recognition.validation import Take
+from eegauth._bundled.core.signal.cleaning import clean
+
 from .recordings import Source, as_recording, as_sources, is_epochs, name_of
 from .work import Progress
 

@@ -7,8 +7,8 @@ from typing import Any, TypeAlias
 
 from joblib import parallel_config
 
-from .._bundled.core.common.errors import InvalidRequest
-from .._bundled.core.common.progress import stage_progress
+from eegauth._bundled.core.common.errors import InvalidRequest
+from eegauth._bundled.core.common.progress import stage_progress
 
 Progress: TypeAlias = Callable[[str, float], None]
 """Told a stage's name, and the share of it that is done."""
