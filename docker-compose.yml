@@ -8,11 +8,24 @@ services:
     ports:
       - "127.0.0.1:8000:8000"
     environment:
-      EEGAUTH_DATABASE_URL: postgresql://eegauth@postgres/eegauth
       PGPASSWORD: ${POSTGRES_PASSWORD:?set it in .env}
       EEGAUTH_MASTER_KEY: ${EEGAUTH_MASTER_KEY:?set it in .env}
       EEGAUTH_ADMIN_KEY: ${EEGAUTH_ADMIN_KEY:?set it in .env}
+      # The rest of docs/settings.md. An empty value leaves the default.
+      EEGAUTH_HOME: ${EEGAUTH_HOME:-/data}
+      EEGAUTH_DATABASE_URL: ${EEGAUTH_DATABASE_URL:-postgresql://eegauth@postgres/eegauth}
+      EEGAUTH_NEW_MASTER_KEY: ${EEGAUTH_NEW_MASTER_KEY:-}
+      EEGAUTH_PUBLIC_URL: ${EEGAUTH_PUBLIC_URL:-}
+      EEGAUTH_CAPTURE_SECONDS: ${EEGAUTH_CAPTURE_SECONDS:-}
+      EEGAUTH_MAX_CAPTURES: ${EEGAUTH_MAX_CAPTURES:-}
+      EEGAUTH_MAX_REQUESTS: ${EEGAUTH_MAX_REQUESTS:-}
+      EEGAUTH_HEADER_SECONDS: ${EEGAUTH_HEADER_SECONDS:-}
+      EEGAUTH_STALL_SECONDS: ${EEGAUTH_STALL_SECONDS:-}
+      EEGAUTH_TRAINING_JOBS: ${EEGAUTH_TRAINING_JOBS:-}
       EEGAUTH_DASK_SCHEDULER: ${EEGAUTH_DASK_SCHEDULER:-}
+      EEGAUTH_TRAINING_STALL_SECONDS: ${EEGAUTH_TRAINING_STALL_SECONDS:-}
+      EEGAUTH_KEEP_MODELS: ${EEGAUTH_KEEP_MODELS:-}
+      EEGAUTH_KEEP_AUDIT_DAYS: ${EEGAUTH_KEEP_AUDIT_DAYS:-}
     networks: [default, dask]
     depends_on:
       postgres:
