@@ -1,4 +1,8 @@
-"""From the server's JSON to typed results."""
+"""From the server's JSON to typed results.
+
+Pydantic would add over a third to the client's start-up. It would also either take "yes" for an
+acceptance or, when strict, refuse a dict for a dataclass.
+"""
 
 from dataclasses import MISSING, dataclass, field, fields, is_dataclass
 from datetime import datetime

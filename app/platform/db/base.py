@@ -3,8 +3,10 @@
 import secrets
 from typing import Any, ClassVar
 
-from sqlalchemy import JSON, Double, MetaData
+from sqlalchemy import Double, MetaData
 from sqlalchemy.orm import DeclarativeBase
+
+from app.platform.db.json_column import CheckedJson
 
 
 class Table(DeclarativeBase):
@@ -19,8 +21,8 @@ class Table(DeclarativeBase):
     )
     type_annotation_map: ClassVar[dict[Any, Any]] = {
         float: Double,
-        list[str]: JSON(none_as_null=True),
-        dict[str, Any]: JSON(none_as_null=True),
+        list[str]: CheckedJson(list[str]),
+        dict[str, Any]: CheckedJson(dict[str, Any]),
     }
 
 

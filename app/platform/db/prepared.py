@@ -1,21 +1,21 @@
 """Statements of the login path, compiled once and run straight on the driver's cursor.
 
-For a statement this small, SQLAlchemy's work on each execution costs several times the database's.
+For a statement this small, SQLAlchemy's work on each execution costs more than the database's.
+It takes and gives plain values. Whatever is to be changed as an object comes from the session.
 """
 
-from collections.abc import Iterator, Sequence
-from typing import Any, TypeVar, cast
+from collections.abc import Sequence
+from typing import Any, cast
 
 from sqlalchemy import ClauseElement, Connection, Dialect, bindparam, exc, insert
 from sqlalchemy.orm import Session
 
 from app.platform.db.base import Table
-
-Entity = TypeVar("Entity", bound=Table)
+from app.platform.db.json_column import CheckedJson
 
 
 class Prepared:
-    """Takes plain values only, and neither flushes the session nor touches its objects."""
+    """It neither flushes the session nor touches its objects."""
 
     def __init__(self, statement: ClauseElement) -> None:
         self._statement = statement
@@ -41,11 +41,14 @@ class _Compiled:
         compiled = statement.compile(dialect=dialect)
         self.sql: str = compiled.string
         self._order: list[str] | None = compiled.positiontup
-        # psycopg gives every type ready made; SQLite gives JSON as text, and booleans as numbers.
-        columns = (
-            statement.selected_columns if statement.is_select and dialect.name == "sqlite" else ()
+        columns = statement.selected_columns if statement.is_select else ()
+        # psycopg gives numbers ready made, and SQLAlchemy would want their type codes.
+        converters = (
+            c.type.dialect_impl(dialect).result_processor(dialect, None)
+            if dialect.name == "sqlite" or isinstance(c.type, CheckedJson)
+            else None
+            for c in columns
         )
-        converters = (c.type.result_processor(dialect, None) for c in columns)
         self._converters = [(i, convert) for i, convert in enumerate(converters) if convert]
 
     def run(self, cursor: Any, values: dict[str, object]) -> list[Sequence[Any]]:
@@ -63,10 +66,3 @@ class _Compiled:
 def prepared_insert(table: type[Table], *left_out: str) -> Prepared:
     names = [column.name for column in table.__table__.columns if column.name not in left_out]
     return Prepared(insert(table).inline().values({name: bindparam(name) for name in names}))
-
-
-def entity(table: type[Entity], values: Iterator[Any]) -> Entity:
-    """An object of no session, from the next values of a row: changing it stores nothing."""
-    instance = table()
-    instance.__dict__.update(zip(table.__table__.columns.keys(), values, strict=False))
-    return instance

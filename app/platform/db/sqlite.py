@@ -11,6 +11,8 @@ LOCK_WAIT_SECONDS = 30
 
 def configure(connection: sqlite3.Connection, _: Any) -> None:
     connection.isolation_level = None
+    # Otherwise one damaged byte fails every query that meets its row.
+    connection.text_factory = lambda stored: stored.decode(errors="replace")
     connection.execute(f"PRAGMA busy_timeout={LOCK_WAIT_SECONDS * 1000}")
     # Without fullfsync, a commit on macOS stops at the drive's cache.
     for pragma in ("foreign_keys=ON", "secure_delete=ON", "fullfsync=ON"):

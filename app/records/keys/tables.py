@@ -4,6 +4,8 @@ from sqlalchemy import ForeignKey, false
 from sqlalchemy.orm import Mapped, mapped_column
 
 from app.platform.db.base import Table, new_id
+from app.platform.db.json_column import CheckedJson
+from app.records.keys.caller import Scope
 
 
 class ApiKey(Table):
@@ -12,7 +14,7 @@ class ApiKey(Table):
     id: Mapped[str] = mapped_column(primary_key=True, default=new_id)
     name: Mapped[str]
     digest: Mapped[str] = mapped_column(unique=True)
-    scopes: Mapped[list[str]]
+    scopes: Mapped[list[str]] = mapped_column(CheckedJson(list[Scope]))
     gallery: Mapped[str | None] = mapped_column(ForeignKey("galleries.name", ondelete="CASCADE"))
     rate_limit: Mapped[int | None]
     # The ids of the rate-limited keys that it descends from. Its requests count for them too.

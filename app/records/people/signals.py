@@ -17,6 +17,7 @@ MAX_STORED_BYTES = 384 * 2**20
 """Of one cleaned recording: both databases stop at 1 GB a value, and PostgreSQL sends hex."""
 
 TEMPLATE_ROLES = (Role.ENROLLMENT, Role.ADAPTATION)
+_RECORDING_LOST = "A recording is damaged and set aside. Enroll another, then delete it."
 
 
 class Source(Protocol):
@@ -91,8 +92,11 @@ def sealed_recording(
 
 
 def recount(session: Session, person: Person) -> None:
-    """Bring the person's totals in line with their recordings."""
-    rows = [row for row in recordings_of(session, person) if not row.damaged]
+    """Bring the person's totals, and their note of damage, in line with their recordings."""
+    recordings = recordings_of(session, person)
+    rows = [row for row in recordings if not row.damaged]
+    if not person.key_lost:
+        person.damaged = _RECORDING_LOST if len(rows) < len(recordings) else None
     person.enrollment_seconds = sum(r.usable_seconds for r in rows if r.role == Role.ENROLLMENT)
     person.background_seconds = sum(r.usable_seconds for r in rows if r.role == Role.BACKGROUND)
 

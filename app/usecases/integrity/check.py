@@ -10,7 +10,7 @@ from app.records.captures.tables import Capture
 from app.records.models.tables import StoredModel
 from app.records.people.tables import Person
 from app.usecases.context import Context
-from app.usecases.integrity import findings
+from app.usecases.integrity import findings, json_columns
 from app.usecases.integrity.repair import repair_model, repair_person
 
 
@@ -34,6 +34,7 @@ def check(ctx: Context, *, repair: bool = False) -> Report:
         ctx.vault.require_current(session)
         model_ids = session.scalars(select(StoredModel.id)).all()
         people = session.execute(select(Person.id, Person.damaged)).all()
+        columns = json_columns.find(session)
     of_models = {each: _of_model(ctx, each) for each in model_ids}
     of_people = {each: _of_person(ctx, each) for each, _ in people}
     if repair:
@@ -42,7 +43,10 @@ def check(ctx: Context, *, repair: bool = False) -> Report:
         for person_id, was_quarantined in people:
             if of_people[person_id] or was_quarantined:
                 repair_person(ctx, person_id)
+        for column in columns:
+            json_columns.repair(ctx, column)
     rows = [each for found in (*of_models.values(), *of_people.values()) for each in found]
+    rows += [Damage(str(each.finding)) for each in columns]
     return Report(len(people), len(model_ids), [*_of_the_file(ctx), *rows, *_of_captures(ctx)])
 
 

@@ -23,7 +23,6 @@ _KEY_LOST = (
     "Their key is damaged, so nothing of theirs opens. Restore a backup, or erase them and "
     "enroll them again."
 )
-_RECORDING_LOST = "A recording is damaged and set aside. Enroll another, then delete it."
 
 
 def of_person(
@@ -56,32 +55,31 @@ def of_model(
 
 
 def tell_admin(
-    session: Session, gallery: Gallery, person: Person | None, finding: Finding, outcome: str
+    session: Session, gallery: Gallery | None, person: Person | None, finding: Finding, outcome: str
 ) -> None:
+    gallery_name = gallery.name if gallery else None
     audit.record(
         session,
         None,
         "damage",
-        gallery=gallery.name,
+        gallery=gallery_name,
         person=person.name if person else None,
         outcome=outcome,
         target=str(finding),
     )
-    fields = {"gallery": gallery.name, "row": str(finding), "outcome": outcome}
+    fields = {"gallery": gallery_name, "row": str(finding), "outcome": outcome}
     log.error("A stored row is damaged", extra={"fields": fields})
 
 
 def _mark_recordings(
     session: Session, gallery: Gallery, person: Person, found: list[Finding]
 ) -> None:
-    recordings = recordings_of(session, person)
-    for recording in recordings:
+    for recording in recordings_of(session, person):
         finding = Finding("recordings", recording.id)
         if finding in found and not recording.damaged:
             tell_admin(session, gallery, person, finding, "set_aside")
         recording.damaged = finding in found
     person.key_lost = False
-    person.damaged = _RECORDING_LOST if any(each.damaged for each in recordings) else None
     recount(session, person)
 
 

@@ -10,6 +10,7 @@ from sqlalchemy.orm import Session
 
 from app.platform.db.base import new_id
 from app.platform.db.engine import Database
+from app.platform.db.json_column import is_damaged
 from app.platform.db.prepared import Prepared
 from app.platform.errors import CannotStart, Conflict, Unauthenticated, UnknownKey
 from app.records.audit import trail as audit
@@ -43,6 +44,8 @@ def authenticate(db: Database, secret: str) -> Caller:
     if not found:
         raise Unauthenticated("This API key is unknown or revoked. Ask an admin for a new one.")
     [(key_id, name, scopes, gallery, new_people_only, rate_limit, limited_by)] = found
+    if is_damaged(scopes) or is_damaged(limited_by):
+        raise Unauthenticated("This API key's record is damaged. Ask an admin for a new one.")
     if rate_limit is not None:
         rate_limits.count_request(db, [key_id, *(limited_by or ())])
     return Caller(key_id, name, tuple(scopes), gallery, new_people_only)

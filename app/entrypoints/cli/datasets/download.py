@@ -1,4 +1,7 @@
-"""Downloads that resume after an interruption and are checked against a SHA-256 sum."""
+"""Downloads that resume after an interruption and are checked against a SHA-256 sum.
+
+Pooch starts a broken transfer again from its first byte, and does not bound a file's size.
+"""
 
 import hashlib
 import re

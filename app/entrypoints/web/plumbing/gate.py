@@ -15,7 +15,6 @@ from app.entrypoints.web.plumbing.load.admission import (
 )
 from app.entrypoints.web.plumbing.load.body import GuardedBody
 from app.entrypoints.web.plumbing.load.connections import note_authenticated
-from app.entrypoints.web.plumbing.load.pools import Pools
 from app.platform.errors import Unauthenticated
 from app.records.keys import caller as keys
 from app.usecases.captures.tokens import authenticate_token
@@ -40,8 +39,6 @@ class Gate:
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
-            scope["app"].state.pools = Pools(remote_database=not self._context.db.is_sqlite)
-            scope["app"].state.admission = Admission(self._context.settings.max_requests)
             await self.app(scope, receive, send)
             return
         path = scope["path"].removeprefix(scope.get("root_path", ""))

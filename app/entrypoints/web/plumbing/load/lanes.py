@@ -1,1 +1,0 @@
-from builtins import object as Lanes  # noqa: F401

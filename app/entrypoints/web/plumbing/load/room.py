@@ -1,1 +1,0 @@
-from builtins import int as Room  # noqa: F401
