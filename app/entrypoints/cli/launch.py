@@ -5,7 +5,7 @@ import socket
 import subprocess
 import sys
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Self
@@ -35,7 +35,12 @@ class LocalServer:
     """It sees only the EEGAUTH_* settings given here, so it cannot touch anyone's real data."""
 
     def __init__(
-        self, home: Path, settings: Mapping[str, str], port: int | None = None, workers: int = 1
+        self,
+        home: Path,
+        settings: Mapping[str, str],
+        port: int | None = None,
+        workers: int = 1,
+        command: Sequence[str] = (sys.executable, "-P", "-m", "eegauth", "serve"),
     ) -> None:
         port = port or free_port()
         # Otherwise another server's answer could be taken for this one's.
@@ -47,11 +52,9 @@ class LocalServer:
         environment |= {
             f"EEGAUTH_{k.upper()}": v for k, v in {"home": str(home), **settings}.items()
         }
-        command = [sys.executable, "-P", "-m", "eegauth", "serve", f"--port={port}"]
+        arguments = [*command, f"--port={port}", f"--workers={workers}"]
         with self.log.open("ab") as log:
-            self.process = subprocess.Popen(
-                [*command, f"--workers={workers}"], env=environment, stdout=log, stderr=log
-            )
+            self.process = subprocess.Popen(arguments, env=environment, stdout=log, stderr=log)
 
     def wait_until_ready(self) -> None:
         deadline = time.monotonic() + _START_SECONDS

@@ -26,6 +26,10 @@ def serve(
     workers: Annotated[int, typer.Option(min=1, help="Processes; one a core is best.")] = 1,
 ) -> None:
     """Migrate the database, then serve the API and the console."""
+    run_server("app.entrypoints.web.application:create_worker", host, port, workers)
+
+
+def run_server(factory: str, host: str, port: int, workers: int) -> None:
     # uvicorn raises the signal again once it has shut down, which would skip the clean-up.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     # Before anything imports NumPy or prometheus_client, which read these once.
@@ -41,7 +45,7 @@ def serve(
         address = f"[{host}]" if ":" in host else host
         print(f"Serving the console and the API at http://{address}:{port}", flush=True)
         uvicorn.run(
-            "app.entrypoints.web.application:create_worker",
+            factory,
             factory=True,
             host=host,
             port=port,
