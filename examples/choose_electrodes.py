@@ -12,19 +12,15 @@ import matplotlib.pyplot as plt
 
 from eegauth import evaluate, simulate
 
-protocol = (
-    sys.argv[1]
-    if sys.argv[1:]
-    else [
-        (simulate(person, 30, day=day), person, day, role)
-        for people, day, role in [
-            (range(8), 0, "background"),
-            (range(8, 16), 0, "enroll"),
-            (range(8, 16), 1, "probe"),
-        ]
-        for person in people
-    ]
-)
+
+def simulated_protocol() -> list[tuple]:
+    """Rows of (recording, person, session, role)."""
+    roles = [(person, 0, "background" if person < 8 else "enroll") for person in range(16)]
+    roles += [(person, 1, "probe") for person in range(8, 16)]
+    return [(simulate(n, 30, day=day), n, day, role) for n, day, role in roles]
+
+
+protocol = sys.argv[1] if sys.argv[1:] else simulated_protocol()
 layouts = sys.argv[2:] or ["O1", "O1,O2", "F3,F4,O1,O2"]
 
 for layout in layouts:

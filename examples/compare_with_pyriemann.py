@@ -16,19 +16,15 @@ from sklearn.pipeline import make_pipeline
 
 from eegauth import evaluate, simulate
 
-protocol = (
-    sys.argv[1]
-    if sys.argv[1:]
-    else [
-        (simulate(person, 30, day=day, channels="O1,O2,C3"), person, day, role)
-        for people, day, role in [
-            (range(8), 0, "background"),
-            (range(8, 20), 0, "enroll"),
-            (range(8, 20), 1, "probe"),
-        ]
-        for person in people
-    ]
-)
+
+def simulated_protocol() -> list[tuple]:
+    """Rows of (recording, person, session, role)."""
+    roles = [(person, 0, "background" if person < 8 else "enroll") for person in range(20)]
+    roles += [(person, 1, "probe") for person in range(8, 20)]
+    return [(simulate(n, 30, day=day, channels="O1,O2,C3"), n, day, role) for n, day, role in roles]
+
+
+protocol = sys.argv[1] if sys.argv[1:] else simulated_protocol()
 
 default = evaluate(protocol)
 riemann = evaluate(protocol, features=make_pipeline(Covariances("oas"), TangentSpace()))
