@@ -1,0 +1,1 @@
+"""The OpenID Connect endpoints, the pages of a sign-in, and their administration."""

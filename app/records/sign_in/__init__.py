@@ -1,0 +1,1 @@
+"""OpenID Connect clients, sign-ins under way, signing keys and recovery codes."""
