@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from app.platform.db.json_column import is_damaged
 from app.records.galleries.tables import Gallery
 from app.records.models.figures import judgement
 from app.records.models.tables import StoredModel
@@ -46,6 +47,8 @@ def _about_the_ceiling(gallery: Gallery, active: StoredModel | None) -> Iterator
 
 
 def _about_damage(session: Session, gallery: Gallery) -> Iterator[str]:
+    if any(map(is_damaged, (gallery.channels, gallery.params, gallery.return_origins))):
+        yield "This gallery's own row is damaged. Run `eegauth check --repair` on the server."
     damaged = Person.damaged.is_not(None)
     if count := count_people(session, gallery, damaged):
         names = select(Person.name).where(Person.gallery == gallery.name, damaged)

@@ -20,6 +20,7 @@ from sqlalchemy import Connection, LargeBinary, MetaData, Table, func, select
 from sqlalchemy.orm import Session
 
 from app.platform.db.engine import UNREACHABLE, Database
+from app.platform.db.json_column import is_damaged
 from app.platform.db.schema import drop_schema, migrate, require_current_schema, revision_of
 from app.platform.disk import flush_to_disk
 from app.platform.errors import CannotStart
@@ -134,7 +135,9 @@ def _dump(connection: Connection, table: Table, archive: zipfile.ZipFile) -> int
     rows = connection.execute(select(table).execution_options(yield_per=_rows_at_once(table)))
     with archive.open(f"{table.name}.jsonl", "w", force_zip64=True) as member:
         for row in rows.mappings():
-            line = json.dumps(dict(row), default=lambda value: base64.b64encode(value).decode())
+            # Read as empty, a damaged value would be restored as a sound one.
+            values = {name: "damaged" if is_damaged(v) else v for name, v in row.items()}
+            line = json.dumps(values, default=lambda value: base64.b64encode(value).decode())
             member.write(line.encode() + b"\n")
             count += 1
     return count

@@ -51,8 +51,6 @@ def delete_recording(ctx: Context, caller: Caller, recording_id: str) -> None:
             _forget_what_grew_from(session, person, recording)
             impostors.forget(session, ctx.vault, gallery.active_model or "", person.id)
         recount(session, person)
-        if recording.damaged:
-            person.damaged = None
         if recordings_of(session, person):
             templates.renew(ctx.models, session, gallery, person)
         else:
