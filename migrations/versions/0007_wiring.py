@@ -8,24 +8,8 @@ from alembic import op
 revision = "0007"
 down_revision = "0006"
 
-_USUAL = [
-    "Fp1",
-    "Fp2",
-    "C3",
-    "C4",
-    "P7",
-    "P8",
-    "O1",
-    "O2",
-    "F7",
-    "F8",
-    "F3",
-    "F4",
-    "T7",
-    "T8",
-    "P3",
-    "P4",
-]
+_USUAL_SITES = "Fp1 Fp2 C3 C4 P7 P8 O1 O2 F7 F8 F3 F4 T7 T8 P3 P4"
+_USUAL = _USUAL_SITES.split()
 _FROM_A_BROWSER = {"capture", "JSON"}  # the capture page, and the console's recorder
 _FROM_THE_MUSE_SDK = {"Mind Monitor", "Muse Direct"}
 _DAISY_SFREQ, _CYTON_SFREQ = 125, 250

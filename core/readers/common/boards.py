@@ -20,6 +20,11 @@ class Board(NamedTuple):
     """Usually the marker comes last, after the time."""
 
     @property
+    def unit(self) -> str:
+        """BrainFlow promises microvolts, but passes on ANT Neuro's volts: their size must tell."""
+        return "" if self.name.startswith("ant-neuro") else "uV"
+
+    @property
     def eeg(self) -> range:
         return range(self.first_channel, self.first_channel + self.n_channels)
 
