@@ -3,6 +3,8 @@
 from dataclasses import replace
 from typing import cast
 
+from sqlalchemy.orm import Session
+
 from app.records.galleries.tables import Gallery
 from core.readers.channels.wiring import UNUSED, checked_wiring
 from core.signal.recording import Hints, MuseScale
@@ -11,6 +13,12 @@ from core.signal.recording import Hints, MuseScale
 def for_gallery(hints: Hints, gallery: Gallery) -> Hints:
     wiring = tuple(gallery.wiring) if gallery.wiring else None
     return replace(hints, wiring=wiring, muse_scale=cast(MuseScale, gallery.muse_scale))
+
+
+def wired_gallery(session: Session, name: str) -> Gallery | None:
+    """The gallery, if it exists and states a wiring."""
+    gallery = session.get(Gallery, name)
+    return gallery if gallery and gallery.wiring else None
 
 
 def settle_wiring(gallery: Gallery) -> None:

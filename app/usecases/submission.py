@@ -11,8 +11,10 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from app.platform.fields import GalleryName, Text
 from app.platform.vault.vault import Vault
+from app.records.galleries.tables import Gallery
 from app.records.keys.caller import Caller
 from app.records.retries.idempotency import Answer, Retry
+from app.usecases.headset_setup import for_gallery
 from core.common.errors import UnreadableRecording
 from core.readers.reading import from_samples, read_recording
 from core.signal.limits import MAX_CHANNELS
@@ -66,11 +68,13 @@ class Submission(Generic[Form]):
     def gallery(self) -> str:
         return self.caller.choose(self.form.gallery)
 
-    def read(self, layout: Sequence[str] | None = None) -> Recording:
-        """`layout` is the gallery's channels, which may bear the names of an earlier version."""
+    def read(self, gallery: Gallery | Sequence[str] | None = None) -> Recording:
+        """With the gallery's names for the channels, and in its scale."""
         form = self.form
         names = tuple(form.channel_names) if form.channel_names else None
         hints = Hints(form.device, form.sfreq, names, form.unit)
+        if isinstance(layout := gallery, Gallery):
+            hints, layout = for_gallery(hints, layout), layout.channels
         if self.files:
             return read_recording(self.files, hints, layout)
         return from_samples(self.samples, hints, layout)

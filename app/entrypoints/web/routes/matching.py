@@ -5,6 +5,7 @@ from app.entrypoints.web.plumbing.openapi import takes_recording
 from app.entrypoints.web.plumbing.problems import problems
 from app.entrypoints.web.plumbing.uploads import submit
 from app.usecases.context import Context
+from app.usecases.headset_setup import wired_gallery
 from app.usecases.matching import identify as identification
 from app.usecases.matching import verify as verification
 from app.usecases.matching.schemas import (
@@ -43,5 +44,9 @@ async def inspect(request: Request, caller: AnyCaller) -> Inspection:
     return await submit(request, caller, InspectForm, _inspect)
 
 
-def _inspect(_: Context, submission: Submission[InspectForm]) -> Inspection:
-    return Inspection(**inspection.inspect(submission.read(), submission.form.preview))
+def _inspect(ctx: Context, submission: Submission[InspectForm]) -> Inspection:
+    """With a wiring, a check of contact names the real sites and passes over unused pins."""
+    with ctx.db.read() as session:
+        gallery = wired_gallery(session, submission.gallery)
+    recording = submission.read(gallery)
+    return Inspection(**inspection.inspect(recording, submission.form.preview))
