@@ -9,6 +9,7 @@ from joblib import Parallel, delayed
 
 from ..common.arrays import Arrays, FloatArray
 from ..common.errors import InvalidRequest
+from ..features.base import FeatureSet
 from ..methods.base import Template
 from ..recognition.calibration.gallery import GalleryCheck, check_gallery
 from ..recognition.calibration.result import Calibration
@@ -16,7 +17,6 @@ from ..recognition.calibration.threshold import DEFAULT_MAX_FAR
 from ..recognition.filing.findings import Misfiled
 from ..recognition.filing.search import find_misfiled
 from ..recognition.impostors import CHECKED_PEOPLE, impostor_scores
-from ..recognition.model import Model
 from ..recognition.pipeline import Pipeline
 from ..recognition.training import TrainedModel, in_sample_order, train
 from ..signal.clean_signal import CleanSignal
@@ -26,7 +26,6 @@ from .caveats import (
     reading_warnings,
     sample_warnings,
 )
-from .comparison import ComparedPipeline
 from .corpus import Corpus, Everyone, People, Refusal
 from .live import LiveResult, measure_live
 from .protocol import Protocol, Row
@@ -114,14 +113,14 @@ class Experiment:
         names: list[str] = []
         people: list[str] = []
         matrix = []
-        shared = model.shared_arrays()
+        features = model.pipeline.feature_set, model.matcher.feature_state
         with Parallel() as parallel:
             for batch in self._probe_batches(probe_seconds, refused, empty):
                 batch_names, batch_people, signals = zip(*batch, strict=True)
                 names += batch_names
                 people += batch_people
                 tasks = (
-                    delayed(_frames)(shared, signals[start : start + _PROBES_PER_TASK])
+                    delayed(_frames)(*features, signals[start : start + _PROBES_PER_TASK])
                     for start in range(0, len(signals), _PROBES_PER_TASK)
                 )
                 matrix += [compare(frames) for task in parallel(tasks) for frames in task]
@@ -191,10 +190,9 @@ class Experiment:
         return tuple(found)
 
 
-def _frames(shared: Arrays, signals: Sequence[CleanSignal]) -> list[FloatArray]:
+def _frames(features: FeatureSet, state: Arrays, signals: Sequence[CleanSignal]) -> list[FloatArray]:
     """The part of scoring that goes to a worker; it needs no cohort and no templates."""
-    model = Model.restore(shared, {}, ComparedPipeline)
-    return [model.frames(signal) for signal in signals]
+    return [features.transform(state, features.extract(signal)) for signal in signals]
 
 
 def _require_both_kinds(scores: Scores, refused: list[Refusal], probe_seconds: float) -> None:

@@ -24,6 +24,10 @@ class Accounts:
         self._impostors: dict[str, dict[str, FloatArray]] = {}
         self._compare: Comparison | None = None
 
+    def __getstate__(self) -> dict[str, object]:
+        """scikit-learn sends fitted estimators between processes, and a closure cannot go."""
+        return vars(self) | {"_compare": None}
+
     def enroll(self, people: Mapping[str, Sequence[CleanSignal]]) -> None:
         """Add these people, or replace their templates: give all of each one's signals."""
         self._compare = None

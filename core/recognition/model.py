@@ -71,27 +71,28 @@ class Model:
             "version": np.array(FORMAT_VERSION, np.int64),
             "pipeline": _encode(self.pipeline.to_json()),
             "calibration": _encode(self.calibration.to_json()),
-            **nest("features", self.matcher.feature_state),
+            **nest("features", self.pipeline.feature_set.to_arrays(self.matcher.feature_state)),
             **nest("background", self.matcher.background.shared),
             **nest("index", self._index),
         }
 
     @classmethod
     def restore(
-        cls, shared: Arrays, cohort: Mapping[str, Arrays], kind: type[Pipeline] = Pipeline
+        cls, shared: Arrays, cohort: Mapping[str, Arrays], pipeline: Pipeline | None = None
     ) -> "Model":
         """The stored model, with whoever is left of its cohort."""
         if (version := int(shared["version"])) > FORMAT_VERSION:
             raise InvalidRequest(
                 f"This model has format {version}, from a newer eegauth. Upgrade, or retrain."
             )
-        pipeline = kind.from_json(_decode(shared["pipeline"]))
+        pipeline = pipeline or Pipeline.from_json(_decode(shared["pipeline"]))
+        feature_state = pipeline.feature_set.from_arrays(unnest("features", shared))
         background = Background(unnest("background", shared), dict(cohort))
         calibration = _decode(shared["calibration"])
         calibration["validation"].setdefault("n_channels", len(pipeline.channels))
         return cls(
             pipeline,
-            Matcher(pipeline, unnest("features", shared), background),
+            Matcher(pipeline, feature_state, background),
             unnest("index", shared),
             Calibration.from_json(calibration),
         )
