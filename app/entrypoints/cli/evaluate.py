@@ -7,8 +7,11 @@ from typing import Annotated, Any
 import typer
 from typer import Option
 
+from app.entrypoints.cli import options
+from app.entrypoints.cli.files.options import PersonColumn, SessionColumn, split_from
 from app.entrypoints.cli.options import AsJson, Encoding, Params, TargetFar, rate
 from app.entrypoints.cli.output import print_json, print_table, say, warn
+from app.entrypoints.cli.sources import hints_from
 from core.common.errors import InvalidRequest
 from core.common.parameters import parse_params
 
@@ -17,7 +20,8 @@ def evaluate(
     protocol: Annotated[
         Path,
         typer.Argument(
-            help="A protocol CSV, a folder with a sub-folder for each person, or a BIDS folder."
+            help="A protocol CSV, a folder with a sub-folder for each person, a BIDS folder, or "
+            "tables to split by --person-column."
         ),
     ],
     method: Annotated[str, Option(help="The scoring method.")] = "mssvdd",
@@ -43,6 +47,12 @@ def evaluate(
     live: Annotated[
         bool, Option("--live", help="Decide as a capture does, listening longer when in doubt.")
     ] = False,
+    person_column: PersonColumn = None,
+    session_column: SessionColumn = None,
+    device: options.Device = None,
+    sfreq: options.Sfreq = None,
+    channel_names: options.ChannelNames = None,
+    unit: options.Unit = None,
     encoding: Encoding = None,
     as_json: AsJson = False,
     scores: Annotated[
@@ -53,11 +63,12 @@ def evaluate(
     ] = None,
 ) -> None:
     """Measure error rates on a protocol, through the code that the server runs."""
-    from app.entrypoints.cli.files.protocols import open_protocol
-    from app.entrypoints.cli.stages import stage_progress
+    from app.entrypoints.cli.files.reading import reader_hints
     from app.platform.parallel import fan_out
+    from core.common.progress import stage_progress
     from core.evaluation.choice import Choice, parse_choice
     from core.evaluation.experiment import Experiment
+    from core.evaluation.protocol import load_protocol
     from core.evaluation.significance import kruskal_wallis
     from core.evaluation.summary import summarise
     from core.signal.electrodes import layout_from
@@ -68,8 +79,10 @@ def evaluate(
     choices += map(parse_choice, compare or [])
     for choice in choices:
         choice.on(["Cz"])  # a typing error should not wait for the files to be read
-    loaded = open_protocol(protocol, encoding)
-    _check_outputs([scores, report], [protocol, *(row.path for row in loaded.rows)])
+    hints = reader_hints(hints_from(device, sfreq, channel_names, unit))
+    split = split_from(person_column, session_column)
+    loaded = load_protocol(protocol, encoding, split).with_hints(hints)
+    _check_outputs([scores, report], [protocol, *(row.file for row in loaded.rows)])
     labels = [label.strip() for label in (channels or "").split(",") if label.strip()]
 
     with stage_progress() as progress, fan_out():
