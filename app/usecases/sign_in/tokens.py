@@ -68,7 +68,7 @@ def userinfo(ctx: Context, access_token: str) -> dict[str, Any]:
     return store.open_details(ctx.vault.cipher(client), sign_in).claims
 
 
-def sweep(ctx: Context) -> None:
+def sweep_sign_ins(ctx: Context) -> None:
     """A chore: expired sign-ins go, with their claims, and the signing keys take their turns."""
     expired = SignIn.expires_at <= time.time()
     with ctx.db.read() as session:
