@@ -25,29 +25,34 @@ from core.signal.clean_signal import CleanSignal
 
 
 @repair_and_retry
-def confirm(ctx: Context, caller: Caller, capture_id: str) -> CaptureView:
-    """Confirming again changes nothing, so a request whose answer was lost can be repeated."""
+def confirm(ctx: Context, caller: Caller, capture_id: str, *, teach: bool = True) -> CaptureView:
+    """Without `teach` the login is only counted, and its signal does not join the enrollment.
+
+    Confirming again changes nothing, so a request whose answer was lost can be repeated.
+    """
     while not (capture := get_capture(ctx, caller, capture_id)).confirmed:
         with suppress(store.VersionConflict):
-            _confirm(ctx, caller, capture)
+            _confirm(ctx, caller, capture, teach)
     return CaptureView.model_validate(capture)
 
 
-def _confirm(ctx: Context, caller: Caller, capture: Capture) -> None:
+def _confirm(ctx: Context, caller: Caller, capture: Capture, teach: bool) -> None:
     addition = addition_of(capture, caller, "enroll", _kept_signal(ctx, capture))
-    prepared = additions.prepare(ctx, addition)
+    prepared = additions.prepare(ctx, addition) if teach else None
     with ctx.db.write() as session:
         gallery = _hold(session, capture)
         # Someone whose enrollment is full still counts as a trial.
         with suppress(TooLarge):
-            capture.recording = additions.store(ctx, session, addition, prepared).recording_id
+            if prepared:
+                capture.recording = additions.store(ctx, session, addition, prepared).recording_id
         gallery.confirmed_attempts += 1
         gallery.confirmed_rejected += capture.status == Status.REJECTED
         capture.confirmed = True
         drop_signal(session, capture)
         store.save(session, capture)
         audit_capture(session, caller, capture, "confirm_capture")
-    additions.follow_up(ctx, addition)
+    if capture.recording:
+        additions.follow_up(ctx, addition)
 
 
 def _kept_signal(ctx: Context, capture: Capture) -> CleanSignal:
