@@ -11,6 +11,7 @@ from app.records.models import tables as models
 from app.records.people import tables as people
 from app.records.replays import tables as replays
 from app.records.retries import idempotency as retries
+from app.records.sign_in import tables as sign_in
 from app.records.templates import tables as templates
 
 SUBJECTS = (
@@ -23,6 +24,7 @@ SUBJECTS = (
     people,
     replays,
     retries,
+    sign_in,
     templates,
     vault,
 )

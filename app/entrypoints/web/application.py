@@ -25,6 +25,8 @@ from app.entrypoints.web.routes.keys import router as keys
 from app.entrypoints.web.routes.matching import router as matching
 from app.entrypoints.web.routes.models import router as models
 from app.entrypoints.web.routes.people import router as people
+from app.entrypoints.web.sign_in.admin import router as sign_in
+from app.entrypoints.web.sign_in.provider import router as provider
 from app.platform.db.engine import Database
 from app.platform.logs import configure_logs
 from app.platform.settings import load_settings
@@ -68,9 +70,10 @@ def create_app(context: Context, *background: Dispatcher | Housekeeper) -> FastA
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.context = context
-    for router in (matching, captures, people, models, galleries, keys, audit):
+    for router in (matching, captures, people, models, galleries, keys, audit, sign_in):
         app.include_router(router, responses=problems(401, 403, 404, 413, 422, 429, 503))
     app.include_router(health)
+    app.include_router(provider)
     mount_console(app)
     mount_capture_page(app)
     handle_errors(app)

@@ -33,7 +33,8 @@ from app.records.tables import METADATA
 
 _MANIFEST = "manifest.json"
 # A capture's signal is deleted within minutes, and must not live on in a backup.
-_SHORT_LIVED = ("captures", "capture_pieces", "trial_writes", "audit_pruning")
+# Nor may a restore bring back an authorization code that has been used since.
+_SHORT_LIVED = ("captures", "capture_pieces", "sign_ins", "trial_writes", "audit_pruning")
 
 
 def write_backup(database: Database, path: Path) -> int:

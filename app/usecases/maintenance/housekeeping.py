@@ -12,6 +12,7 @@ from app.records.retries.idempotency import forget_expired
 from app.usecases.captures import expiry
 from app.usecases.context import Context
 from app.usecases.maintenance.retention import apply_retention
+from app.usecases.sign_in.tokens import sweep_sign_ins
 
 _TICK_SECONDS = 1.0
 _STOP_SECONDS = 5.0
@@ -30,6 +31,7 @@ _SECONDS_BETWEEN: dict[Callable[[Context], object], float] = {
     _finish_scrub: 0,
     expiry.sweep: 10,
     _forget_old_answers: 60,
+    sweep_sign_ins: 60,
     apply_retention: 600,
 }
 

@@ -17,6 +17,9 @@ from app.records.audit import trail as audit
 from app.records.captures.tables import Capture
 from app.records.models.tables import StoredModel
 from app.records.people.tables import Person
+from app.records.sign_in.tables import OidcClient, SigningKey
+
+_Owner = Person | StoredModel | Capture | OidcClient | SigningKey
 
 
 def rotate(database: Database, settings: Settings) -> Path | None:
@@ -45,10 +48,12 @@ def rotate(database: Database, settings: Settings) -> Path | None:
             # On disk before the commit: whenever a crash comes, one of the two files is right.
             save_key(new_key, pending_file(settings))
         successor = Vault(new_key)
-        owners: list[Person | StoredModel | Capture] = [
+        owners: list[_Owner] = [
             *session.scalars(select(Person).with_for_update(key_share=True)),
             *session.scalars(select(StoredModel).with_for_update(key_share=True)),
             *session.scalars(select(Capture).with_for_update(key_share=True)),
+            *session.scalars(select(OidcClient).with_for_update(key_share=True)),
+            *session.scalars(select(SigningKey).with_for_update(key_share=True)),
         ]
         for owner in owners:
             _rewrap(owner, vault, successor)
@@ -60,7 +65,7 @@ def rotate(database: Database, settings: Settings) -> Path | None:
     return retired
 
 
-def _rewrap(owner: Person | StoredModel | Capture, vault: Vault, successor: Vault) -> None:
+def _rewrap(owner: _Owner, vault: Vault, successor: Vault) -> None:
     """One damaged key must not keep everyone else under the old master key."""
     try:
         owner.wrapped_key = vault.rewrapped(owner, successor)

@@ -20,6 +20,7 @@ from app.records.people.queries import find_person, get_person, unknown_person
 from app.records.people.signals import recordings_of, recount
 from app.records.people.tables import Person, Role, StoredRecording
 from app.records.retries.idempotency import forget_mentions
+from app.records.sign_in import store as sign_ins
 from app.records.templates import store as templates
 from app.usecases import lookalikes
 from app.usecases.context import Context
@@ -34,7 +35,9 @@ def erase_person(ctx: Context, caller: Caller, gallery_name: str, name: str) -> 
             session.delete(person)
             session.flush()
         # Someone in the middle of their first capture has no row of their own yet.
-        if not captures.forget(session, gallery_name, name) and person is None:
+        under_way = sign_ins.forget(session, gallery_name, name)
+        under_way += captures.forget(session, gallery_name, name)
+        if not under_way and person is None:
             raise unknown_person(gallery_name, name)
         audit.record(session, caller, "erase", gallery=gallery_name, person=name)
 

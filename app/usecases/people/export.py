@@ -22,6 +22,7 @@ from app.records.people.queries import get_person
 from app.records.people.signals import load_signals
 from app.records.people.tables import Person, Role
 from app.records.replays import history
+from app.records.sign_in import store as sign_ins
 from app.records.templates import store as templates
 from app.records.templates.tables import StoredTemplate
 from app.usecases.context import Context
@@ -40,6 +41,8 @@ def export_person(ctx: Context, caller: Caller, gallery_name: str, name: str) ->
         archive.writestr("person.json", detail(session, gallery, person).model_dump_json(indent=2))
         archive.writestr("audit.json", json.dumps(_trail(session, person), indent=2))
         archive.writestr("captures.json", json.dumps(_captures(session, person), indent=2))
+        signing_in = sign_ins.exported(session, ctx.vault, person)
+        archive.writestr("sign-in.json", json.dumps(signing_in, indent=2))
         for path, arrays in _bundles(session, ctx.vault.cipher(person), person):
             with archive.open(f"{path}.npz", "w") as member:
                 np.savez(member, allow_pickle=False, **arrays)
