@@ -35,7 +35,7 @@ def restated(cipher: Cipher, row: StoredModel) -> Calibration | None:
 
 def validation_of(gallery: Gallery, row: StoredModel) -> Validation | None:
     """With the figures that an earlier release did not store."""
-    if row.validation is None:
+    if not row.validation:
         return None
     return completed({"n_channels": len(gallery.channels or ())} | row.validation)
 

@@ -2,10 +2,12 @@ import time
 from enum import StrEnum
 from typing import Any
 
+from pydantic import BaseModel
 from sqlalchemy import ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column
 
 from app.platform.db.base import Table
+from app.platform.db.json_column import CheckedJson
 
 
 class Status(StrEnum):
@@ -22,6 +24,15 @@ class Activation(StrEnum):
     IF_NO_WORSE = "if_no_worse"
     ALWAYS = "always"
     NEVER = "never"
+
+
+class _Figures(BaseModel):
+    """The least that any release has stored."""
+
+    eer: float
+    far: float
+    frr: float
+    n_people: int
 
 
 class StoredModel(Table):
@@ -41,7 +52,7 @@ class StoredModel(Table):
     activate: Mapped[str]
     held: Mapped[str | None]
     threshold: Mapped[float | None]
-    validation: Mapped[dict[str, Any] | None]
+    validation: Mapped[dict[str, Any] | None] = mapped_column(CheckedJson(_Figures))
     warnings: Mapped[list[str]] = mapped_column(default=list)
     error: Mapped[str | None]
     population: Mapped[int] = mapped_column(default=0)

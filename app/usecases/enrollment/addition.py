@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from sqlalchemy.orm import Session
 
 from app.platform.db.base import new_id
-from app.platform.errors import Conflict, Forbidden
+from app.platform.db.json_column import is_damaged
+from app.platform.errors import Conflict, Forbidden, Undecryptable
 from app.records.audit import trail as audit
 from app.records.galleries.queries import get_gallery
 from app.records.galleries.tables import Gallery
@@ -70,8 +71,14 @@ class Added:
     warnings: list[str]
 
 
+def require_known_channels(gallery: Gallery) -> None:
+    if is_damaged(gallery.channels):
+        raise Undecryptable("The gallery's row is damaged. Run `eegauth check --repair`.", 60)
+
+
 def require_may_add(caller: Caller, gallery: Gallery, person: Person | None) -> None:
     """Whoever can add to a finished enrollment can add their own EEG, and take the account."""
+    require_known_channels(gallery)
     if not caller.new_people_only or person is None:
         return
     if person.damaged or not remaining_seconds(gallery, person.enrollment_seconds):

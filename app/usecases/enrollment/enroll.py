@@ -9,7 +9,15 @@ from app.records.people.sessions import advice_for, count_sessions
 from app.records.people.tables import Role
 from app.records.retries.idempotency import ENROLLMENT_SECONDS
 from app.usecases.context import Context
-from app.usecases.enrollment.addition import Added, Addition, LayoutFixed, follow_up, prepare, store
+from app.usecases.enrollment.addition import (
+    Added,
+    Addition,
+    LayoutFixed,
+    follow_up,
+    prepare,
+    require_known_channels,
+    store,
+)
 from app.usecases.enrollment.schemas import EnrollForm, Enrollment
 from app.usecases.integrity.repair import repair_and_retry
 from app.usecases.people.lookup import state_of
@@ -59,6 +67,7 @@ def _add_once(ctx: Context, submission: Submission[EnrollForm], role: Role) -> E
 def _cleaned(
     submission: Submission[EnrollForm], gallery: Gallery, role: Role
 ) -> tuple[Addition, Quality]:
+    require_known_channels(gallery)
     recording = submission.read(gallery.channels)
     signal, quality = clean(recording, gallery.channels)
     caller, action, form = submission.caller, submission.action, submission.form
