@@ -51,7 +51,7 @@ def name_pins(
 ) -> tuple[list[int], Wiring] | None:
     """The columns and their sites. None if they are no pins, or nothing here can name them."""
     device = device_named(hints.device) or seen
-    usual = _usual_wiring(device, len(names))
+    usual = usual_wiring(device, len(names))
     if names not in (pin_numbers(len(names)), usual):
         return None
     if hints.wiring:
@@ -63,7 +63,7 @@ def name_pins(
     return (list(wired), tuple(wired.values())) if wired else None
 
 
-def _usual_wiring(device: Device | None, n_pins: int) -> Wiring | None:
+def usual_wiring(device: Device | None, n_pins: int) -> Wiring | None:
     """OpenBCI's suggestion, which boards of other makers have taken over."""
     wiring = device.wiring(n_pins) if device else None
     return wiring if wiring == _USUAL[:n_pins] else None

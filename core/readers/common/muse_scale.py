@@ -3,6 +3,8 @@
 Programs disagree on what a count is worth, and a signal's size is part of what identifies a
 person. Their values are whole counts times a step, which shows the step in any format, also in a
 stream. Signal that was filtered or resampled shows none, and stays as it is.
+
+The same mends a NeuroPawn Knight's signal, which BrainFlow made 80 times too large until 5.24.
 """
 
 from dataclasses import replace
@@ -26,12 +28,16 @@ class Steps(NamedTuple):
 _CLASSIC_COUNTS, _ATHENA_COUNTS = 2**12, 2**14
 _SDK_STEP = 1650 / 4095  # Interaxon's SDK, and so Mind Monitor and Muse Direct
 
-STANDARD = Steps(classic=2000 / 4096, athena=1450 / 16383)  # muse-js, muse-lsl, BrainFlow 5.24
+STANDARD = Steps(classic=2000 / 4096, athena=1450 / 16383)  # muse-js, muse-lsl, BrainFlow 5.23
 SCALES: dict[MuseScale, Steps] = {
     "standard": STANDARD,
     "mind-monitor": STANDARD._replace(classic=_SDK_STEP),
     "brainflow-5.22": STANDARD._replace(athena=_SDK_STEP),
 }
+
+_KNIGHT_COUNTS = 2**15
+_OLD_KNIGHT_STEP = 4e6 / 32767 / 12
+_KNIGHT_STEP = _OLD_KNIGHT_STEP / 79.57
 
 _MOST_CHANNELS = 8
 _SAMPLES_JUDGED = 256
@@ -44,34 +50,36 @@ def to_muse_scale(recording: Recording, scale: MuseScale) -> Recording:
     samples = recording.samples
     if scale not in SCALES or len(samples) > _MOST_CHANNELS:
         return recording
-    found = _step_and_model(samples[:, :: samples.shape[1] // _SAMPLES_JUDGED + 1])
-    if found is None:
+    judged = samples[:, :: samples.shape[1] // _SAMPLES_JUDGED + 1]
+    found = _steps(np.unique(judged[np.abs(judged) > 0]).astype(float), SCALES[scale])
+    if found is None or found[0] == found[1]:
         return recording
-    step, is_athena = found
-    wanted = SCALES[scale].athena if is_athena else SCALES[scale].classic
-    if step == wanted:
-        return recording
+    step, wanted = found
     samples *= wanted / step
     note = (
-        f"The values are a Muse's counts at {step:.3g} µV each. They were brought to "
-        f"{wanted:.3g} µV each, the scale `{scale}`."
+        f"The values are a headset's counts at {step:.3g} µV each. To match other programs, they "
+        f"were brought to {wanted:.3g} µV each."
     )
     return replace(recording, assumptions=(*recording.assumptions, note))
 
 
-def _step_and_model(samples: FloatArray) -> tuple[float, bool] | None:
-    """The step, and whether the counts are an Athena's."""
-    values = np.unique(samples[np.abs(samples) > STANDARD.athena / 2]).astype(float)
-    if not values.size:  # zero is a whole count of any step
+def _steps(values: FloatArray, wanted: Steps) -> tuple[float, float] | None:
+    """The step that these sorted values have, and the one that they should have."""
+    if not values.size:
         return None
-    for step in (STANDARD.classic, _SDK_STEP, STANDARD.athena):
-        counts = values / step
-        if np.mean(np.abs(counts - counts.round()) < _ROUNDING) < _ON_STEPS:
-            continue
-        if not -_ATHENA_COUNTS < counts[0] <= counts[-1] < _ATHENA_COUNTS:
-            return None
-        if step != _SDK_STEP:
-            return step, step == STANDARD.athena
-        # Both models come with this step, counted from 0, and rest in the middle of their range.
-        return (step, counts[-1] > _CLASSIC_COUNTS) if counts[0] > 0 else None
+    # Both Muses come with the SDK's step, counted from 0, and rest in the middle of their range.
+    if values[0] > 0 and _are_counts(values, _SDK_STEP, _ATHENA_COUNTS):
+        is_athena = values[-1] > _CLASSIC_COUNTS * _SDK_STEP
+        return _SDK_STEP, wanted.athena if is_athena else wanted.classic
+    if _are_counts(values, _OLD_KNIGHT_STEP, _KNIGHT_COUNTS):
+        return _OLD_KNIGHT_STEP, _KNIGHT_STEP
+    for step, other, most in zip(STANDARD, wanted, (_CLASSIC_COUNTS, _ATHENA_COUNTS), strict=True):
+        if step != other and _are_counts(values, step, most):
+            return step, other
     return None
+
+
+def _are_counts(values: FloatArray, step: float, most: int) -> bool:
+    counts = np.abs(values) / step
+    is_whole = (np.abs(counts - counts.round()) < _ROUNDING) & (counts > 0.5)
+    return bool(counts.max() < most + 0.5 and is_whole.mean() >= _ON_STEPS)
