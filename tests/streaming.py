@@ -45,9 +45,19 @@ class LiveCapture:
         answers = []
         for second in range(start, int(recording.seconds)):
             answers.append(self.send(recording, second, second + 1))
-            if answers[-1]["status"] != "listening":
+            if answers[-1]["status"] != "listening" and not answers[-1]["watching"]:
                 break
         return answers
+
+    def go_on(self, recording, skip=0, via=None):
+        """All of it in one chunk, `skip` numbers after the last sample so far."""
+        chunk = chunk_of(recording, offset=self.brief()["next_offset"] + skip)
+        response = self.post(chunk, via)
+        assert response.status_code == 200, response.text
+        return response.json()
+
+    def stop(self):
+        return Api(self.api.http, self.token).ok("POST", f"{self.path}/stop")
 
     def brief(self):
         return Api(self.api.http, self.token).get(f"{self.path}/brief")

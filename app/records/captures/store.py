@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from sqlalchemy import bindparam, delete, func, select
 from sqlalchemy.orm import Session, defer
@@ -21,6 +22,17 @@ _PIECES = Prepared(
     select(CapturePiece.start, CapturePiece.signal).where(_ITS_PIECES).order_by(CapturePiece.start)
 )
 _DROP_PIECES = Prepared(delete(CapturePiece).where(_ITS_PIECES))
+_STANDINGS = select(Capture.id, Capture.status, Capture.presence, Capture.watching).where(
+    Capture.id.in_(bindparam("ids", expanding=True)), Capture.due_at > bindparam("now")
+)
+
+
+class Standing(NamedTuple):
+    """What a long poll waits on."""
+
+    status: str
+    presence: str | None
+    watching: bool
 
 
 class VersionConflict(Exception):
@@ -30,6 +42,7 @@ class VersionConflict(Exception):
 def add(session: Session, capture: Capture) -> None:
     capture.status, capture.confirmed = Status.WAITING, False
     capture.seconds = capture.sfreq = capture.next_offset = capture.version = 0
+    capture.buffered = capture.unusable_seconds = 0
     session.add(capture)
 
 
@@ -37,10 +50,13 @@ def find(session: Session, capture_id: str) -> Capture | None:
     return session.scalar(_FIND, {"capture_id": capture_id})
 
 
-def hold(session: Session, capture: Capture) -> None:
+def lock(session: Session, capture: Capture) -> None:
     """Lock its row, after its gallery's and its person's, provided that it is as it was read."""
     if [row[0] for row in _LOCK.run(session, capture_id=capture.id)] != [capture.version]:
         raise VersionConflict
+
+
+hold = lock
 
 
 def save(session: Session, held: Capture) -> None:
@@ -73,9 +89,17 @@ def drop_pieces(session: Session, held: Capture) -> None:
 
 def count_open(session: Session, key_id: str) -> int:
     query = select(func.count()).where(
-        Capture.key_id == key_id, Capture.status.in_(OPEN), Capture.expires_at > time.time()
+        Capture.key_id == key_id,
+        Capture.status.in_(OPEN) | Capture.watching,
+        Capture.expires_at > time.time(),
     )
     return session.scalar(query) or 0
+
+
+def standings(session: Session, ids: Sequence[str]) -> dict[str, Standing]:
+    """Of those that exist, and that time has not changed since they were stored."""
+    rows = session.connection().execute(_STANDINGS, {"ids": ids, "now": time.time()})
+    return {row[0]: Standing(*row[1:]) for row in rows}
 
 
 def due(session: Session, limit: int) -> list[str]:

@@ -1,6 +1,6 @@
 from enum import StrEnum
 
-from sqlalchemy import BigInteger, ForeignKey, Index
+from sqlalchemy import BigInteger, ForeignKey, Index, false
 from sqlalchemy.orm import Mapped, mapped_column
 
 from app.platform.db.base import Table
@@ -9,6 +9,7 @@ from app.platform.db.base import Table
 class Purpose(StrEnum):
     VERIFY = "verify"
     ENROLL = "enroll"
+    WATCH = "watch"
 
 
 class Status(StrEnum):
@@ -64,15 +65,30 @@ class Capture(Table):
     warnings: Mapped[str | None]
     """One a line."""
     due_at: Mapped[float] = mapped_column(index=True)
-    """When the sweep must next look: to expire it, to drop its kept signal, or to delete it."""
+    """When time next changes it: it expires, its wearer is away, or its signal or row goes."""
     version: Mapped[int]
     """Rises with every change, so that work done on an older state is never stored."""
     state: Mapped[bytes | None]
     """The last seconds of raw signal and the evidence so far, sealed."""
+    refit_advice: Mapped[str | None]
+    """What to tell the wearer if it fails now, where the headset's fit may be to blame."""
+
+    watch: Mapped[bool] = mapped_column(server_default=false())
+    """It is a watch, or goes on as one once it is accepted."""
+    watching: Mapped[bool] = mapped_column(server_default=false())
+    presence: Mapped[str | None]
+    # With `sfreq` and `next_offset`, a watch's Timeline.
+    signal_time: Mapped[float] = mapped_column(server_default="0")
+    buffered: Mapped[int] = mapped_column(server_default="0")
+    unusable_seconds: Mapped[float] = mapped_column(server_default="0")
 
     @property
     def is_open(self) -> bool:
         return self.status in OPEN
+
+    @property
+    def refit(self) -> bool:
+        return not self.is_open and self.refit_advice is not None
 
     @property
     def format(self) -> str:
@@ -99,3 +115,16 @@ class CapturePiece(Table):
     start: Mapped[int] = mapped_column(primary_key=True)
     """How many clean samples came before it."""
     signal: Mapped[bytes]
+
+
+class WatchData(Table):
+    """A watch's state or signal, in rows of their own, so that a chunk rewrites none of it."""
+
+    __tablename__ = "watch_data"
+
+    capture_id: Mapped[str] = mapped_column(
+        ForeignKey("captures.id", ondelete="CASCADE"), primary_key=True
+    )
+    kind: Mapped[str] = mapped_column(primary_key=True)
+    number: Mapped[int] = mapped_column(primary_key=True)
+    sealed: Mapped[bytes]

@@ -6,18 +6,18 @@ from app.records.keys.caller import Caller
 from app.records.people.queries import SLACK_SECONDS
 from app.records.people.tables import Role
 from app.usecases.captures.outcome import conclude, opener
-from app.usecases.captures.stream import Stream
+from app.usecases.captures.state import CaptureState
 from app.usecases.context import Context
 from app.usecases.enrollment import addition as additions
 from app.usecases.enrollment.addition import Addition
 from core.signal.clean_signal import CleanSignal
 
 
-def listen(ctx: Context, stream: Stream) -> None:
-    if _has_enough(stream):
-        _enroll(ctx, stream)
+def listen(ctx: Context, state: CaptureState) -> None:
+    if _has_enough(state):
+        _enroll(ctx, state)
     else:
-        stream.listen_on(ctx)
+        state.save(ctx)
 
 
 def addition_of(capture: Capture, caller: Caller, action: str, signal: CleanSignal) -> Addition:
@@ -27,8 +27,8 @@ def addition_of(capture: Capture, caller: Caller, action: str, signal: CleanSign
     )
 
 
-def _has_enough(stream: Stream) -> bool:
-    listener, needed = stream.listener, stream.capture.needed_seconds - SLACK_SECONDS / 2
+def _has_enough(state: CaptureState) -> bool:
+    listener, needed = state.listener, state.capture.needed_seconds - SLACK_SECONDS / 2
     for _ in listener.windows():
         if listener.usable_seconds >= needed:
             listener.close_piece()
@@ -37,14 +37,14 @@ def _has_enough(stream: Stream) -> bool:
     return False
 
 
-def _enroll(ctx: Context, stream: Stream) -> None:
-    capture = stream.capture
+def _enroll(ctx: Context, state: CaptureState) -> None:
+    capture = state.capture
     with ctx.db.read() as session:
-        addition = addition_of(capture, opener(capture), "enroll", stream.signal(session))
+        addition = addition_of(capture, opener(capture), "enroll", state.signal(session))
     prepared = additions.prepare(ctx, addition)
     with ctx.db.write() as session:
         get_gallery(session, capture.gallery, lock=True)
-        stream.hold(session)
+        state.lock(session)
         added = additions.store(ctx, session, addition, prepared)
         capture.person_id, capture.recording = added.person.id, added.recording_id
         capture.warnings = "\n".join(added.warnings)

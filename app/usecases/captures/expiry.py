@@ -1,4 +1,4 @@
-"""What time does to a capture: it expires, its kept signal goes, and at last its row."""
+"""What time does to a capture: its wearer is away, it expires, its signal goes, then its row."""
 
 import time
 from contextlib import suppress
@@ -7,10 +7,20 @@ from sqlalchemy.orm import Session
 
 from app.records.captures import store
 from app.records.captures.tables import Capture, Status
-from app.usecases.captures.outcome import READABLE_SECONDS, conclude, drop_signal
+from app.usecases.captures.outcome import (
+    READABLE_SECONDS,
+    conclude,
+    deadline,
+    end_watch,
+    kept_until,
+    next_due,
+    set_presence,
+    timeline_of,
+)
 from app.usecases.captures.schemas import CaptureReason
 from app.usecases.context import Context
 from core.recognition.live.rule import MIN_SECONDS
+from core.recognition.live.watch import Presence
 
 _AT_ONCE = 1000
 
@@ -23,7 +33,7 @@ def current(ctx: Context, capture_id: str) -> Capture | None:
         if capture is None or time.time() < capture.due_at:
             return capture
         with suppress(store.VersionConflict), ctx.db.write(synced=False) as session:
-            store.hold(session, capture)
+            store.lock(session, capture)
             _age(session, capture)
 
 
@@ -39,14 +49,23 @@ def sweep(ctx: Context) -> None:
 def expire(session: Session, held: Capture) -> None:
     began = held.seconds >= MIN_SECONDS
     reason = CaptureReason.ABANDONED if began else CaptureReason.NO_SIGNAL
-    conclude(session, held, Status.EXPIRED, reason)
+    if held.watching:
+        has_learned = held.seconds >= held.needed_seconds or not held.is_open
+        end_watch(session, held, CaptureReason.TIME_LIMIT if has_learned else reason)
+    else:
+        conclude(session, held, Status.EXPIRED, reason)
 
 
 def _age(session: Session, held: Capture) -> None:
-    if held.is_open:
+    now = time.time()
+    if (held.is_open or held.watching) and now >= deadline(held):
         expire(session, held)
-    elif time.time() < held.expires_at + READABLE_SECONDS:
-        drop_signal(session, held)
-        store.save(session, held)
-    else:
+    elif now >= held.expires_at + READABLE_SECONDS:
         store.remove(session, held)
+    else:
+        if held.watching and now >= timeline_of(held).away_at:
+            set_presence(session, held, Presence.AWAY)
+        if not held.is_open and now >= kept_until(held):
+            store.drop_pieces(session, held)
+        held.due_at = next_due(held, now)
+        store.save(session, held)

@@ -4,10 +4,12 @@ from datetime import UTC, datetime
 from typing import Any
 
 from app.platform.errors import UnknownCapture
+from app.records.captures import store
 from app.records.captures.tables import Capture, Purpose, Status
 from app.records.galleries.queries import get_gallery
-from app.records.keys.caller import Caller, Scope
+from app.records.keys.caller import Caller
 from app.usecases.captures.expiry import current
+from app.usecases.captures.outcome import scope_for
 from app.usecases.captures.schemas import CaptureBrief, CaptureProgress, CaptureView
 from app.usecases.captures.tokens import spent_token
 from app.usecases.context import Context
@@ -21,21 +23,28 @@ _NOTHING_HEARD = QualityView(
 
 def show(ctx: Context, caller: Caller, capture_id: str) -> CaptureView:
     capture = get_capture(ctx, caller, capture_id)
-    caller.require(Scope(capture.purpose))
+    caller.require(scope_for(capture.purpose))
     return CaptureView.model_validate(capture)
 
 
+def standings(ctx: Context, ids: list[str]) -> dict[str, store.Standing]:
+    with ctx.db.read() as session:
+        return store.standings(session, ids)
+
+
 def brief(ctx: Context, capture_id: str) -> CaptureBrief:
-    if (capture := current(ctx, capture_id)) is None:
-        raise spent_token()
+    capture = for_token(ctx, capture_id)
     with ctx.db.read() as session:
         gallery = get_gallery(session, capture.gallery)
     return CaptureBrief(
         **_standing(capture),
         purpose=Purpose(capture.purpose),
         keep=capture.keep,
+        watch=capture.watch,
         adapts=gallery.adapt_templates and capture.purpose == Purpose.VERIFY and not capture.keep,
         channels=gallery.channels,
+        wiring=gallery.wiring,
+        legacy_daisy_pairing=gallery.legacy_daisy_pairing,
         return_url=capture.return_url,
         expires_at=datetime.fromtimestamp(capture.expires_at, UTC),
         needed_seconds=capture.needed_seconds,
@@ -49,6 +58,12 @@ def progress_of(capture: Capture) -> CaptureProgress:
         QualityView.model_validate_json(capture.quality) if capture.quality else _NOTHING_HEARD
     )
     return CaptureProgress(**_standing(capture), quality=quality)
+
+
+def for_token(ctx: Context, capture_id: str) -> Capture:
+    if (capture := current(ctx, capture_id)) is None:
+        raise spent_token()
+    return capture
 
 
 def get_capture(ctx: Context, caller: Caller, capture_id: str) -> Capture:
@@ -65,10 +80,13 @@ def _standing(capture: Capture) -> dict[str, Any]:
         "usable_seconds": capture.seconds,
         "remaining_seconds": round(remaining, 3),
         "advice": capture.advice,
+        "refit": capture.refit,
+        "presence": capture.presence,
+        "watching": capture.watching,
     }
 
 
 def _max_seconds(capture: Capture) -> float:
-    if capture.purpose == Purpose.ENROLL:
+    if capture.purpose != Purpose.VERIFY:
         return capture.needed_seconds
     return max(MAX_SECONDS, capture.needed_seconds)

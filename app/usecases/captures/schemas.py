@@ -14,14 +14,22 @@ from pydantic import (
 
 from app.platform.fields import FromRow, GalleryName, PersonName, Request, Text
 from app.records.captures.tables import Purpose, Status
+from app.records.galleries.tables import Gallery
+from app.usecases.headset_setup import for_gallery
 from app.usecases.quality import QualityView
 from app.usecases.submission import TextOrNumber
 from core.common.errors import TooLarge
 from core.readers.reading import from_samples
+from core.recognition.live.watch import Presence
 from core.signal.limits import MAX_COLUMNS
 from core.signal.recording import Hints, Recording
 
 MAX_CHUNK_SECONDS = 120
+
+_REFIT = "It failed while the headset had poor contact, so another try may succeed."
+_WATCH = "It is a watch, or goes on as one once it is accepted."
+_WATCHING = "A watch is under way, and takes signal whatever the `status`."
+_PRESENCE = "Whether the same person still wears the headset. Null unless a watch has begun."
 
 
 class CaptureReason(StrEnum):
@@ -31,6 +39,8 @@ class CaptureReason(StrEnum):
     LOCKED = "locked"
     ABANDONED = "abandoned"
     NO_SIGNAL = "no_signal"
+    STOPPED = "stopped"
+    TIME_LIMIT = "time_limit"
 
 
 class CaptureRequest(Request):
@@ -52,6 +62,9 @@ class CaptureRequest(Request):
         default=False, description="Keep a verification's signal for an hour, to be confirmed."
     )
     allow_unfit: bool = Field(default=False, description="Verify even with a model graded `unfit`.")
+    watch: bool = Field(
+        default=False, description="Once the verification is accepted, go on as a watch."
+    )
 
 
 class NewCapture(BaseModel):
@@ -60,6 +73,7 @@ class NewCapture(BaseModel):
     token: str = Field(description="Lets its holder stream into this capture. Shown only here.")
     url: str = Field(description="The capture page, with the token in its fragment.")
     expires_at: datetime
+    presence: Presence | None = Field(description=_PRESENCE)
 
 
 class CaptureView(FromRow):
@@ -81,6 +95,10 @@ class CaptureView(FromRow):
     warnings: Annotated[list[str], BeforeValidator(lambda text: (text or "").splitlines())] = Field(
         description="Doubts about whose signal an enrollment is."
     )
+    refit: bool = Field(description=_REFIT)
+    watch: bool = Field(description=_WATCH)
+    watching: bool = Field(description=_WATCHING)
+    presence: Presence | None = Field(description=_PRESENCE)
 
 
 class Chunk(BaseModel):
@@ -89,15 +107,20 @@ class Chunk(BaseModel):
     sfreq: float = Field(gt=0, description="Samples a second; the same in every chunk.")
     channel_names: list[Text] = Field(min_length=1, max_length=MAX_COLUMNS)
     unit: Text = Field(default="uV", description="`uV`, `mV`, `V` or `nV`.")
+    device: Text | None = Field(
+        default=None,
+        description="The headset, such as `cyton`, if `channel_names` only number its pins.",
+    )
     offset: int = Field(ge=0, le=2**53, description="The number of the first sample.")
     # The reader checks them, many times faster.
     samples: SkipValidation[list[list[float | None]]] = Field(
         description="One list per channel, with null for a lost sample."
     )
 
-    def read(self, layout: Sequence[str] | None) -> Recording:
-        hints = Hints(sfreq=self.sfreq, channel_names=tuple(self.channel_names), unit=self.unit)
-        recording = from_samples(self.samples, hints, layout)
+    def read(self, gallery: Gallery, layout: Sequence[str] | None = None) -> Recording:
+        hints = Hints(self.device, self.sfreq, tuple(self.channel_names), self.unit)
+        hints = for_gallery(hints, gallery)
+        recording = from_samples(self.samples, hints, layout or gallery.channels)
         if recording.seconds > MAX_CHUNK_SECONDS:
             raise TooLarge(f"A chunk may last {MAX_CHUNK_SECONDS} s. Send a second at a time.")
         return recording
@@ -108,6 +131,9 @@ class _Standing(BaseModel):
     usable_seconds: float
     remaining_seconds: float = Field(description="At most; a verification often ends sooner.")
     advice: str | None = Field(description="For the person who wears the headset.")
+    refit: bool = Field(description=_REFIT)
+    watching: bool = Field(description=_WATCHING)
+    presence: Presence | None = Field(description=_PRESENCE)
 
 
 class CaptureProgress(_Standing):
@@ -117,8 +143,11 @@ class CaptureProgress(_Standing):
 class CaptureBrief(_Standing):
     purpose: Purpose
     keep: bool
+    watch: bool = Field(description=_WATCH)
     adapts: bool = Field(description="Whether signal that is accepted may be kept to adapt.")
     channels: list[str] | None = Field(description="Null while the gallery takes any layout.")
+    wiring: list[str] | None = Field(description="The electrode on each of a board's pins.")
+    legacy_daisy_pairing: bool
     return_url: str | None
     expires_at: datetime
     needed_seconds: float

@@ -18,6 +18,9 @@ _TOKEN = Prepared(
     .join(ApiKey, ApiKey.id == Capture.key_id)
     .where(Capture.id == bindparam("capture_id"), ApiKey.revoked_at.is_(None))
 )
+_MOST_REMEMBERED = 20_000
+
+_seen: dict[tuple[str, str], tuple[str, str]] = {}
 
 
 def new_token(capture_id: str) -> str:
@@ -34,8 +37,23 @@ def authenticate_token(db: Database, capture_id: str, token: str) -> tuple[str, 
         with db.read() as session:
             for digest, key_id, gallery in _TOKEN.run(session, capture_id=capture_id):
                 if hmac.compare_digest(digest, digest_of(token)):
+                    if len(_seen) >= _MOST_REMEMBERED:
+                        _seen.clear()
+                    _seen[capture_id, digest] = key_id, gallery
                     return key_id, gallery
     raise spent_token()
+
+
+def remembered(capture_id: str, token: str) -> tuple[str, str] | None:
+    """As `authenticate_token` once answered, with no query. The key may since be revoked."""
+    return _seen.get((capture_id, digest_of(token)))
+
+
+def require_key(db: Database, capture_id: str) -> None:
+    """For a token that was only remembered."""
+    with db.read() as session:
+        if not _TOKEN.run(session, capture_id=capture_id):
+            raise spent_token()
 
 
 def spent_token() -> Unauthenticated:

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 from sqlalchemy.orm import Session
 
-from app.platform import metrics
 from app.platform.errors import UnfitModel
 from app.records.captures.tables import Capture, Status
 from app.records.people import lockout
@@ -12,11 +11,13 @@ from app.records.people.tables import Person
 from app.records.replays.check import ReplayCheck
 from app.usecases.captures.outcome import conclude, is_confirmable, opener
 from app.usecases.captures.schemas import CaptureReason
-from app.usecases.captures.stream import Stream
+from app.usecases.captures.state import CaptureState
+from app.usecases.captures.watching import begin_after_verification
 from app.usecases.context import Context
 from app.usecases.matching.adaptation import adapt_template_if_confident
 from app.usecases.matching.claim import Claim, find_claim
-from app.usecases.matching.decisions import decide, save_counts
+from app.usecases.matching.decisions import decide
+from core.recognition.live.watch import Watch
 from core.signal.clean_signal import CleanSignal
 
 
@@ -25,31 +26,31 @@ class _Verdict:
     matches: bool
     probe: CleanSignal
     replay_check: ReplayCheck
+    watch: Watch | None
+    """What to go on with, if it is accepted."""
 
 
-def listen(ctx: Context, stream: Stream) -> None:
-    capture, was_scored = stream.capture, stream.tally.weight > 0
+def listen(ctx: Context, state: CaptureState) -> None:
+    capture, was_scored = state.capture, state.tally.weight > 0
     with ctx.db.read() as session:
         claim = find_claim(ctx, session, capture.gallery, capture.person, even_if_locked=True)
         note_model(capture, claim)
-        verdict = _weigh(session, stream, claim)
-    is_first_score = stream.tally.weight > 0 and not was_scored
+        verdict = _weigh(session, state, claim)
+    is_first_score = state.tally.weight > 0 and not was_scored
     if not (verdict or is_first_score):
-        stream.listen_on(ctx)
+        state.save(ctx)
         return
 
     with ctx.db.write(synced=False) as session:
         locked = claim.lock(session)
-        stream.hold(session)
+        state.lock(session)
         if is_first_score and not _count_attempt(session, claim, locked):
             conclude(session, capture, Status.REJECTED, CaptureReason.LOCKED)
         elif verdict:
-            _settle(session, stream, locked, verdict)
+            _settle(session, state, locked, verdict)
         else:
-            stream.save(session)
+            state.write(session)
 
-    if capture.reason is not None:
-        metrics.DECISIONS.labels("verify", capture.reason).inc()
     # Kept signal joins the enrollment when it is confirmed, and must not be there twice.
     if verdict and capture.status == Status.ACCEPTED and not capture.keep:
         adapt_template_if_confident(ctx, opener(capture), claim, verdict.probe, capture)
@@ -64,15 +65,18 @@ def note_model(capture: Capture, claim: Claim) -> None:
     capture.model, capture.grade = claim.stored.model_id, str(calibration.grade)
 
 
-def _weigh(session: Session, stream: Stream, claim: Claim) -> _Verdict | None:
+def _weigh(session: Session, state: CaptureState, claim: Claim) -> _Verdict | None:
     """Score each new second, until the evidence is clear. None if it is not yet."""
-    rule, listener = claim.model.calibration.live_rule, stream.listener
+    rule, listener = claim.live_rule, state.listener
     for window in listener.windows():
         score = claim.score(claim.model.frames(window))
-        stream.tally = rule.add(stream.tally, score, listener.usable_seconds)
-        if (matches := stream.tally.verdict(stream.capture.needed_seconds)) is not None:
-            probe = stream.signal(session)
-            return _Verdict(matches, probe, ReplayCheck(session, claim.cipher, claim.person, probe))
+        state.tally = rule.add(state.tally, score, listener.usable_seconds)
+        if (matches := state.tally.verdict(state.capture.needed_seconds)) is not None:
+            probe = state.signal(session)
+            replay_check = ReplayCheck(session, claim.cipher, claim.person, probe)
+            goes_on = matches and state.capture.watch
+            watch = Watch.after_verification(claim.model, probe) if goes_on else None
+            return _Verdict(matches, probe, replay_check, watch)
     return None
 
 
@@ -81,16 +85,19 @@ def _count_attempt(session: Session, claim: Claim, locked: Person) -> bool:
     if lockout.is_locked(claim.gallery, locked):
         return False
     lockout.count_attempt(claim.gallery, locked, accepted=False)
-    save_counts(session, locked)
     return True
 
 
-def _settle(session: Session, stream: Stream, locked: Person, verdict: _Verdict) -> None:
+def _settle(session: Session, state: CaptureState, locked: Person, verdict: _Verdict) -> None:
     reason = CaptureReason(decide(session, locked, verdict.replay_check, verdict.matches))
     accepted = reason is CaptureReason.MATCH
     if accepted:
         lockout.clear(locked)
-        save_counts(session, locked)
-    conclude(session, stream.capture, Status.ACCEPTED if accepted else Status.REJECTED, reason)
-    if is_confirmable(stream.capture):
-        stream.save_pieces(session)
+    capture, listener = state.capture, state.listener
+    capture.refit_advice = listener.contact.refit_advice(verdict.probe.bad_channels)
+    conclude(session, capture, Status.ACCEPTED if accepted else Status.REJECTED, reason)
+    if is_confirmable(capture):
+        state.write_pieces(session)
+    if accepted and verdict.watch:
+        next_offset = listener.next_unheard
+        begin_after_verification(session, state.cipher, capture, verdict.watch, next_offset)

@@ -54,11 +54,7 @@ class _Progress:
 
 class Listener:
     def __init__(self, channels: Sequence[str], sfreq: float) -> None:
-        if len(channels) * sfreq > MAX_VALUES_A_SECOND:
-            raise TooLarge(
-                f"{len(channels)} channels at {sfreq:g} Hz are over the limit of "
-                f"{MAX_VALUES_A_SECOND:,} values a second. Stream at a lower rate."
-            )
+        require_rate(channels, sfreq)
         self.channels, self.sfreq = tuple(channels), sfreq
         self.arrivals = Arrivals()
         self.contact = Contact()
@@ -91,11 +87,17 @@ class Listener:
         """Whether a whole second is waiting to be heard."""
         return self._numbers.size >= (len(self._progress.credits) + 1) * self._step
 
+    @property
+    def next_unheard(self) -> int:
+        """The number that follows the last second that was heard."""
+        n_waiting = self._numbers.size - len(self._progress.credits) * self._step
+        return self.arrivals.next_offset - n_waiting
+
     def receive(self, chunk: Recording, offset: int) -> bool:
         """Take the samples that have not come before. False if there are none."""
-        rows = self._rows_of(chunk)
+        rows = samples_of(chunk, self.channels, self.sfreq)
         numbers = self.arrivals.add(offset, offset + chunk.samples.shape[1])
-        samples = chunk.samples[rows].take(numbers - offset, axis=1)
+        samples = rows.take(numbers - offset, axis=1)
         self._progress.n_blank += int(np.isnan(samples).all(axis=0).sum())
         self._samples = np.concatenate([self._samples, samples], axis=1, dtype=np.float32)
         self._numbers = np.concatenate([self._numbers, numbers])
@@ -104,7 +106,10 @@ class Listener:
     def windows(self) -> Iterator[CleanSignal]:
         """Hear each whole second that is waiting, and give the window of each that counts."""
         while self.has_second:
-            if self._has_contact() and (window := self._advance()):
+            shown = self.contact
+            window = self._advance() if self._has_contact() else None
+            self.contact = shown.after(self.contact)
+            if window:
                 yield window
 
     def close_piece(self) -> None:
@@ -132,21 +137,6 @@ class Listener:
         listener._samples, listener._numbers = arrays["samples"], arrays["numbers"]
         listener._progress = _Progress(**progress)
         return listener
-
-    def _rows_of(self, chunk: Recording) -> list[int]:
-        if not math.isclose(chunk.sfreq, self.sfreq, rel_tol=1e-3):
-            raise InvalidRequest(
-                f"This stream began at {self.sfreq:g} Hz, and the chunk says {chunk.sfreq:g} Hz. "
-                "Keep `sfreq` the same."
-            )
-        row_of = {name: row for row, name in enumerate(chunk.channels)}
-        if missing := [name for name in self.channels if name not in row_of]:
-            raise MissingChannels(
-                f"The signal lacks {listed(missing)}; it has {listed(chunk.channels)}. Use a "
-                "headset with the same electrodes, or correct `channel_names`.",
-                missing=missing,
-            )
-        return [row_of[name] for name in self.channels]
 
     def _has_contact(self) -> bool:
         """Drops the next second if it is dead, which the window would show only later."""
@@ -223,9 +213,39 @@ class Listener:
             samples, numbers = samples[:, order], numbers[order]
         breaks = tuple((np.flatnonzero(np.diff(numbers) > 1) + 1).tolist())
         recording = Recording(samples, self.sfreq, self.channels, breaks=breaks)
-        try:
-            signal, quality = clean(recording, self.channels, MIN_STRETCH_SECONDS)
-        except (PoorQuality, TooShort) as refusal:
-            found = refusal.extra["quality"]
-            return None, Contact(False, found["channels"], found["warnings"])
-        return signal, Contact(True, quality.channels, list(quality.warnings))
+        return examine(recording, MIN_STRETCH_SECONDS)[:2]
+
+
+def examine(recording: Recording, min_seconds: float) -> tuple[CleanSignal | None, Contact, float]:
+    """The clean signal if there is enough of it, the contact, and the usable seconds."""
+    try:
+        signal, quality = clean(recording, None, min_seconds)
+    except (PoorQuality, TooShort) as refusal:
+        found = refusal.extra["quality"]
+        return None, Contact(False, found["channels"], found["warnings"]), found["usable_seconds"]
+    return signal, Contact(True, quality.channels, list(quality.warnings)), signal.seconds
+
+
+def require_rate(channels: Sequence[str], sfreq: float) -> None:
+    if len(channels) * sfreq > MAX_VALUES_A_SECOND:
+        raise TooLarge(
+            f"{len(channels)} channels at {sfreq:g} Hz are over the limit of "
+            f"{MAX_VALUES_A_SECOND:,} values a second. Stream at a lower rate."
+        )
+
+
+def samples_of(chunk: Recording, channels: Sequence[str], sfreq: float) -> FloatArray:
+    """The chunk's rows for a stream of these channels, which began at this rate."""
+    if not math.isclose(chunk.sfreq, sfreq, rel_tol=1e-3):
+        raise InvalidRequest(
+            f"This stream began at {sfreq:g} Hz, and the chunk says {chunk.sfreq:g} Hz. "
+            "Keep `sfreq` the same."
+        )
+    row_of = {name: row for row, name in enumerate(chunk.channels)}
+    if missing := [name for name in channels if name not in row_of]:
+        raise MissingChannels(
+            f"The signal lacks {listed(missing)}; it has {listed(chunk.channels)}. Use a "
+            "headset with the same electrodes, or correct `channel_names`.",
+            missing=missing,
+        )
+    return chunk.samples[[row_of[name] for name in channels]]

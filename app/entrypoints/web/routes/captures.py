@@ -1,13 +1,12 @@
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from functools import partial
 from typing import Annotated
 
-from anyio import CapacityLimiter, to_thread
-from fastapi import APIRouter, FastAPI, Path, Request, Security
+from anyio import to_thread
+from fastapi import APIRouter, FastAPI, Path, Query, Request, Response, Security
 from fastapi.security import HTTPBearer
-from pydantic import ValidationError
 
-from app.entrypoints.web.plumbing.bodies import json_fields
 from app.entrypoints.web.plumbing.dependencies import (
     AnyCaller,
     Ctx,
@@ -15,8 +14,10 @@ from app.entrypoints.web.plumbing.dependencies import (
     GalleryChoice,
     either_gallery,
 )
-from app.entrypoints.web.plumbing.problems import invalid, problems
-from app.usecases.captures import confirming, lookup, opening, receiving
+from app.entrypoints.web.plumbing.problems import problems
+from app.entrypoints.web.routes.chunk_queue import ChunkQueue
+from app.entrypoints.web.routes.long_polls import LongPolls
+from app.usecases.captures import confirming, ending, lookup, opening
 from app.usecases.captures.schemas import (
     CaptureBrief,
     CaptureProgress,
@@ -25,21 +26,19 @@ from app.usecases.captures.schemas import (
     Chunk,
     NewCapture,
 )
-from app.usecases.context import Context
+from core.recognition.live.watch import Presence
 
-_LONG_CHUNK_BYTES = 2**19
+MAX_WAIT_SECONDS = 60
 
 
 @asynccontextmanager
-async def _with_own_threads(app: FastAPI) -> AsyncIterator[None]:
-    """However many chunks wait, they hold up no other route, nor do long ones the short."""
-    # A second thread only fights for the interpreter, unless there is a network to wait for.
-    app.state.chunk_threads = CapacityLimiter(1 if app.state.context.db.is_sqlite else 2)
-    app.state.long_chunk_thread = CapacityLimiter(1)
+async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
+    app.state.chunk_queue = ChunkQueue(app.state.context)
+    app.state.long_polls = LongPolls(app.state.context)
     yield
 
 
-router = APIRouter(prefix="/v1/captures", tags=["captures"], lifespan=_with_own_threads)
+router = APIRouter(prefix="/v1/captures", tags=["captures"], lifespan=_lifespan)
 
 CaptureId = Annotated[str, Path(description="The capture's `id`.")]
 
@@ -56,15 +55,39 @@ def create_capture(
     request: Request,
     gallery: GalleryChoice = None,
 ) -> NewCapture:
-    """Open a capture. It needs the scope `verify` or `enroll`, as its `purpose` says."""
+    """Open a capture. It needs the scope `enroll` for that purpose, and otherwise `verify`."""
     body.gallery = either_gallery(body.gallery, gallery)
     return opening.open_capture(ctx, caller, body, str(request.base_url))
 
 
 @router.get("/{capture_id}")
-def get_capture(ctx: Ctx, caller: AnyCaller, capture_id: CaptureId) -> CaptureView:
+async def get_capture(
+    ctx: Ctx,
+    caller: AnyCaller,
+    capture_id: CaptureId,
+    request: Request,
+    wait: Annotated[
+        float,
+        Query(ge=0, description=f"Seconds to wait for a change; at most {MAX_WAIT_SECONDS} count."),
+    ] = 0,
+    presence: Annotated[
+        Presence | None, Query(description="What you last saw. If it is another, do not wait.")
+    ] = None,
+) -> CaptureView:
     """The outcome. Believe this, and nothing that the browser says."""
-    return lookup.show(ctx, caller, capture_id)
+    show = partial(to_thread.run_sync, lookup.show, ctx, caller, capture_id)
+    view = await show()
+    if not wait or presence not in (None, view.presence):
+        return view
+    request.state.release_place()
+    polls: LongPolls = request.app.state.long_polls
+    return await polls.next_change(caller, view, show, min(wait, MAX_WAIT_SECONDS))
+
+
+@router.delete("/{capture_id}", status_code=204)
+def end_capture(ctx: Ctx, caller: AnyCaller, capture_id: CaptureId) -> None:
+    """End it, and delete its signal. The outcome can still be read."""
+    ending.end(ctx, caller, capture_id)
 
 
 @router.post("/{capture_id}/confirm", responses=problems(409))
@@ -79,21 +102,20 @@ def get_capture_brief(ctx: Ctx, capture_id: CaptureId) -> CaptureBrief:
     return lookup.brief(ctx, capture_id)
 
 
+@router.post("/{capture_id}/stop", dependencies=_TOKEN)
+def stop_capture(ctx: Ctx, capture_id: CaptureId) -> CaptureProgress:
+    """The wearer ends it."""
+    return ending.stop(ctx, capture_id)
+
+
 @router.post(
     "/{capture_id}/signal",
+    response_model=CaptureProgress,
     responses=problems(409),
     openapi_extra={"requestBody": _CHUNK, "security": [{"CaptureToken": []}]},
 )
-async def send_signal(request: Request, capture_id: CaptureId) -> CaptureProgress:
+async def send_signal(request: Request, capture_id: CaptureId) -> Response:
     """Stream a chunk. It may repeat, overlap or come late. The answer never holds a score."""
-    state, body = request.app.state, await request.body()
-    threads = state.long_chunk_thread if len(body) > _LONG_CHUNK_BYTES else state.chunk_threads
-    return await to_thread.run_sync(_receive, state.context, capture_id, body, limiter=threads)
-
-
-def _receive(ctx: Context, capture_id: str, body: bytes) -> CaptureProgress:
-    try:
-        chunk = Chunk.model_validate(json_fields(body))
-    except ValidationError as error:
-        raise invalid(error.errors()) from None
-    return receiving.receive(ctx, capture_id, chunk)
+    state = request.app.state
+    progress = await state.chunk_queue.receive(state.pools, capture_id, await request.body())
+    return Response(progress.model_dump_json(), media_type="application/json")

@@ -1,22 +1,8 @@
-import time
-from types import SimpleNamespace
-
 import pytest
 
-from app.records.captures import store
-from app.usecases.captures import expiry, outcome, receiving
+from app.usecases.captures import expiry, receiving
 from tests.service import refusal
 from tests.streaming import IMPOSTOR, LiveCapture, chunk_of, fresh_signal
-
-
-@pytest.fixture
-def skip_ahead(monkeypatch):
-    def skip(seconds):
-        later = SimpleNamespace(time=lambda: time.time() + seconds)
-        for module in (store, expiry, outcome, receiving):
-            monkeypatch.setattr(module, "time", later)
-
-    return skip
 
 
 def buffered(service):
@@ -51,7 +37,7 @@ def test_time_takes_the_token_then_the_kept_signal_then_the_row(service, skip_ah
 
 @pytest.mark.parametrize("settings", ["sqlite"], indirect=True)
 def test_endless_poor_signal_ends_the_capture(service, monkeypatch):
-    monkeypatch.setattr(receiving, "_SPARE_SECONDS", 2)
+    monkeypatch.setattr(receiving, "SPARE_SECONDS", 2)
     flat = fresh_signal(1, 6)
     flat.samples[:] = 0
     assert LiveCapture(service, 1).send(flat)["status"] == "expired"

@@ -1,0 +1,214 @@
+"""A watch takes its chunks. Those of many watches are read and stored together.
+
+Four chunks in five only add a row of samples. The fifth completes a block, and has it judged.
+"""
+
+import time
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+import numpy as np
+from sqlalchemy.orm import Session
+
+from app.platform.vault.cipher import Cipher
+from app.records.captures import store, watches
+from app.records.captures.tables import Capture, Purpose, Status
+from app.records.captures.watches import Item, Kind
+from app.records.galleries.queries import get_gallery
+from app.records.galleries.tables import Gallery
+from app.records.models.queue import no_model
+from app.usecases.captures.outcome import (
+    SPARE_SECONDS,
+    end_watch,
+    next_due,
+    set_presence,
+    timeline_of,
+)
+from app.usecases.captures.schemas import CaptureReason, Chunk
+from app.usecases.captures.state import show_contact
+from app.usecases.context import Context
+from core.common.arrays import FloatArray, pack, unpack
+from core.common.errors import EegAuthError
+from core.recognition.live.listener import require_rate, samples_of
+from core.recognition.live.timeline import Timeline
+from core.recognition.live.watch import MAX_WATCH_SECONDS, Presence, Watch
+from core.recognition.model import Model
+
+_WATCHING_WORDS = "You were recognised. Keep the headset on."
+_REPEAT_WORDS = "The signal repeats itself. Connect the headset again."
+_LATE_WORDS = "The signal arrives too late. Connect the headset again."
+
+
+@dataclass
+class _Step:
+    """One chunk of one watch, from the row as it was read to what is to be stored."""
+
+    capture: Capture
+    cipher: Cipher
+    timeline: Timeline
+    samples: FloatArray
+    interrupted: bool
+    presence: Presence
+    is_judged: bool
+    """Whether it completes a block or follows an interruption, and so needs the watch's state."""
+    is_spent: bool = False
+    items: list[Item] = field(default_factory=list)
+
+    def add(self, kind: Kind, number: int, plain: bytes) -> None:
+        self.items.append(Item.seal(self.cipher, self.capture.id, kind, number, plain))
+
+    def buffer(self, samples: FloatArray) -> None:
+        if samples.size:
+            self.add(Kind.SAMPLES, self.capture.version, samples.astype("<f4").tobytes())
+
+
+def receive_all(ctx: Context, chunks: Mapping[str, Chunk]) -> dict[str, Capture]:
+    """The watches that took their chunk. The others are due, were changed meanwhile, or refuse it.
+
+    A refusal is raised only if the chunk came alone.
+    """
+    now = time.time()
+    tolerated = (EegAuthError,) if len(chunks) > 1 else ()
+    taken: dict[str, Capture] = {}
+    steps: list[_Step] = []
+    with ctx.db.read() as session:
+        captures = [each for each in watches.find(session, chunks).values() if now < each.due_at]
+        galleries = {name: get_gallery(session, name) for name in {c.gallery for c in captures}}
+        for capture in captures:
+            with suppress(*tolerated):
+                step = _take(ctx, capture, galleries[capture.gallery], chunks[capture.id], now)
+                if step is None:
+                    taken[capture.id] = capture
+                else:
+                    steps.append(step)
+        judged = [step.capture.id for step in steps if step.is_judged]
+        stored = watches.load(session, judged, watches.WORKING)
+        done = []
+        for step in steps:
+            with suppress(*tolerated):
+                if step.is_judged:
+                    gallery = galleries[step.capture.gallery]
+                    _judge(ctx, session, step, gallery, stored[step.capture.id], now)
+                else:
+                    step.buffer(step.samples)
+                done.append(step)
+    return taken | {capture.id: capture for capture in _store(ctx, done, now)}
+
+
+def begin_after_verification(
+    session: Session, cipher: Cipher, held: Capture, watch: Watch, next_offset: int
+) -> None:
+    """Samples from `next_offset` on were not heard by the verification, and are the watch's."""
+    now = time.time()
+    held.watching, held.expires_at, held.advice = True, now + MAX_WATCH_SECONDS, _WATCHING_WORDS
+    held.next_offset, held.signal_time = next_offset, now
+    watches.add(session, _items_of(cipher, held.id, watch, held.model or ""))
+    set_presence(session, held, watch.presence)
+    held.due_at = next_due(held, now)
+    store.save(session, held)
+
+
+def active_model(ctx: Context, session: Session, gallery: Gallery) -> Model:
+    if gallery.active_model is None:
+        raise no_model(session, gallery)
+    return ctx.models.active(session, gallery)
+
+
+def _take(
+    ctx: Context, capture: Capture, gallery: Gallery, chunk: Chunk, now: float
+) -> _Step | None:
+    """None if the chunk has no new samples."""
+    recording, timeline = chunk.read(gallery), timeline_of(capture)
+    channels = gallery.channels or recording.channels
+    timeline.sfreq = timeline.sfreq or recording.sfreq
+    require_rate(channels, timeline.sfreq)
+    rows = samples_of(recording, channels, timeline.sfreq)
+    samples, interrupted = timeline.take(rows, chunk.offset, now)
+    if not samples.size:
+        return None
+    presence = Presence.AWAY if now >= timeline.away_at else Presence(capture.presence or "")
+    is_judged = interrupted or timeline.buffered >= timeline.block_length
+    cipher = ctx.vault.cipher(capture)
+    return _Step(capture, cipher, timeline, samples, interrupted, presence, is_judged)
+
+
+def _judge(
+    ctx: Context, session: Session, step: _Step, gallery: Gallery, stored: list[Item], now: float
+) -> None:
+    capture, model = step.capture, active_model(ctx, session, gallery)
+    model_id, watch, buffered = gallery.active_model or "", Watch(step.presence), []
+    for item in stored:
+        plain = item.open(step.cipher)
+        if item.kind == Kind.STATE:
+            arrays = unpack(plain)
+            watch = Watch.from_arrays(arrays, step.presence)
+            if arrays["model"].item() != model_id:
+                watch.relearn(model, watches.load_reference(session, step.cipher, capture))
+        elif not step.interrupted:
+            buffered.append(np.frombuffer(plain, "<f4").reshape(len(step.samples), -1))
+    samples = np.hstack([*buffered, step.samples])
+    step.buffer(watch.hear(model, step.timeline, samples, step.interrupted, now))
+    step.items += _items_of(step.cipher, capture.id, watch, model_id)
+    step.presence = watch.presence
+    # Signal may come faster than time passes, so the work on a watch has a bound of its own.
+    step.is_spent = watch.counts.heard_seconds >= MAX_WATCH_SECONDS + SPARE_SECONDS
+
+    if capture.purpose == Purpose.WATCH:
+        capture.seconds = round(watch.counts.learned_seconds, 3)
+        capture.model, capture.grade = model_id, str(model.calibration.grade)
+    if watch.contact.channels:
+        show_contact(capture, watch.contact, watch.counts.lost_share)
+    if watch.repeats.is_distrusting:
+        capture.advice = _REPEAT_WORDS
+    elif step.timeline.is_backlog(now):
+        capture.advice = _LATE_WORDS
+
+
+def _items_of(cipher: Cipher, capture_id: str, watch: Watch, model_id: str) -> list[Item]:
+    state = pack(watch.to_arrays() | {"model": np.array(model_id)})
+    return [
+        Item.seal(cipher, capture_id, Kind.STATE, 0, state),
+        *(
+            Item.seal(cipher, capture_id, Kind.REFERENCE, slot, pack(block.to_arrays()))
+            for slot, block in watch.reference.items()
+        ),
+    ]
+
+
+def _store(ctx: Context, steps: list[_Step], now: float) -> list[Capture]:
+    if not steps:
+        return []
+    with ctx.db.write(synced=False) as session:
+        if not ctx.db.is_sqlite:
+            # As on SQLite, a power cut may lose the last chunks. The watch sees that as a gap.
+            session.connection().exec_driver_sql("SET LOCAL synchronous_commit = off")
+        versions = watches.lock(session, [step.capture.id for step in steps])
+        steps = [step for step in steps if versions.get(step.capture.id) == step.capture.version]
+        used_up = [step.capture.id for step in steps if step.is_judged]
+        watches.drop(session, used_up, watches.WORKING)
+        watches.add(session, [item for step in steps for item in step.items])
+        for step in steps:
+            _update(session, step, now)
+    if not all(step.capture.watching for step in steps):
+        ctx.db.scrub_soon()
+    return [step.capture for step in steps]
+
+
+def _update(session: Session, step: _Step, now: float) -> None:
+    capture = step.capture
+    for name, value in vars(step.timeline).items():
+        setattr(capture, name, value)
+    if capture.is_open:
+        capture.status = Status.LISTENING
+    if step.presence is Presence.CHANGED:
+        end_watch(session, capture, CaptureReason.NO_MATCH)
+    elif step.is_spent:
+        end_watch(session, capture, CaptureReason.TIME_LIMIT)
+    else:
+        set_presence(session, capture, step.presence)
+        # The column has an index, and being looked at too early does no harm.
+        if (due_at := next_due(capture, now)) < capture.due_at or step.is_judged:
+            capture.due_at = due_at
+        capture.version += 1
+        session.add(capture)
