@@ -147,9 +147,14 @@ def test_a_gallery_is_created_given_a_policy_and_erased(console, api):
     console.fill("Sites that a capture may return to", "https://a.example https://b.example")
     console.field("Withhold scores").check()
     console.field("Lock out after failures").uncheck()
+    console.field("Retrain by itself").uncheck()
+    console.fill("Wiring (optional)", "AF7, -, AF8, TP9, TP10")
+    console.field("A Muse’s microvolts").select_option("mind-monitor")
     console.press("Save policy")
     console.shows("The policy is saved.")
+    console.shows("AF7, -, AF8, TP9, TP10")
     saved = api.get(route)
+    assert (saved["auto_retrain"], saved["muse_scale"]) == (False, "mind-monitor")
     assert saved["channels"] == ["TP9", "AF7", "AF8", "TP10"]
     assert (saved["target_far"], saved["hide_scores"], saved["lockout"]) == (0.001, True, False)
     assert saved["max_far"] == 0.02

@@ -47,13 +47,14 @@ def test_a_model_of_one_day_is_unproven_wherever_one_would_rely_on_it(console, a
 
 
 def test_an_unfit_models_acceptance_is_not_green(console, trained):
-    amend(console, "**/v1/verify", lambda answer: answer.update(grade="unfit"))
+    amend(console, "**/v1/verify", lambda answer: answer.update(grade="unfit", verdict="Why."))
     console.open("Try it", trained)
     console.choose_files({"own.edf": fresh_probe(2)})
     console.fill("Person", "sim-2")
     console.press("Verify")
     console.shows("The recording matches sim-2.")
     console.shows("The model is unfit.")
+    console.shows("Why.")
     console.shows("False rejects on another day are not measured.")
     expect(console.page.locator(".outcome .good")).to_have_count(0)
 

@@ -2,9 +2,11 @@
 
 import { fill, h } from "./dom.js";
 import { name } from "./format.js";
+import { applicationsPage } from "./pages/applications/page.js";
 import { auditPage } from "./pages/audit.js";
 import { galleriesPage } from "./pages/galleries/page.js";
 import { keysPage } from "./pages/keys.js";
+import { loginsPage } from "./pages/logins.js";
 import { modelsPage } from "./pages/models/page.js";
 import { peoplePage } from "./pages/people/page.js";
 import { tryPage } from "./pages/try/page.js";
@@ -15,8 +17,10 @@ import { brand, icon } from "./ui/icons.js";
 const PAGES = [
   { id: "try", title: "Try it", render: tryPage },
   { id: "people", title: "People", render: peoplePage, scope: "enroll" },
+  { id: "logins", title: "Logins", render: loginsPage, scope: "admin" },
   { id: "models", title: "Models", render: modelsPage, scope: "admin" },
   { id: "galleries", title: "Galleries", render: galleriesPage, scope: "admin" },
+  { id: "applications", title: "Applications", render: applicationsPage, scope: "admin" },
   { id: "keys", title: "Keys", render: keysPage, scope: "admin" },
   { id: "audit", title: "Audit", render: auditPage, scope: "admin" },
 ];

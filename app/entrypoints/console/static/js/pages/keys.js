@@ -4,9 +4,10 @@ import { name, number, shortId, time, words } from "../format.js";
 import { session } from "../session.js";
 import { pageHeader, table } from "../ui/blocks.js";
 import { button, checkbox, field, options, TEXT } from "../ui/controls.js";
-import { confirmDialog, formDialog, openDialog } from "../ui/dialog.js";
-import { badge, notice, notices, toast } from "../ui/feedback.js";
+import { confirmDialog, formDialog } from "../ui/dialog.js";
+import { badge, notices, toast } from "../ui/feedback.js";
 import { region } from "../ui/region.js";
+import { copyField, showSecret } from "../ui/secret.js";
 
 const SCOPES = {
   verify: "Check a claimed identity: all that a login needs.",
@@ -19,7 +20,8 @@ const SCOPES = {
 export function keysPage() {
   const list = region(async (refresh) => keysTable((await get("v1/admin/keys")).items, refresh));
   const created = async (key) => {
-    showSecret(key);
+    const warnings = notices(key.grade === "unfit" ? "bad" : "warn", key.warnings);
+    showSecret(["Key for ", name(key.name)], key.key, copyField("Secret", key.key), warnings);
     await list.refresh();
   };
   return [
@@ -91,29 +93,6 @@ function openCreation(done) {
     },
     done,
   });
-}
-
-function showSecret(key) {
-  const secret = h("input.secret", {
-    readonly: true,
-    value: key.key,
-    onfocus: () => secret.select(),
-  });
-  const copy = async () => {
-    await navigator.clipboard.writeText(key.key);
-    toast("Copied.");
-  };
-  openDialog(["Key for ", name(key.name)], (close) => [
-    notice("warn", "Copy it now. It is stored hashed, and never shown again."),
-    field("Secret", secret),
-    notices(key.grade === "unfit" ? "bad" : "warn", key.warnings),
-    // Browsers offer the clipboard only over HTTPS and on localhost.
-    h(
-      "div.buttons",
-      navigator.clipboard && button("Copy", copy),
-      button("Done", close, { kind: "primary" }),
-    ),
-  ]);
 }
 
 function openRevocation(key, refresh) {

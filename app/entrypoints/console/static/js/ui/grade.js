@@ -20,13 +20,14 @@ export function verdictNotice({ grade, verdict }) {
 }
 
 /** Stands beside a decision. */
-export function gradeCaution(grade) {
+export function gradeCaution({ grade, verdict }) {
   const cautions = {
-    unfit: "Do not rely on this answer: it errs too often to guard a login.",
+    unfit: "Do not rely on this answer.",
     unproven: "Its error rates rest on too few people, or on a single day.",
   };
   if (!cautions[grade]) return null;
-  return notice(GRADES[grade][0], h("strong", `The model is ${grade}. `), cautions[grade]);
+  const title = h("strong", `The model is ${grade}. `);
+  return notice(GRADES[grade][0], title, cautions[grade], verdict && sentence(verdict));
 }
 
 /** A rate that does not span sessions says nothing about another day, and is not shown as one. */

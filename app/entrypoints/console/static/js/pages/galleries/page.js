@@ -6,7 +6,7 @@ import { button } from "../../ui/controls.js";
 import { badge, notices, toast } from "../../ui/feedback.js";
 import { gradeBadge, verdictNotice } from "../../ui/grade.js";
 import { region } from "../../ui/region.js";
-import { openCreation, openErasure, openPolicy } from "./dialogs.js";
+import { MUSE_SCALES, openCreation, openErasure, openPolicy } from "./dialogs.js";
 
 const CHANNELS_NAMED = 14;
 
@@ -58,6 +58,9 @@ function galleryCard(gallery, changed) {
         ["People", number(gallery.people)],
         ["Background", count(gallery.background_people, "person", "people")],
         ["Channels", layout(gallery.channels)],
+        gallery.wiring && ["Wiring", layout(gallery.wiring)],
+        gallery.muse_scale !== "standard" && ["Muse scale", MUSE_SCALES[gallery.muse_scale]],
+        gallery.legacy_daisy_pairing && ["Daisy", "Packets are paired as in version 0.2.0"],
         ["Method", `${gallery.method} on ${gallery.features}`],
         ["Trains for", aim(gallery)],
         ["Real logins", confirmedLogins(gallery.confirmed_logins)],
@@ -68,6 +71,7 @@ function galleryCard(gallery, changed) {
         ],
         ["Scores", gallery.hide_scores ? "For admin keys only" : "For every key"],
         ["Lock-out", onOrOff(gallery.lockout)],
+        ["Retraining", gallery.auto_retrain ? "By itself, as days come in" : "When you ask"],
         ["Adaptation", onOrOff(gallery.adapt_templates)],
       ],
       "rows",

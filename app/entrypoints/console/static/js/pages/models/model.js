@@ -60,6 +60,11 @@ function figures({ validation, threshold, target_far: target, max_far: ceiling }
         ? rate("False rejects (FRR)", "frr")
         : ["False rejects (FRR)", falseRejects(validation), sameDay(validation)],
       rate(spansSessions ? "Equal error rate" : "Equal error rate, simulated", "eer"),
+      validation.capture_frr != null && [
+        "False rejects in captures",
+        percent(validation.capture_frr),
+        `At ${percent(validation.capture_far)} false accepts`,
+      ],
       ["Threshold", score(threshold), aim],
     ],
     "large",

@@ -10,18 +10,19 @@ const MISFILINGS = {
   duplicate: "filed twice",
 };
 
-export function recordingMarks({ matches_person: matches, left_out: kind, damaged }) {
+export function recordingMarks({ matches_person: matches, left_out: kind, overruled, damaged }) {
   return h(
     "div.badges",
     matches === false && badge("bad", "Does not match"),
     kind && badge("warn", `Left out: ${MISFILINGS[kind]}`),
+    overruled && badge("info", "Overruled: filed rightly"),
     damaged && badge("bad", "Damaged"),
   );
 }
 
 export function mismatchNotice({ recordings }) {
   return (
-    recordings.some((recording) => recording.matches_person === false) &&
+    recordings.some((each) => each.matches_person === false && !each.overruled) &&
     notice(
       "warn",
       "A recording did not match this person when it was added. The headset may have sat " +
@@ -44,8 +45,9 @@ export function leftOutNotice({ left_out: entries }) {
     entries.length > 0 &&
     notice(
       "warn",
-      h("p", "Training left out these recordings, which seem misfiled. Check them under People."),
+      h("p", "Training left out these recordings, which seem misfiled."),
       h("ul", { "aria-label": "Left out" }, entries.map(entry)),
+      h("p", "Under People, delete each that is, and overrule the finding for each that is not."),
     )
   );
 }
@@ -55,9 +57,10 @@ export function easilyMatchedNotice({ easily_matched: people }) {
     people.length > 0 &&
     notice(
       "warn",
-      "Other people match these accounts easily, so enroll them on another day: ",
+      "Other people match these accounts easily, so each has a higher threshold: ",
       people.map((person, at) => [at > 0 && ", ", name(person)]),
-      ".",
+      ". ",
+      h("a", { href: "#logins" }, "See what helps."),
     )
   );
 }

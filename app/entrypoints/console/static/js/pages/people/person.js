@@ -7,6 +7,7 @@ import {
   name,
   NONE,
   number,
+  score,
   seconds,
   sentence,
   shortId,
@@ -19,6 +20,7 @@ import { button } from "../../ui/controls.js";
 import { confirmDialog, openDialog } from "../../ui/dialog.js";
 import { notice, toast } from "../../ui/feedback.js";
 import { region } from "../../ui/region.js";
+import { showSecret } from "../../ui/secret.js";
 import { mismatchNotice, recordingMarks } from "./findings.js";
 import { stateBadges } from "./state.js";
 
@@ -48,6 +50,7 @@ function details(person, after) {
       ["State", stateBadges(person)],
       ["Sessions", person.sessions],
       ["Usable signal", seconds(person.usable_seconds)],
+      person.threshold !== null && ["Threshold", score(person.threshold)],
       ["Failures in a row", person.failures],
       ["Added", time(person.created_at)],
     ]),
@@ -75,11 +78,18 @@ function lockNotice({ failures, locked_until: until }) {
 }
 
 function recordingsTable(person, after) {
-  const deleteButton = (recording) =>
-    button("Delete", () => confirmDeletion(person, recording, after), {
-      kind: "small",
-      label: `Delete recording ${recording.id}`,
-    });
+  const actions = (recording) => {
+    const action = (text, confirm) =>
+      button(text, () => confirm(person, recording, after), {
+        kind: "small",
+        label: `${text} recording ${recording.id}`,
+      });
+    return [
+      recording.left_out && action("Overrule", confirmOverruling),
+      recording.overruled && action("Reconsider", confirmWithdrawal),
+      action("Delete", confirmDeletion),
+    ];
+  };
   return table("Recordings", person.recordings, {
     Recording: (recording) => [
       shortId(recording.id),
@@ -93,11 +103,11 @@ function recordingsTable(person, after) {
     ],
     "Bad channels": (recording) => recording.bad_channels.join(", ") || NONE,
     Added: (recording) => time(recording.created_at),
-    ...(may("admin") && { Actions: deleteButton }),
+    ...(may("admin") && { Actions: actions }),
   });
 }
 
-function adminButtons({ person, gallery, failures, recordings }, after) {
+function adminButtons({ person, gallery, state, failures, recordings }, after) {
   const hasAdapted = recordings.some(({ role }) => role === "adaptation");
   const route = path`v1/admin/people/${person}`;
   const unlock = async () => {
@@ -112,9 +122,24 @@ function adminButtons({ person, gallery, failures, recordings }, after) {
       submit: () => remove(`${route}/adaptation`, { gallery }),
       done: () => after.changed("The template is reset."),
     });
+  const issueCodes = () =>
+    confirmDialog({
+      title: "Issue new recovery codes?",
+      consequence:
+        "Their old codes end. Each new one lets its holder in without the headset, so first make " +
+        "sure who is asking.",
+      action: "Issue codes",
+      submit: () => post(`${route}/recovery-codes`, null, { gallery }),
+      done: ({ codes }) => {
+        const items = codes.map((code) => h("li", h("code", code)));
+        const list = h("ul.codes", { "aria-label": "Recovery codes" }, items);
+        showSecret(["Recovery codes of ", name(person)], codes.join("\n"), list);
+      },
+    });
   return [
     failures > 0 && button("Unlock", unlock, { kind: "primary" }),
     button("Export data", () => download(`${route}/export`, { gallery }, "person.zip")),
+    state !== "background" && button("New recovery codes", issueCodes),
     hasAdapted && button("Reset template", revert),
   ];
 }
@@ -131,6 +156,28 @@ function eraseButton({ person, gallery }, after) {
       done: after.erased,
     });
   return button("Erase person", erase, { kind: "danger" });
+}
+
+function confirmOverruling({ person }, recording, after) {
+  confirmDialog({
+    title: ["Is this recording really of ", name(person), "?"],
+    consequence:
+      "It joins their template at once, and later models train on it. If it is someone else’s, " +
+      "that person can then log in as them.",
+    action: "Use the recording",
+    submit: () => post(path`v1/admin/recordings/${recording.id}/overrule`),
+    done: () => after.changed("The recording is in use."),
+  });
+}
+
+function confirmWithdrawal(person, recording, after) {
+  confirmDialog({
+    title: "Withdraw the overruling?",
+    consequence: "The recording is left out again wherever training finds it misfiled.",
+    action: "Withdraw overruling",
+    submit: () => remove(path`v1/admin/recordings/${recording.id}/overrule`),
+    done: () => after.changed("The overruling is withdrawn."),
+  });
 }
 
 function confirmDeletion(person, recording, after) {

@@ -12,6 +12,7 @@ export function stateBadges(person) {
   return h(
     "div.badges",
     badge(...states[person.state]),
+    person.own_threshold && badge("warn", "Own threshold"),
     person.locked && badge("bad", "Locked"),
     person.damaged && badge("bad", "Damaged"),
   );

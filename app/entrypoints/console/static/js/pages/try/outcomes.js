@@ -31,7 +31,7 @@ export async function verification(answer, person) {
   const withheld = answer.score === null;
   return [
     verdict(...verdicts[answer.reason]),
-    gradeCaution(answer.grade),
+    gradeCaution(answer),
     facts([["Score", withheld ? "Withheld" : score(answer.score)], ...decidedBy(answer)]),
     withheld ? notice("info", WITHHELD) : await againstValidation(answer),
   ];
@@ -47,7 +47,7 @@ export function identification(answer) {
     h(entry.person === answer.person ? "li.chosen" : "li", name(entry.person), score(entry.score));
   return [
     verdict(...verdicts[answer.reason]),
-    gradeCaution(answer.grade),
+    gradeCaution(answer),
     facts(decidedBy(answer)),
     answer.candidates.length > 0
       ? h("ol.candidates", { "aria-label": "Candidates" }, answer.candidates.map(candidate))
