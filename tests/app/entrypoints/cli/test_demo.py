@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from app.entrypoints.cli.demo import command as demo_command
 from app.entrypoints.cli.demo import tour
 from app.entrypoints.cli.launch import free_port
 from eegauth import Client, ClientError
@@ -46,6 +47,34 @@ def test_the_demo_serves_its_samples_and_leaves_nothing_behind(tmp_path):
 
 def test_a_port_that_is_taken_is_refused(command, live_server):
     assert "another --port" in command("demo", "--port", live_server.url.split(":")[-1]).error
+
+
+def test_windows_gets_commands_for_powershell():
+    files = [r"C:\Users\O'Neil\a b.edf", r"C:\$x\b.edf"]
+    lines = demo_command.commands_to_try("http://h", "k", "sim-01", files, "win32").splitlines()
+    assert [line.strip() for line in lines[2:]] == [
+        "$env:EEGAUTH_URL = 'http://h'; $env:EEGAUTH_API_KEY = 'k'",
+        r"eegauth verify sim-01 'C:\Users\O''Neil\a b.edf'",
+        r"curl.exe http://h/v1/identify -H 'Authorization: Bearer k' -F 'file=@C:\$x\b.edf'",
+    ]
+
+
+@pytest.mark.parametrize(("busy_for", "is_left"), [(3, False), (1000, True)])
+def test_files_that_are_still_open_are_waited_for(tmp_path, monkeypatch, capsys, busy_for, is_left):
+    unlink, refusals = os.unlink, iter(range(busy_for))
+
+    def as_on_windows(*arguments, **options):
+        if next(refusals, None) is not None:
+            raise PermissionError
+        unlink(*arguments, **options)
+
+    (folder := tmp_path / "demo").mkdir()
+    (folder / "eegauth.db").touch()
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "unlink", as_on_windows)
+        patch.setattr(demo_command, "_POLL_SECONDS", 0)
+        demo_command._delete(folder)
+    assert folder.exists() == (str(folder) in capsys.readouterr().err) == is_left
 
 
 def test_a_wrong_outcome_fails_the_demo(live_server, monkeypatch, capsys):

@@ -1,0 +1,1 @@
+"""What only the demo serves: an application, its password provider and a simulated headset."""
