@@ -1,9 +1,10 @@
 """How a model's grade is shown wherever someone is about to rely on it."""
 
 from app.entrypoints.cli.output import say
+from app.entrypoints.cli.wording import in_command_words
 
 _MEANINGS = {
-    "unfit": "This model is unfit to guard a login: it confuses people too often.",
+    "unfit": "This model is unfit to guard a login.",
     "unproven": "This model is unproven: it has seen too few people, or no second day.",
 }
 _STYLES = {"unfit": "bold red", "unproven": "yellow"}
@@ -14,7 +15,10 @@ def style_of_success(grade: str | None) -> str:
     return "yellow" if grade == "unfit" else "green"
 
 
-def caution(grade: str | None, *, stderr: bool = False) -> None:
-    if grade in _MEANINGS:
-        advice = "`eegauth models` says what would help."
-        say(f"{_MEANINGS[grade]} {advice}", _STYLES[grade], stderr=stderr)
+def caution(grade: str | None, verdict: str | None = None, *, stderr: bool = False) -> None:
+    if grade not in _MEANINGS:
+        return
+    text = f"{_MEANINGS[grade]} `eegauth models` says what would help."
+    if verdict:
+        text = f"Grade: {grade}. {in_command_words(verdict)}"
+    say(text, _STYLES[grade], stderr=stderr)

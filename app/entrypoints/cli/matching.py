@@ -58,7 +58,7 @@ def verify(
         print_json(answer.json)
     else:
         say(f"{_verdict(person, answer)}{_scores(answer)}.", _style(answer))
-        grades.caution(answer.grade)
+        grades.caution(answer.grade, answer.verdict)
         warn(answer.quality.warnings)
     if not answer.accepted:
         raise Rejected
@@ -92,7 +92,7 @@ def identify(
         print_table(
             ("Candidate", "Score"), [(c.person, f"{c.score:6.2f}") for c in answer.candidates]
         )
-    grades.caution(answer.grade)
+    grades.caution(answer.grade, answer.verdict)
     warn(answer.quality.warnings)
 
 

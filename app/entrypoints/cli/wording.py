@@ -20,6 +20,9 @@ _COMMANDS = {
     "DELETE people/*": "people erase PERSON",
     "POST admin/people/*/unlock": "people unlock PERSON",
     "DELETE admin/recordings/*": "people delete-recording ID",
+    "POST admin/recordings/*/overrule": "people overrule ID",
+    "POST admin/people/*/recovery-codes": "people recovery-codes PERSON",
+    "GET admin/oidc/clients": "clients",
     "POST enroll": "enroll",
     "POST inspect": "inspect",
 }

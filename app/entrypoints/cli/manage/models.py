@@ -150,7 +150,7 @@ def _report(model: Model, as_json: bool) -> None:
     if model.grade:
         facts |= {"Grade": model.grade, "Verdict": in_command_words(model.verdict or "")}
     if model.easily_matched:
-        facts["Easily matched"] = model.easily_matched
+        facts["Own thresholds"] = model.easily_matched
     print_facts(facts | _validation(model))
     _print_left_out(model)
     warn(model.warnings)
@@ -168,6 +168,7 @@ def _print_left_out(model: Model) -> None:
         [(r.recording, r.person, r.kind.replace("_", " "), r.other_person) for r in model.left_out],
     )
     say("If one is misfiled, remove it with `eegauth people delete-recording ID`.")
+    say("If it is rightly filed, say so with `eegauth people overrule ID`.")
 
 
 def _validation(model: Model) -> dict[str, str]:
@@ -187,6 +188,9 @@ def _validation(model: Model) -> dict[str, str]:
     if figures.get("frr_basis") == "simulated":
         facts["Equal error rate"] += ", with another day only simulated"
         facts["False rejects"] = "not measured: too few people have a second session"
+    if figures.get("capture_frr") is not None:
+        far, frr = percent(figures["capture_far"]), percent(figures["capture_frr"])
+        facts["In captures"] = f"{far} false accepts and {frr} false rejects"
     if (same_day := figures.get("frr_same_day")) is not None:
         facts["False rejects, same day"] = percent(same_day)
     if (chance := figures.get("far_before_delay")) is not None:

@@ -22,6 +22,7 @@ from eegauth import Client, Person, StoredRecording
 cli = typer.Typer()
 
 Name = Annotated[str, typer.Argument(metavar="PERSON")]
+RecordingId = Annotated[str, typer.Argument(metavar="ID", help="From `eegauth people show`.")]
 
 
 @cli.callback(invoke_without_command=True)
@@ -69,6 +70,7 @@ def show(person: Name, gallery: options.Gallery = None, as_json: options.AsJson 
             "State": _state(found),
             "Usable": _usable(found),
             "Sessions": found.sessions,
+            "Threshold": _threshold(found),
             "Failures in a row": found.failures,
             "Locked until": found.locked_until or ("an admin unlocks" if found.locked else None),
         }
@@ -120,15 +122,49 @@ def erase(person: Name, gallery: options.Gallery = None, yes: options.Yes = Fals
 
 @cli.command()
 def delete_recording(
-    id: Annotated[str, typer.Argument(metavar="ID", help="From `eegauth people show`.")],
-    gallery: options.Gallery = None,
-    yes: options.Yes = False,
+    id: RecordingId, gallery: options.Gallery = None, yes: options.Yes = False
 ) -> None:
     """Delete one recording. With their last, the person goes too."""
     with Client(gallery=gallery) as client:
         confirm(f"Delete recording {id}?", yes)
         client.delete_recording(id)
     say(f"Deleted recording {id}.")
+
+
+@cli.command()
+def overrule(
+    id: RecordingId,
+    withdraw: Annotated[bool, typer.Option("--withdraw", help="Take the overruling back.")] = False,
+    gallery: options.Gallery = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Vouch for a recording that training left out. Whoever is in it can then log in as them."""
+    with Client(gallery=gallery) as client:
+        found = client.overrule_recording(id, withdraw=withdraw)
+    if as_json:
+        print_json(found.json)
+    elif withdraw:
+        say(f"Recording {id} is left to training's judgement again. Retrain, if it was trained on.")
+    else:
+        say(f"Recording {id} now counts as that of {found.person}. Later models train on it too.")
+
+
+@cli.command()
+def recovery_codes(
+    person: Name,
+    gallery: options.Gallery = None,
+    yes: options.Yes = False,
+    as_json: options.AsJson = False,
+) -> None:
+    """Issue new one-time recovery codes. Their old ones end."""
+    with Client(gallery=gallery) as client:
+        confirm(f"Replace the recovery codes of {person}?", yes)
+        issued = client.issue_recovery_codes(person)
+    if as_json:
+        print_json(issued.json)
+        return
+    say(f"Give these to {person} alone. Each works once, and is not shown again:", stderr=True)
+    print("\n".join(issued.codes))
 
 
 @cli.command()
@@ -143,12 +179,19 @@ def _state(person: Person) -> str:
     return "damaged" if person.damaged else state_in_words(person)
 
 
+def _threshold(person: Person) -> str | None:
+    whose = "their own, since others matched too often" if person.own_threshold else "the model's"
+    return None if person.threshold is None else f"{person.threshold:.2f} ({whose})"
+
+
 def _doubt(recording: StoredRecording) -> list[str]:
     warnings = ["does not match the person"] if recording.matches_person is False else []
     if recording.damaged:
         warnings.append("damaged")
     if recording.left_out:
         warnings.append(f"left out of training: {recording.left_out.replace('_', ' ')}")
+    if recording.overruled:
+        warnings.append("overruled by an admin")
     return warnings
 
 
