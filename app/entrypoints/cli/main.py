@@ -12,7 +12,7 @@ from app.entrypoints.cli import dataset, evaluate, inspect, matching, server
 from app.entrypoints.cli.capture import capture
 from app.entrypoints.cli.demo.command import demo
 from app.entrypoints.cli.enrolling.commands import background, enroll
-from app.entrypoints.cli.manage import audit, galleries, keys, models, people
+from app.entrypoints.cli.manage import audit, clients, galleries, keys, logins, models, people
 from app.entrypoints.cli.output import printable
 from app.entrypoints.cli.wording import in_command_words
 from core.common.errors import EegAuthError
@@ -67,7 +67,7 @@ _COMMANDS: dict[str, tuple[Callable[..., None], ...]] = {
         background,
         models.retrain,
     ),
-    _MANAGE: (audit.audit,),
+    _MANAGE: (logins.logins, audit.audit),
     _FILES: (inspect.inspect, evaluate.evaluate, dataset.dataset),
 }
 for panel, commands in _COMMANDS.items():
@@ -78,6 +78,7 @@ for name, group, summary in (
     ("people", people.cli, "List people; show, unlock, export or erase one."),
     ("models", models.cli, "List models; show, activate or delete one."),
     ("galleries", galleries.cli, "List galleries; show, create, change or erase one."),
+    ("clients", clients.cli, "List sign-in applications; register, show, change or delete one."),
     ("keys", keys.cli, "List API keys; create or revoke one."),
 ):
     cli.add_typer(group, name=name, help=summary, rich_help_panel=_MANAGE)
