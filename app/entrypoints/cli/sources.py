@@ -1,16 +1,17 @@
 """Where a command's recording comes from: files, or a headset."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from core.common.errors import InvalidRequest
 from core.common.parameters import parse_params
-from eegauth import Client
+from eegauth import CaptureBrief, Client
 from eegauth.uploads import Hints, Recording
 
 if TYPE_CHECKING:
     from app.entrypoints.cli.live.headset import Headset
+    from core.signal import recording
 
 
 @dataclass(frozen=True)
@@ -28,18 +29,26 @@ class Live:
     def flag(self) -> str:
         return "--board" if self.board else "--lsl"
 
-    def headset(self, hints: Hints) -> "Headset":
+    def headset(self, hints: Hints, brief: CaptureBrief | None = None) -> "Headset":
         if self.board and self.lsl:
             raise InvalidRequest("Give --board or --lsl, not both.")
-        from app.entrypoints.cli.files.reading import reader_hints
-
+        known = capture_hints(hints, brief)
         if self.lsl:
             from app.entrypoints.cli.live.lsl import LslStream
 
-            return LslStream(self.lsl, reader_hints(hints))
+            return LslStream(self.lsl, known)
         from app.entrypoints.cli.live.board import Board
 
-        return Board(self.board or "", parse_params(self.board_options or []), reader_hints(hints))
+        return Board(self.board or "", parse_params(self.board_options or []), known)
+
+
+def capture_hints(hints: Hints, brief: CaptureBrief | None) -> "recording.Hints":
+    """For reading on this machine. A capture's pins are named here, and scaled by the server."""
+    from app.entrypoints.cli.files.reading import reader_hints
+
+    layout = tuple(brief.channels) if brief and brief.channels else None
+    wiring = tuple(brief.wiring) if brief and brief.wiring else None
+    return replace(reader_hints(hints), layout=layout, wiring=wiring, muse_scale="as-recorded")
 
 
 def hints_from(
@@ -65,4 +74,5 @@ def take_recording(
         return files, hints
     from app.entrypoints.cli.live.recorder import record
 
-    return record(client, live.headset(hints), seconds), Hints()
+    headset = live.headset(hints)
+    return record(client, headset, seconds), headset.server_hints

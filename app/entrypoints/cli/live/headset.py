@@ -1,5 +1,6 @@
 """What every live source shares: its EEG channels, in microvolts, and waiting for samples."""
 
+import io
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
@@ -12,11 +13,13 @@ from core.common.arrays import FloatArray
 from core.common.errors import UnreadableRecording
 from core.readers.channels.columns import Column
 from core.readers.channels.selection import select_eeg
+from core.readers.channels.wiring import pin_numbers, usual_wiring
+from core.readers.common.devices import device_named
 from core.readers.common.hints import checked
 from core.readers.common.notes import Notes
 from core.readers.common.units import scale_to_microvolts
 from core.signal.recording import Hints
-from eegauth.arrays import pack_samples
+from eegauth import uploads
 
 _POLL_SECONDS = 0.1
 _SILENCE_SECONDS = 5.0
@@ -47,7 +50,19 @@ class Headset(ABC):
         self.sfreq, self.channels = sfreq, eeg.names
         self._rows = [*eeg.indexes, TIME, COUNTER]
         self._units = [self.hints.unit or unit for unit in eeg.units]
-        self._warn(eeg.warnings)
+        # Which sites numbered pins are, only the server knows.
+        if self.hints.layout or eeg.names != pin_numbers(len(eeg.names)):
+            self._warn(eeg.warnings)
+
+    @property
+    def server_hints(self) -> uploads.Hints:
+        """What lets the server name a Cyton's pins in a file from `record`."""
+        device, given = self.hints.device, self.hints.channel_names
+        if not usual_wiring(device_named(device), len(self.channels)):
+            return uploads.Hints()
+        if given == pin_numbers(len(self.channels)):
+            return uploads.Hints(device=device, channel_names=list(given))
+        return uploads.Hints() if given else uploads.Hints(device=device)
 
     def take(self, seconds: float, tick: Callable[[float], None] = lambda _: None) -> FloatArray:
         """A block of at least `seconds`. `tick` is told how many are left."""
@@ -63,13 +78,20 @@ class Headset(ABC):
         self._warn(notes.warnings)
         return block
 
+    def discard(self) -> None:
+        """Drop what has piled up."""
+        self._pull()
+
     def record(self, seconds: float, tick: Callable[[float], None]) -> bytes:
         """The next `seconds` as a file. From time and counter, the server finds what was lost."""
-        self._pull()  # what has piled up is from before the countdown
         block = self.take(seconds, tick)[:, : round(seconds * self.sfreq)]
-        names = [*self.channels, "time (s)", "counter"]
+        names = [*(self.server_hints.get("channel_names") or self.channels), "time (s)", "counter"]
         rows = len(names) - int(np.isnan(block[COUNTER]).all())
-        return pack_samples(block[:rows], channel_names=names[:rows], sfreq=self.sfreq, unit="uV")
+        file = io.BytesIO()
+        np.savez(
+            file, samples=block[:rows], channel_names=names[:rows], sfreq=self.sfreq, unit="uV"
+        )
+        return file.getvalue()
 
     def _next_block(self) -> FloatArray:
         deadline = time.monotonic() + _SILENCE_SECONDS

@@ -27,6 +27,7 @@ def record(client: Client, headset: Headset, seconds: float) -> bytes:
     with headset.streaming():
         _wait_for_contact(client, headset)
         _count_in(f"Sit still and relax for {seconds:g} s.")
+        headset.discard()
         with countdown("Recording", seconds) as tick:
             return headset.record(seconds, tick)
 
@@ -42,9 +43,10 @@ def _count_in(request: str) -> None:
 def _wait_for_contact(client: Client, headset: Headset) -> None:
     """Gives time to fix every electrode, then goes on if those that work are enough."""
     for _ in range(_CHECKS):
+        headset.discard()
         with countdown("Checking contact", _CHECK_SECONDS) as tick:
             sample = headset.record(_CHECK_SECONDS, tick)
-        quality = client.inspect(sample).quality
+        quality = client.inspect(sample, **headset.server_hints).quality
         total = len(quality.channels)
         good = f"{total - len(quality.bad_channels)} of {total} electrodes are good."
         if quality.usable and not quality.bad_channels:
