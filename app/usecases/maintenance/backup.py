@@ -34,7 +34,14 @@ from app.records.tables import METADATA
 _MANIFEST = "manifest.json"
 # A capture's signal is deleted within minutes, and must not live on in a backup.
 # Nor may a restore bring back an authorization code that has been used since.
-_SHORT_LIVED = ("captures", "capture_pieces", "sign_ins", "trial_writes", "audit_pruning")
+_SHORT_LIVED = (
+    "captures",
+    "capture_pieces",
+    "watch_data",
+    "sign_ins",
+    "trial_writes",
+    "audit_pruning",
+)
 
 
 def write_backup(database: Database, path: Path) -> int:

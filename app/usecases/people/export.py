@@ -9,11 +9,12 @@ import numpy as np
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from app.platform.vault.cipher import Cipher
+from app.platform.vault.vault import Vault
 from app.records.audit import trail as audit
 from app.records.audit.schemas import AuditView
 from app.records.audit.tables import AuditEntry
 from app.records.captures import store as captures
+from app.records.captures.watches import load_reference
 from app.records.galleries.queries import get_gallery
 from app.records.keys.caller import Caller
 from app.records.models.store import open_cohort_entry
@@ -43,7 +44,7 @@ def export_person(ctx: Context, caller: Caller, gallery_name: str, name: str) ->
         archive.writestr("captures.json", json.dumps(_captures(session, person), indent=2))
         signing_in = sign_ins.exported(session, ctx.vault, person)
         archive.writestr("sign-in.json", json.dumps(signing_in, indent=2))
-        for path, arrays in _bundles(session, ctx.vault.cipher(person), person):
+        for path, arrays in _bundles(session, ctx.vault, person):
             with archive.open(f"{path}.npz", "w") as member:
                 np.savez(member, allow_pickle=False, **arrays)
     with ctx.db.write() as session:
@@ -60,12 +61,28 @@ def _trail(session: Session, person: Person) -> list[dict[str, object]]:
 
 
 def _captures(session: Session, person: Person) -> list[dict[str, object]]:
-    fields = ("id", "purpose", "status", "reason", "seconds", "keep", "created_at", "decided_at")
+    fields = (
+        "id",
+        "purpose",
+        "status",
+        "reason",
+        "seconds",
+        "keep",
+        "created_at",
+        "decided_at",
+        "presence",
+        "watching",
+    )
     theirs = captures.of_person(session, person.gallery, person.name)
     return [{field: getattr(capture, field) for field in fields} for capture in theirs]
 
 
-def _bundles(session: Session, cipher: Cipher, person: Person) -> Iterator[tuple[str, Arrays]]:
+def _bundles(session: Session, vault: Vault, person: Person) -> Iterator[tuple[str, Arrays]]:
+    for capture in captures.of_person(session, person.gallery, person.name):
+        if capture.watching:
+            for at, block in enumerate(load_reference(session, vault.cipher(capture), capture)):
+                yield f"watches/{capture.id}-{at}", _signal_arrays(block)
+    cipher = vault.cipher(person)
     for kept in load_signals(session, cipher, person, tuple(Role)):
         yield f"recordings/{kept.id}", _signal_arrays(kept.signal)
     for stored in session.scalars(select(StoredTemplate).filter_by(person_id=person.id)):
