@@ -83,13 +83,14 @@ def _select(
             f"{listed([shown[i] for i in auxiliary])}. To read them as EEG, give "
             "`channel_names` for them too."
         )
+    sensors: list[int] = []
     if hints.channel_names:
         indexes, names = apply_names(hints, columns, indexes, names, notes)
     if wired := name_pins(indexes, names, hints, seen, notes):
         indexes, names = wired
     elif not hints.channel_names and not any(map(canonical_name, names)):
         names = apply_wiring(names, hints.device, seen, notes)
-        indexes = indexes[: len(names)]
+        indexes, sensors = indexes[: len(names)], indexes[len(names) :]
     if not indexes:
         raise UnreadableRecording(
             "The file holds no raw EEG, only other signals such as band powers, motion or "
@@ -100,7 +101,7 @@ def _select(
         site := common_reference(layout_from([columns[i].label for i in indexes]))
     ):
         notes.assume(f"The channels share the reference {site}, so each is named by its own site.")
-    if len(hints.channel_names or ()) != len(columns):
+    if len(hints.channel_names or ()) != len(columns) and not sensors:
         _note_left_out(columns, indexes, seen, notes)
     if repeats := [name for name in names if _is_repeat(name, names)]:
         notes.warn(f"A label occurs more than once; its repeats are named {listed(repeats)}.")
@@ -128,7 +129,7 @@ def _note_left_out(
     columns: Sequence[Column], indexes: list[int], seen: Device | None, notes: Notes
 ) -> None:
     chosen = set(indexes)
-    left = [column for i, column in enumerate(columns) if i not in chosen]
+    left = [c._replace(label=c.label or f"#{i}") for i, c in enumerate(columns) if i not in chosen]
     unknown = [column.label for column in left if column.is_unknown]
     told = f"Only {len(indexes)} of the file's {len(columns)} signals were read as EEG."
     advice = "If any of them is EEG, give `channel_names` for every signal, with - for the others."
@@ -138,8 +139,7 @@ def _note_left_out(
     elif len(unknown) >= min(_MANY_UNKNOWN, len(indexes) + 1):
         notes.warn(f"{told} Nothing is known of {listed(unknown)}. {advice}")
     elif len(left) > max(len(indexes), 2):
-        labels = [column.label or "one without a label" for column in left]
-        notes.warn(f"{told} Left out: {listed(labels)}. {advice}")
+        notes.warn(f"{told} Left out: {listed([column.label for column in left])}. {advice}")
 
 
 def _is_repeat(name: str, names: Sequence[str]) -> bool:

@@ -27,8 +27,8 @@ _MAX_NAMESAKES = 4
 _SAMPLES = re.compile(rb'"samples"\s{0,999}:\s{0,999}\[')
 _ROW_START = re.compile(rb"\s{0,999}\[")
 _AFTER_ROW = re.compile(rb"\s{0,999}([,\]])")
-_NUMBER_TYPES = {int, float, type(None)}
-_SHAPE = "`samples` must be a list of channels, each a list of numbers (null where missing)."
+NUMBER_TYPES = {int, float, type(None)}
+SHAPE = "`samples` must be a list of channels, each a list of numbers (null where missing)."
 
 Span = tuple[int, int]
 
@@ -66,7 +66,7 @@ def _parse_rest(text: bytes) -> Any:
     if len(text) > _MAX_OTHER_BYTES or text.count(b"[") + text.count(b"{") > _MAX_LISTS:
         raise TooLarge(
             f"Apart from its samples, JSON may hold {_MAX_OTHER_BYTES >> 20} MiB and "
-            f"{_MAX_LISTS:,} lists or objects. {_SHAPE}"
+            f"{_MAX_LISTS:,} lists or objects. {SHAPE}"
         )
     return _loads(text)
 
@@ -105,7 +105,7 @@ def _matrix(data: bytes, rows: list[Span], sfreq: object) -> FloatArray:
             target[filled : filled + len(numbers)] = numbers
             filled += len(numbers)
         if filled != length:
-            raise UnreadableRecording(_SHAPE)
+            raise UnreadableRecording(SHAPE)
     return matrix
 
 
@@ -113,7 +113,7 @@ def _pieces(data: bytes, start: int, end: int) -> Iterator[bytes]:
     while end - start > _PIECE_BYTES:
         comma = data.rfind(b",", start, start + _PIECE_BYTES)
         if comma < 0:
-            raise UnreadableRecording(_SHAPE)
+            raise UnreadableRecording(SHAPE)
         yield data[start:comma]
         start = comma + 1
     yield data[start:end]
@@ -122,8 +122,8 @@ def _pieces(data: bytes, start: int, end: int) -> Iterator[bytes]:
 def _numbers(piece: bytes) -> FloatArray:
     try:
         values = _loads(b"[%b]" % piece)
-        if set(map(type, values)) <= _NUMBER_TYPES:
+        if set(map(type, values)) <= NUMBER_TYPES:
             return np.array(values, float)
     except (ValueError, OverflowError):
         pass
-    raise UnreadableRecording(_SHAPE)
+    raise UnreadableRecording(SHAPE)

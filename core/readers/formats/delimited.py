@@ -23,7 +23,13 @@ from ..tables.text_table import TextTable
 from ..tables.wide import is_wide, wide_table
 
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
-_JSON_LIST = re.compile(r'"samples"\s*:\s*\[')
+_NO_TABLES = {
+    r'"samples"\s*:\s*\[': "The file looks like JSON with other text before it. Remove that.",
+    r"ch0_[\d.]{1,24}(?:ms|Hz)\W{1,4}ch0_": (
+        "This EEGEdu export has a spectrum or a window of filtered signal in each row. Use its "
+        "export with one sample a row (Evoked), or record with muse-lsl or Mind Monitor."
+    ),
+}
 _SNIFF_LINES = HEAD_ROWS + 64
 _MOST_LINES_SKIPPED = 2**16
 _SNIFF_CHARACTERS = 2**15
@@ -50,7 +56,7 @@ def read(upload: Upload, hints: Hints, format: str = "CSV") -> Recording:
 
 
 def _read_table(upload: Upload, hints: Hints, format: str, notes: Notes) -> Recording:
-    data, dialect, found = sniff(upload.data, notes)
+    data, dialect, found = sniff(upload.data, notes, hints.legacy)
     if not hints.legacy and (column := sensor_rows.sensor_column(found)) is not None:
         notes.warn("The rows that name another sensor than EEG were left out.")
         limits.check_size(1, count_lines(data) // 2)
@@ -99,18 +105,18 @@ def _check_length(start: Table, times_as_long: float, hints: Hints, layout: Layo
     limits.check_signal(n_channels, int(_SURELY_SAMPLES * times_as_long * n_samples), trial.sfreq)
 
 
-def sniff(data: bytes, notes: Notes) -> tuple[bytes, Dialect, Outline]:
+def sniff(data: bytes, notes: Notes, legacy: bool = False) -> tuple[bytes, Dialect, Outline]:
     """The text, with one decimal mark throughout, and how it is laid out."""
     texts = dict(_first_lines(data))
-    if any(_JSON_LIST.search(text) for text in texts.values()):
-        raise UnreadableRecording(
-            "The file looks like JSON with other text before it. Remove that."
-        )
+    for pattern, refusal in _NO_TABLES.items():
+        if any(re.search(pattern, text) for text in texts.values()):
+            raise UnreadableRecording(refusal)
     dialect = sniff_dialect(list(texts.values()))
     if mixes_decimal_marks(list(texts.values()), dialect):
         notes.warn("Some columns have commas and others points. Both were read as decimal marks.")
-        return sniff(with_decimal_points(data), notes)
-    return data, dialect, outline([Line(number, text, dialect) for number, text in texts.items()])
+        return sniff(with_decimal_points(data), notes, legacy)
+    lines = [Line(number, text, dialect) for number, text in texts.items()]
+    return data, dialect, outline(lines, legacy)
 
 
 def _first_lines(data: bytes) -> Iterator[tuple[int, str]]:

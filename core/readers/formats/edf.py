@@ -43,7 +43,9 @@ def read(upload: Upload, hints: Hints) -> Recording:
     is_bdf = data[1:8] == b"BIOSEMI"
     columns, labels, counts = header.signals()
     records = Records(data, header.end, counts, [INT24 if is_bdf else "<i2"] * len(counts))
-    draft = Draft(_format(data, is_bdf), columns, hints)
+    ranges = header.ranges()
+    seen = openbci_bdf.board_of(ranges) if is_bdf and not hints.device else None
+    draft = Draft(_format(data, is_bdf), columns, hints, seen)
     stated, duration = _number(data[236:244]), _number(data[244:252])
     records.reconcile(int(stated) if math.isfinite(stated) else None, draft.notes)
     if _number(data[184:192]) != header.end:
@@ -51,7 +53,6 @@ def read(upload: Upload, hints: Hints) -> Recording:
     count = counts[draft.eeg.indexes[0]]
     draft.settle(count / duration if duration > 0 else None, count * len(records))
 
-    ranges = header.ranges()
     samples = records.physical(draft.eeg.indexes, ranges.take(draft.eeg.indexes, 1), draft.notes)
     gaps = _gaps(records, labels, count, draft) if draft.format.endswith("+D") else {}
     if is_bdf and not hints.legacy:

@@ -11,13 +11,12 @@ from ...common.errors import InvalidRequest, UnreadableRecording
 from ...signal import limits
 from ...signal.recording import Hints, Recording
 from ..channels.columns import Column
-from ..common.large_json import parse_json
+from ..common.devices import Device, device_named
+from ..common.large_json import NUMBER_TYPES, SHAPE, parse_json
 from ..common.text import as_utf8, opening
 from ..common.upload import Upload
 from ..draft import Draft
-
-_SHAPE = "`samples` must be a list of channels, each a list of numbers (null where missing)."
-_NUMBER_TYPES = {int, float, type(None)}
+from . import json_epochs
 
 
 def recognises(data: bytes) -> bool:
@@ -26,16 +25,23 @@ def recognises(data: bytes) -> bool:
 
 
 def read(upload: Upload, hints: Hints) -> Recording:
-    fields = {key.strip().lower(): value for key, value in _parse(upload.data).items()}
+    limits.check_bytes(len(upload.data), limits.MAX_JSON_BYTES, "The JSON file")
+    text = as_utf8(upload.data).rstrip(b"\0\x1a")
+    if json_epochs.recognises(text):
+        return json_epochs.read(text, hints)
+    is_objects = "".join(opening(text).split()).startswith("[{")
+    fields = {} if is_objects else {k.strip().lower(): v for k, v in _parse(text).items()}
     if "samples" not in fields:
         raise UnreadableRecording(
-            "The JSON is not a recording: it needs `samples`, `sfreq` and `channel_names`."
+            "The JSON is in no layout that eegauth knows. Send one object with `samples`, `sfreq` "
+            "and `channel_names`, the raw epochs of Neurosity's SDK, or a CSV file."
         )
     matrix = _as_matrix(fields["samples"])
     names, unit, sfreq = description(fields)
     if names and len(names) not in matrix.shape:
         raise UnreadableRecording(_miscounted(len(names), matrix))
-    return _recording(matrix, names, Column("", unit, True), sfreq, hints)
+    device = device_named(str(fields.get("device")))
+    return _recording(matrix, names, Column("", unit, True), sfreq, hints, device)
 
 
 def read_samples(samples: Any, hints: Hints) -> Recording:
@@ -62,10 +68,8 @@ def description(fields: Mapping[str, Any]) -> tuple[list[str], str, float | None
         raise UnreadableRecording("`sfreq` must be a number of hertz.") from None
 
 
-def _parse(data: bytes) -> Any:
-    limits.check_bytes(len(data), limits.MAX_JSON_BYTES, "The JSON file")
-    text = as_utf8(data).rstrip(b"\0\x1a")
-    if opening(data).startswith("["):
+def _parse(text: bytes) -> Any:
+    if opening(text).startswith("["):
         text = b'{"samples":%b}' % text
     try:
         return parse_json(text)
@@ -76,7 +80,12 @@ def _parse(data: bytes) -> Any:
 
 
 def _recording(
-    matrix: FloatArray, names: list[str], kind: Column, sfreq: float | None, hints: Hints
+    matrix: FloatArray,
+    names: list[str],
+    kind: Column,
+    sfreq: float | None,
+    hints: Hints,
+    device: Device | None = None,
 ) -> Recording:
     """`kind` describes every channel but for its name."""
     n_names = len(names or hints.channel_names or ())
@@ -87,7 +96,7 @@ def _recording(
     matrix = matrix.T if is_turned else matrix
     limits.check_columns(len(matrix))
     draft = Draft(
-        "JSON", [kind._replace(label=name) for name in names or [""] * len(matrix)], hints
+        "JSON", [kind._replace(label=name) for name in names or [""] * len(matrix)], hints, device
     )
     if is_turned:
         draft.notes.assume(
@@ -108,13 +117,13 @@ def _miscounted(n_names: int, matrix: FloatArray) -> str:
 def _as_matrix(samples: Any) -> FloatArray:
     if isinstance(samples, np.ndarray):
         if samples.ndim != 2 or samples.dtype.kind not in "fiu":
-            raise UnreadableRecording(_SHAPE)
+            raise UnreadableRecording(SHAPE)
         return samples
     if not isinstance(samples, list | tuple) or not samples:
-        raise UnreadableRecording(_SHAPE)
+        raise UnreadableRecording(SHAPE)
     for row in samples:
-        if not isinstance(row, list | tuple) or not set(map(type, row)) <= _NUMBER_TYPES:
-            raise UnreadableRecording(_SHAPE)
+        if not isinstance(row, list | tuple) or not set(map(type, row)) <= NUMBER_TYPES:
+            raise UnreadableRecording(SHAPE)
         if len(row) != len(samples[0]):
             raise UnreadableRecording("The channels in `samples` differ in length.")
     return np.array(samples, float)

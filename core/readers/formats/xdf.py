@@ -32,6 +32,7 @@ _STAMP_BYTES = 8
 _MAX_HEADER = 2**20
 _MAX_STREAMS = 64
 _MAX_CHUNKS = 2**21
+_FEWEST_PUSHES, _WRONG_BY = 8, 0.02
 
 # Its messages quote stream names.
 logging.getLogger("pyxdf").setLevel(logging.CRITICAL)
@@ -96,10 +97,26 @@ def read(upload: Upload, hints: Hints) -> Recording:
             "The XDF stream has no footer, so it was cut short; whole chunks were read."
         )
     nominal = float(stream.get("nominal_srate") or 0) or None
-    limits.check_signal(len(draft.eeg.indexes), stream.n_samples, nominal or limits.MAX_SFREQ)
+    fastest = max(nominal or 0, hints.sfreq or 0)
+    fastest = fastest if limits.MIN_SFREQ <= fastest <= limits.MAX_SFREQ else limits.MAX_SFREQ
+    limits.check_signal(len(draft.eeg.indexes), stream.n_samples, fastest)
     samples, stamps = _decode(stream, draft)
-    gaps = settle(draft, Timeline(stamps, tick=1.0, live=True), len(stamps), nominal)
-    return draft.finish(samples, gaps)
+    timeline = Timeline(_respaced(stamps, nominal) if nominal else stamps, tick=1.0, live=True)
+    return draft.finish(samples, settle(draft, timeline, len(stamps), nominal, nominal=True))
+
+
+def _respaced(stamps: FloatArray, nominal: float) -> FloatArray:
+    """LSL stamps a pushed chunk once, and spaces its samples by the nominal rate, even if wrong."""
+    is_first = ~(np.abs(np.diff(stamps, prepend=-np.inf) * nominal - 1) < 1e-4)
+    firsts = np.flatnonzero(is_first)
+    if not _FEWEST_PUSHES <= len(firsts) <= len(stamps) / 2:
+        return stamps
+    pace = np.median(np.diff(stamps[firsts]) / np.diff(firsts))
+    are_dropouts = np.median(np.diff(firsts)) > max(nominal, limits.MIN_SFREQ)  # over a second
+    if are_dropouts or abs(pace * nominal - 1) < _WRONG_BY or not pace > 0:
+        return stamps
+    first = firsts[np.cumsum(is_first) - 1]
+    return stamps[first] + (np.arange(len(stamps)) - first) * pace
 
 
 def _may_be_eeg(stream: _Stream) -> bool:

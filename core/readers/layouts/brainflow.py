@@ -102,4 +102,6 @@ def _layout(boards: list[Board]) -> Layout:
         device = replace(device, name="BrainFlow board", wirings=wirings)
     names = " or ".join(board.name for board in boards)
     said = () if _is_popular(board) else (f"The columns are those of BrainFlow's {names}.",)
-    return Layout("BrainFlow", device, board.eeg, board.counter, board.time, assumptions=said)
+    return Layout(
+        "BrainFlow", device, board.eeg, board.counter, board.time, unit=board.unit, assumptions=said
+    )

@@ -70,7 +70,11 @@ def read_table(
     device = draft.device.name if draft.device else None
     if device == "unicorn":
         _blank_start_up(samples, draft)
-    if device == "neurosity" and draft.sfreq == _NOTION_SFREQ and not hints.channel_names:
+    if (
+        device == "neurosity"
+        and draft.sfreq == _NOTION_SFREQ
+        and not (hints.channel_names or any(table.labels))
+    ):
         draft.notes.warn("250 Hz suggests a Notion, whose sites differ from the Crown's.")
     gaps = {at - (rows.start or 0): 0.0 for at in pauses} | dict(gaps)
     return draft.finish(samples, gaps, status.without_contact(readings))

@@ -1,43 +1,88 @@
 """The column layouts of the files that headsets and their software write."""
 
 import re
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Container, Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ...common.errors import UnreadableRecording
 from ...signal.electrodes import canonical_name
 from ...signal.recording import Hints
-from ..common.devices import DEVICES
+from ..common.devices import DEVICES, Device
 from ..tables.table import Table
 from . import brainflow
 from .layout import Layout, counts, date_tick, is_ramp
 
-_OPENBCI_BOARDS = {4: "ganglion", 8: "cyton", 16: "cyton-daisy"}
-_UNICORN_COUNTER = 15
-_MUSE_SITES = {"TP9", "AF7", "AF8", "TP10"}
+_SOME = range(1, 2**16)
+_VALID = "Validation Indicator"
+_OPENBCI = {4: DEVICES["ganglion"], 8: DEVICES["cyton"], 16: DEVICES["cyton-daisy"]}
 
 
-def recognise(table: Table, hints: Hints) -> Layout | None:
-    return next(filter(None, (recognise(table, hints) for recognise in _RECOGNISERS)), None)
+@dataclass(frozen=True)
+class ByHeadings:
+    layout: Layout
+    headings: Mapping[str, Container[int]] = field(default_factory=dict)
+    """How many headings fit each pattern, with `_` for a space."""
+    title: str = ""
+    has_only_its_sites: bool = False
+    eeg: str = ""
+    """The pattern of the EEG's headings, where they name neither sites nor channels."""
+
+    def __call__(self, table: Table, hints: Hints) -> Layout | None:
+        labels = [label.lower().replace(" ", "_") for label in table.labels]
+
+        def fitting(pattern: str) -> list[int]:
+            return [i for i, label in enumerate(labels) if re.fullmatch(pattern, label)]
+
+        if self.title not in table.preamble.lower() or (self.eeg and hints.legacy):
+            return None
+        if any(len(fitting(pattern)) not in n for pattern, n in self.headings.items()):
+            return None
+        sites = set(filter(None, map(canonical_name, table.labels)))
+        if self.has_only_its_sites and sites != set(self.layout.device.wirings[0].split()):
+            return None
+        if not self.eeg:
+            return self.layout
+        eeg, time = fitting(self.eeg), next(iter(fitting("timestamp.*")), None)
+        others = {i: label for i, label in enumerate(table.labels) if i not in eeg}
+        return replace(self.layout, eeg=eeg, time=time, labels=others)
 
 
-def _openbci_gui(table: Table, hints: Hints) -> Layout | None:
-    n_exg = sum(label.lower().startswith("exg channel") for label in table.labels)
-    if n_exg in _OPENBCI_BOARDS:
-        return Layout("OpenBCI GUI", DEVICES[_OPENBCI_BOARDS[n_exg]])
+@dataclass(frozen=True)
+class ByColumns:
+    """Without headings: the layout's counter counts, its time is a date, and its flags are bits."""
+
+    layout: Layout
+    widths: Container[int]
+    needs_hint: bool = False
+
+    def __call__(self, table: Table, hints: Hints) -> Layout | None:
+        layout, head = self.layout, table.head
+        fits = (
+            not any(table.labels)
+            and len(table.labels) in self.widths
+            and (layout.counter is None or counts(head[:, layout.counter]))
+            and (layout.time is None or date_tick(table, layout.time) == 1e-3)
+            and np.isin(np.nan_to_num(head[:, list(layout.labels)]), (0, 1)).all()
+        )
+        is_hinted = hints.device == layout.device.name and not is_ramp(head[:, 0])
+        return layout if fits and (is_hinted or not self.needs_hint) else None
+
+
+def _early_openbci_gui(table: Table, hints: Hints) -> Layout | None:
+    """Before version 5 there are no headings, and the columns vary."""
     if any(table.labels) or not re.search(r"%\s*(OpenBCI|OBCI)", table.preamble, re.I):
         return None
     width = len(table.labels)
     times = [i for i in range(1, width)[-2:] if i in table.clock_columns or date_tick(table, i)]
     stated = re.search(r"Number of channels\s*=\s*(\d+)", table.preamble, re.I)
     # Early versions do not say, but have at most three values beside the counter, EEG and times.
-    fitting = max((n for n in _OPENBCI_BOARDS if n < width - len(times)), default=0)
+    fitting = max((n for n in _OPENBCI if n < width - len(times)), default=0)
     n_channels = int(stated[1]) if stated else fitting
-    if n_channels not in _OPENBCI_BOARDS or n_channels >= width:
+    if n_channels not in _OPENBCI or n_channels >= width:
         raise UnreadableRecording("The OpenBCI header does not match the columns below it.")
-    device = DEVICES[_OPENBCI_BOARDS[n_channels]]
+    device = _OPENBCI[n_channels]
     if "%OBCI" in table.preamble and device.name == "cyton-daisy":
         # Converted from the SD card. Only the radio halves the Daisy's rate.
         device = replace(device, rates=DEVICES["cyton"].rates)
@@ -45,61 +90,38 @@ def _openbci_gui(table: Table, hints: Hints) -> Layout | None:
     return Layout("OpenBCI GUI", device, range(1, n_channels + 1), counter=0, time=time)
 
 
-def _by_headings(table: Table, hints: Hints) -> Layout | None:
-    labels = [label.lower() for label in table.labels]
-    if "raw_tp9" in labels or "delta_tp9" in labels:
-        return Layout("Mind Monitor", DEVICES["muse"], names_sites=True)
-    if "timestamps" in labels and set(filter(None, map(canonical_name, labels))) == _MUSE_SITES:
-        return Layout("muse-lsl", DEVICES["muse"])
-    titled = "headset type:" in table.preamble.lower()
-    if titled or "eeg.counter" in labels or {"counter", "interpolated"} <= set(labels):
-        return Layout("EmotivPRO", DEVICES["emotiv"], names_sites=True)
-    if "eeg 8" in labels and {"validation indicator", "battery level"} & set(labels):
-        return Layout("Unicorn Recorder", DEVICES["unicorn"])
-    return None
-
-
-def _unicorn_recorder(table: Table, hints: Hints) -> Layout | None:
-    if any(table.labels):
-        return None
-    unicorn, width = DEVICES["unicorn"], len(table.labels)
-    if 17 <= width <= 20 and counts(table.head[:, _UNICORN_COUNTER]):
-        flags = table.head[:, _UNICORN_COUNTER + 1]
-        if np.isin(flags[np.isfinite(flags)], (0, 1)).all():
-            labels = {_UNICORN_COUNTER + 1: "Validation Indicator"}
-            return Layout("Unicorn Recorder", unicorn, range(8), _UNICORN_COUNTER, None, labels)
-    # The recorder writes only the columns that were ticked, the EEG first.
-    if hints.device == "unicorn" and width >= 8 and not is_ramp(table.head[:, 0]):
-        return Layout("Unicorn Recorder", unicorn, range(8))
-    return None
-
-
-def _neurosity(table: Table, hints: Hints) -> Layout | None:
-    if any(table.labels) or len(table.labels) != 11 or not counts(table.head[:, 0]):
-        return None
-    if date_tick(table, 10) != 1e-3:
-        return None
-    return Layout("Neurosity", DEVICES["neurosity"], range(1, 9), counter=0, time=10)
-
-
-def _muse_direct(table: Table, hints: Hints) -> Layout | None:
-    """The inputs after the fourth are auxiliary."""
-    labels = [label.lower().replace(" ", "_") for label in table.labels]
-    if hints.legacy or labels[:5] != ["timestamps", "eeg_1", "eeg_2", "eeg_3", "eeg_4"]:
-        return None
-    if "eeg_7" in labels or not {"acc_1", "gyro_1", "ppg_1", "blink"} & set(labels):
-        return None
-    others = {i: label for i, label in enumerate(table.labels) if i not in range(1, 5)}
-    return Layout(
-        "Muse Direct", DEVICES["muse"], range(1, 5), time=0, labels=others, mixes_sensors=True
-    )
-
-
-_RECOGNISERS: tuple[Callable[[Table, Hints], Layout | None], ...] = (
-    _openbci_gui,
-    _by_headings,
-    _neurosity,
-    _muse_direct,
-    brainflow.recognise,
-    _unicorn_recorder,
+_MUSE, _UNICORN = DEVICES["muse"], DEVICES["unicorn"]
+_EMOTIV = Layout("EmotivPRO", DEVICES["emotiv"], names_sites=True)
+_RECORDER = Layout("Unicorn Recorder", _UNICORN)
+_COUNTS = "OpenSignals writes the converter's counts, which match only recordings made alike."
+_OPENSIGNALS = Layout(
+    "OpenSignals", Device("recorder", (1000,), 6), unit="", assumptions=(_COUNTS,)
 )
+
+LAYOUTS: tuple[Callable[[Table, Hints], Layout | None], ...] = (
+    *(ByHeadings(Layout("OpenBCI GUI", d), {"exg_channel.*": [n]}) for n, d in _OPENBCI.items()),
+    _early_openbci_gui,
+    ByHeadings(Layout("Mind Monitor", _MUSE, names_sites=True), {"(raw|delta)_tp9": _SOME}),
+    ByHeadings(Layout("muse-lsl", _MUSE), {"timestamps": _SOME}, has_only_its_sites=True),
+    ByHeadings(_EMOTIV, title="headset type:"),
+    ByHeadings(_EMOTIV, {r"eeg\.counter": _SOME}),
+    ByHeadings(_EMOTIV, {"counter": _SOME, "interpolated": _SOME}),
+    ByHeadings(_RECORDER, {"eeg_8": _SOME, "validation_indicator|battery_level": _SOME}),
+    ByHeadings(
+        Layout("Muse Direct", _MUSE, mixes_sensors=True),
+        {"timestamps": [1], "eeg_[1-4]": [4], "eeg_7": [0], "(acc|gyro|ppg)_1|blink": _SOME},
+        eeg="eeg_[1-4]",  # the further inputs are auxiliary
+    ),
+    ByHeadings(Layout("EEGEdu", _MUSE), {"ch[0-3]_0ms": [4]}, eeg="ch[0-3]_0ms"),
+    ByHeadings(_OPENSIGNALS, {"counter": _SOME}, title="opensignals text"),
+    ByColumns(Layout("Neurosity", DEVICES["neurosity"], range(1, 9), counter=0, time=10), [11]),
+    brainflow.recognise,
+    ByColumns(replace(_RECORDER, eeg=range(8), counter=15, labels={16: _VALID}), range(17, 21)),
+    # The recorder writes only the columns that were ticked, the EEG first.
+    ByColumns(replace(_RECORDER, eeg=range(8)), range(8, _SOME.stop), needs_hint=True),
+)
+"""In the order tried."""
+
+
+def recognise(table: Table, hints: Hints) -> Layout | None:
+    return next(filter(None, (fit(table, hints) for fit in LAYOUTS)), None)

@@ -1,5 +1,6 @@
 """A program's column layout, and the tests on columns by which one is recognised."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -15,7 +16,7 @@ from ..timing.counters import counter_losses
 class Layout:
     format: str
     device: Device
-    eeg: range | None = None
+    eeg: Sequence[int] | None = None
     """None where the headings say."""
     counter: int | None = None
     time: int | None = None

@@ -6,12 +6,19 @@ Earlier versions wrote the same header over real counts, so the values must deci
 import numpy as np
 
 from ...common.arrays import FloatArray
+from ..common.devices import Device, device_named
 from ..common.units import typical_change
 from ..draft import Draft
 
 _RANGES = ([-187_500, 187_500], [-15_686, 15_686])  # Cyton, Ganglion
 _HUM_FREE_LAG = 0.1  # seconds: whole cycles of 50 and of 60 Hz
 _TOO_FAINT = 2.0  # µV of change within that time; scalp EEG changes by 5 to 60
+
+
+def board_of(ranges: FloatArray) -> Device | None:
+    """A Cyton, by the number of signals that have its range."""
+    n_channels = np.count_nonzero((_RANGES[0] == ranges[:2].T).all(axis=1))
+    return device_named({8: "cyton", 16: "cyton-daisy"}.get(int(n_channels)))
 
 
 def correct_scale(samples: FloatArray, ranges: FloatArray, draft: Draft) -> None:

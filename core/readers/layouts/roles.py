@@ -64,7 +64,7 @@ def roles_of(table: Table, layout: Layout | None) -> Roles:
             counts = 2 * np.sum(np.diff(table.head[:, index]) == 1) > len(table.head)
             (counters if counts or index in people else times).append(index)
     stated = _STATED_UNIT.search(table.preamble)
-    default_unit = (stated and parse_unit(stated[1])) or ("uV" if layout else "")
+    default_unit = (stated and parse_unit(stated[1])) or (layout.unit if layout else "")
     columns = []
     for index, heading in enumerate(table.labels):
         label, unit = split_unit(heading)

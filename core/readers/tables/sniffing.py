@@ -11,6 +11,7 @@ from ...signal.electrodes import canonical_name, channel_number, tidy
 from ..channels.labels import is_other_signal
 from ..common.units import parse_unit, split_unit
 from .cells import COMMA_SPACE, WHITESPACE, Dialect, clock_seconds, is_comment
+from .listed_headings import listed_headings
 
 _DELIMITERS = ("\t", ";", ",", "|", WHITESPACE)
 _FEW_NUMBERED = (["0"], ["", "0"], ["0", "1"])
@@ -18,7 +19,6 @@ _SPARE_TEXT_COLUMNS = 3
 _LINES_JUDGED = 24
 _CHARACTERS_JUDGED = 2000
 _CLOCK_TEXT = re.compile(r"(?:\d+[-./]\d+[-./]\d+[ T])?\d+:\d\d[\d:.,]*")
-_LABELS_IN_TITLE = re.compile(r"\blabels:\s*(COUNTER[\w ]+)", re.I)
 
 
 class Line:
@@ -109,7 +109,7 @@ def _decimal_mark(cells: list[str]) -> str:
     )
 
 
-def outline(lines: list[Line]) -> Outline:
+def outline(lines: list[Line], legacy: bool) -> Outline:
     """Find the headings and the data, past any title, comment, blank and unit rows."""
     numeric = [line for line in lines if line.n_numbers and not line.is_comment]
     typical = sorted(numeric[len(numeric) // 2 :], key=lambda line: line.n_numbers)
@@ -131,9 +131,9 @@ def outline(lines: list[Line]) -> Outline:
         (line for line in above[::-1] if _is_header(line, len(usual.cells))), None
     )
     preamble = "\n".join(line.text for line in above)
-    if title := _LABELS_IN_TITLE.search(preamble):  # EmotivPRO 1 and TestBench
-        return Outline(title[1].split(), preamble, rows)
-    return Outline(_with_units(header, above) if header else [], preamble, rows)
+    has_row = header is not None and not header.is_comment and ":" not in header.cells[0]
+    listed = listed_headings(preamble, len(usual.cells), has_row, legacy)
+    return Outline(listed or (_with_units(header, above) if header else []), preamble, rows)
 
 
 def _names_sites(line: Line, usual: Line) -> bool:

@@ -37,6 +37,7 @@ class TextTable(Table):
         self._first_line = rows[0].number
         self.headings = _headings(outline.labels, rows)
         limits.check_columns(len(self.headings))
+        self._starts_narrow = all(len(row.cells) <= len(self.headings) for row in rows[:2])
         # pandas numbers unnamed columns and adds an index; without those, a layout is recognisable.
         self._skip = int(self.headings[:2] == ["", "0"])
         shown = self.headings[self._skip :]
@@ -67,6 +68,7 @@ class TextTable(Table):
             clocks=[i + self._skip for i in others if i in self.clock_columns],
             people=[i + self._skip for i in person_columns(self.labels) if i in others],
             starts_with_text=0 in self.text_columns - self.clock_columns,
+            starts_narrow=self._starts_narrow,
         )
         signal, beside, n_rows = [], [], 0
         for number, lines in self._blocks():
@@ -98,6 +100,9 @@ class TextTable(Table):
 
 def _headings(labels: list[str], rows: list[Line]) -> list[str]:
     width = Counter(len(row.cells) for row in rows).most_common(1)[0][0]
+    if len(rows) > 2 and len(rows[0].cells) == len(rows[1].cells) == width - 1 > 0:
+        codes = (row.numbers[-1] for row in rows if len(row.cells) == width)
+        width -= all(code is None or code.is_integer() for code in codes)  # a late marker column
     row_names = [row.cells[0] for row in rows]
     counts = ([str(first + n) for n in range(len(rows))] for first in (0, 1))
     if labels and len(labels) == width - 1 and row_names in counts:
@@ -123,9 +128,11 @@ class _BlockParser:
         clocks: list[int],
         people: list[int],
         starts_with_text: bool,
+        starts_narrow: bool,
     ) -> None:
         self._dialect, self._headings, self._starts_with_text = dialect, headings, starts_with_text
         self._eeg, self._others = eeg, others
+        self._starts_narrow = starts_narrow
         self._people = dict.fromkeys(people, lru_cache(maxsize=64)(person_code))
         self._converters = dict.fromkeys(clocks, _time_of_day) | self._people
         self._missing = [np.nan] * (len(eeg) + len(others))
@@ -142,14 +149,39 @@ class _BlockParser:
             raise UnreadableRecording(
                 f"From line {first} on, most rows have fewer cells than the table has columns."
             )
-        rows = self._by_numpy(filled, max(widths)) if filled else None
+        if filled and max(widths) > len(self._headings):
+            self._check_extra_cells(lines, first)
+        rows = self._by_numpy(filled) if filled else None
         return self._by_cell(lines, first) if rows is None else rows
 
-    def _by_numpy(self, lines: list[str], widest: int) -> FloatArray | None:
+    def _check_extra_cells(self, lines: list[str], first: int) -> None:
+        """Cells beyond the headings may be notes or markers, but must not have shifted the EEG."""
+        dialect, width = self._dialect, len(self._headings)
+        rows = [(n, dialect.split(line)) for n, line in enumerate(lines, first) if line.strip()]
+        for at, (number, cells) in enumerate(rows):
+            extra = [cell.strip() for cell in cells[width:]]
+            numbers = [dialect.value(cell) for cell in extra if cell and not dialect.is_word(cell)]
+            # In a spreadsheet, people keep notes and sums beyond an empty column.
+            is_aside = extra[:1] == [""] and "," not in dialect.delimiter
+            if not numbers or is_aside or is_comment(lines[number - first]):
+                continue
+            eeg = [cells[i] for i in self._eeg]
+            none_split = all(dialect.decimal in cell for cell in eeg)
+            near = (row for _, row in rows[max(at - 2, 0) : at + 3])
+            is_column = sum(len(row) == len(cells) for row in near) > min(2, len(rows) - 1)
+            has_fractions = any(dialect.decimal in cell for cell in eeg)
+            is_late = is_column and (has_fractions or (self._starts_narrow and len(extra) == 1))
+            is_marker = not numbers[0] % 1 > 0 and (none_split or is_late)
+            if not is_marker and not all(map(dialect.is_word, eeg)):
+                advice = AMBIGUOUS_COMMAS if "," in dialect.delimiter else "Head every column."
+                raise UnreadableRecording(
+                    f"Line {number} has {len(cells)} cells where the table has {width} columns. "
+                    + advice
+                )
+
+    def _by_numpy(self, lines: list[str]) -> FloatArray | None:
         """Many times faster, for a block of nothing but plain numbers."""
-        delimiter, width = self._dialect.delimiter, len(self._headings)
-        if widest > width and any(len(self._dialect.split(line)) > width for line in lines):
-            return None
+        delimiter = self._dialect.delimiter
         text = "\n".join(lines)
         if '"' in text or "#" in text or (self._dialect.decimal == "," and "." in text):
             return None
@@ -194,14 +226,6 @@ class _BlockParser:
                 return self._missing  # another recording was appended
             if any(map(dialect.is_word, cells)):
                 return None
-        extra = [cell.strip() for cell in cells[len(self._headings) :]]
-        # In a spreadsheet, people keep notes and sums beyond an empty column.
-        is_aside = extra[:1] == [""] and "," not in dialect.delimiter
-        if not is_aside and any(cell and not dialect.is_word(cell) for cell in extra):
-            raise UnreadableRecording(
-                f"Line {number} has {len(cells)} cells where the table has {len(self._headings)} "
-                f"columns. {AMBIGUOUS_COMMAS}"
-            )
         is_total = cells[0].strip().isalpha() and not self._starts_with_text
         if len(values) < len(self._eeg) or (is_total and dialect.is_word(cells[0])):
             return self._missing  # in a short row, any cell could be the one that is absent

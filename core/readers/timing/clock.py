@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from ...common.arrays import FloatArray
 from ...signal import limits
+from .lost_packets import Arrivals
 
 _EPOCH_SECONDS = (5e8, 5e9)
 _LEAST_ADVANCING = 0.7
@@ -24,6 +25,7 @@ _CATCH_UP_SECONDS = 5.0
 """Samples that were only late have arrived by then."""
 _LEAST_JITTER = 0.04
 _CLOCK_RESET = -1.0
+_STRETCH_SECONDS, _STRETCHES_JUDGED, _FEWEST_PACKETS = 12, 4, 8
 
 TICKS = {1.0: "s", 1e-3: "ms", 1e-6: "µs", 1e-9: "ns"}
 """The units of time that files use, by their length in seconds."""
@@ -101,6 +103,21 @@ class Clock:
         # Neighbours share their delay, so more stamps do not average it away; a longer span does.
         span = np.sqrt(12 * np.mean(x**2)) * pace
         return Measured(float(1 / pace), float(2 * np.std(t - pace * x) / span))
+
+    def arrivals(self, positions: FloatArray, cuts: Rows, tick: float) -> Arrivals | None:
+        """A few short stretches between the cuts, with one reading for each packet."""
+        rows, times = self._prompt, self._arrivals * tick
+        steps = np.diff(times)
+        is_new = np.abs(steps - np.median(steps)) > 0.1 * np.median(steps)
+        if len(rows) == len(self.stamps) and 0 < is_new.mean() < 0.55:
+            # The other stamps were counted on from a packet's.
+            rows, times = rows[1:][is_new], times[1:][is_new]
+        parts = np.searchsorted(cuts, rows, "right") + 1e6 * (times // _STRETCH_SECONDS)
+        ends = np.flatnonzero(np.diff(parts)) + 1
+        stretches = zip(np.split(positions[rows], ends), np.split(times, ends), strict=True)
+        longest = sorted(stretches, key=lambda stretch: -len(stretch[0]))[:_STRETCHES_JUDGED]
+        usable = [stretch for stretch in longest if len(stretch[0]) >= _FEWEST_PACKETS]
+        return Arrivals(usable) if usable else None
 
     def gaps(
         self, positions: FloatArray, sfreq: float, tick: float, least: float = 0.0

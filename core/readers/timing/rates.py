@@ -1,7 +1,5 @@
 """The sampling rate that a measured one stands for, or a request for `sfreq`."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from ...common.errors import UnreadableRecording
@@ -9,6 +7,7 @@ from ...signal import limits
 from ..common.devices import Device
 from ..common.notes import Notes
 from .clock import TICKS, Measured
+from .lost_packets import Arrivals
 
 _COMMON_RATES = np.array(
     [100, 125, 128, 160, 200, 220, 250, 256, 300, 400, 500, 512, 600, 1000, 1024, 1200, 2000, 2048]
@@ -17,8 +16,10 @@ _GUESSED_RATES = (limits.MIN_SFREQ, 5000)
 _CLOCK_ERROR = 0.012
 """How far a headset's clock and a computer's may differ."""
 _MOST_LOST_UNSEEN = 0.2
-_SURE = 0.005
+SURE = 0.005
 _CLEAR_OF_DOUBT = 2.5
+_CLEARLY_BETTER, _EVIDENCE_OF_LOSS = 5, 2
+"""As log-likelihood ratios."""
 
 
 def guess_tick(per_tick: float, expected: float | None) -> float | None:
@@ -55,18 +56,20 @@ def exact_rate(sfreq: float) -> float:
     """Of stamps that tick with the samples, and were at most rounded."""
     if abs(sfreq - round(sfreq)) < 5e-4 * sfreq:
         return round(sfreq)
-    common = _COMMON_RATES[np.argmin(np.abs(_COMMON_RATES - sfreq))]
-    return float(common) if abs(sfreq / common - 1) < 0.003 else round(sfreq, 2)
+    common = nearest_common(sfreq)
+    return common if abs(sfreq / common - 1) < 0.003 else round(sfreq, 2)
 
 
-def arrival_rate(
-    measured: Measured, measure_at: Callable[[float], Measured | None], notes: Notes
-) -> float:
-    """Of stamps with jitter: the one common rate that they fit."""
-    nearest, rival = _COMMON_RATES[np.argsort(np.abs(_COMMON_RATES - measured.sfreq))[:2]]
-    if matches(measured, nearest) and abs(measured.sfreq / rival - 1) > measured.doubt:
-        return _against_rival(measured, float(nearest), float(rival), measure_at(rival), notes)
-    if measured.doubt > _SURE:
+def arrival_rate(measured: Measured, arrivals: Arrivals | None, notes: Notes) -> float:
+    """Of stamps with jitter: the common rate that they fit, with a warning if another does too."""
+    if likely := _by_lost_packets(measured, arrivals) or _by_pace(measured, arrivals):
+        if others := " or ".join(f"{rate:g}" for rate in likely[1:]):
+            notes.warn(
+                f"The uneven timestamps suggest {likely[0]:g} Hz, but could also be of {others} "
+                "Hz. Give `sfreq` or `device` to be sure."
+            )
+        return float(likely[0])
+    if measured.doubt > SURE:
         raise UnreadableRecording(
             f"The timestamps suggest about {measured.sfreq:.0f} Hz, but are too uneven to tell "
             "the sampling rate. Give `sfreq` or `device`."
@@ -79,23 +82,40 @@ def arrival_rate(
     return rate
 
 
-def _against_rival(
-    measured: Measured, rate: float, rival: float, at_rival: Measured | None, notes: Notes
-) -> float:
-    """256 Hz with a few packets lost looks like 250, and 250 with much jitter like 256."""
-    if at_rival and abs(at_rival.sfreq / rival - 1) < _SURE and at_rival.doubt < measured.doubt:
-        rate, rival = rival, rate
-    elif abs(measured.sfreq / rival - 1) > _CLEAR_OF_DOUBT * measured.doubt:
-        return rate
-    notes.warn(
-        f"The uneven timestamps suggest {rate:g} Hz, but could also be of {rival:g} Hz. "
-        "Give `sfreq` or `device` to be sure."
-    )
-    return rate
+def _by_lost_packets(measured: Measured, arrivals: Arrivals | None) -> list[int]:
+    """The rates, best first, at which the places of lost packets explain the stamps."""
+    if arrivals is None:
+        return []
+    scores = {rate: arrivals.with_losses(rate) for rate in _rates_above(measured.sfreq * 0.99)}
+    best = min(scores.values(), default=np.inf)
+    if best > arrivals.without_losses(measured.sfreq) - 2 * _CLEARLY_BETTER:
+        return []
+    return sorted((r for r in scores if scores[r] < best + _CLEARLY_BETTER), key=scores.__getitem__)
 
 
-def is_common(rate: float) -> bool:
-    return rate in _COMMON_RATES
+def _by_pace(measured: Measured, arrivals: Arrivals | None) -> list[int]:
+    """The nearest rate, then others that jitter or unseen losses leave possible."""
+    nearest, second = _COMMON_RATES[np.argsort(np.abs(_COMMON_RATES - measured.sfreq))[:2]]
+    apart = abs(measured.sfreq / second - 1)
+    if not matches(measured, nearest) or apart <= measured.doubt:
+        return []
+    others = {second} if apart <= _CLEAR_OF_DOUBT * measured.doubt else set()
+    if arrivals:
+        # Losses seldom happen to leave just a common rate, so that takes more evidence.
+        off = max(abs(measured.sfreq / nearest - 1) - measured.doubt, 0)
+        needed = _EVIDENCE_OF_LOSS * (1 - off / SURE)
+        for rate in _rates_above(max(nearest, measured.sfreq) + 1):
+            if arrivals.evidence_of_wander(measured.sfreq, rate) > needed:
+                others.add(rate)
+    return [nearest, *sorted(others)]
+
+
+def _rates_above(sfreq: float) -> list[int]:
+    return [rate for rate in _COMMON_RATES if 1 - _MOST_LOST_UNSEEN < sfreq / rate <= 1]
+
+
+def nearest_common(sfreq: float) -> float:
+    return float(_COMMON_RATES[np.argmin(np.abs(_COMMON_RATES - sfreq))])
 
 
 def refuse_if_slow(sfreq: float, device: Device | None) -> None:

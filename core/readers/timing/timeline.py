@@ -1,8 +1,8 @@
 """The one estimator of rate and gaps, for files and streams with timestamps or a packet counter.
 
-A rate that the file, the caller or the device declares wins; timestamps only check it, since they
-are often arrival times. The counter tells where a few samples were lost, and the clock how long
-the longer dropouts lasted. Rows are never reordered.
+A rate that the file, the caller or the device declares usually wins; timestamps check it, since
+they are often arrival times. The counter tells where a few samples were lost, and the clock how
+long the longer dropouts lasted. Rows are never reordered.
 """
 
 import numpy as np
@@ -13,6 +13,7 @@ from ..draft import Draft, Gaps
 from . import rates
 from .clock import TICKS, Clock, Measured, Rows, epoch_tick
 from .counters import counter_losses
+from .lost_packets import Arrivals
 
 _NOTABLE_DRIFT = 0.02
 _DISAGREEMENT = 0.05
@@ -34,16 +35,24 @@ def find_gaps(
         return timeline.gaps(sfreq, timeline.measure(sfreq))
 
 
-def settle(draft: Draft, timeline: "Timeline", n_rows: int, declared: float | None) -> Gaps:
-    """Settle the draft's rate, and find the gaps at that rate."""
+def settle(
+    draft: Draft, timeline: "Timeline", n_rows: int, declared: float | None, nominal: bool = False
+) -> Gaps:
+    """Settle the draft's rate, and find the gaps at that rate.
+
+    A `nominal` rate was only typed in by someone, so even stamps overrule it by themselves.
+    """
     usual = draft.device.rates[0] if draft.device else None
     measured = timeline.measure(declared or draft.hints.sfreq or usual)
-    if measured and not declared:
+    notable = _NOTABLE_DRIFT if declared or draft.hints.sfreq or usual else rates.SURE
+    if measured and declared and not rates.matches(measured, declared):
+        declared = _corrected_rate(draft, timeline, measured, declared, nominal)
+    elif measured and not declared:
         if not timeline.is_lossy:
             rates.refuse_if_slow(measured.sfreq, draft.device)
         declared = None if draft.hints.sfreq else _inferred_rate(draft, timeline, measured)
     draft.settle(declared, n_rows)
-    if measured and abs(measured.sfreq / draft.sfreq - 1) > max(_NOTABLE_DRIFT, measured.doubt):
+    if measured and abs(measured.sfreq / draft.sfreq - 1) > max(notable, measured.doubt):
         draft.notes.warn(
             f"The timestamps suggest {measured.sfreq:.4g} Hz, not the {draft.sfreq:g} Hz used: "
             "the rate is wrong or samples were lost."
@@ -94,13 +103,16 @@ class Timeline:
         self.tick = self.tick or rates.guess_tick(1 / pace, expected)
         if self.tick is None:
             return None
-        return self.measure_at(1 / (pace * self.tick))
-
-    def measure_at(self, sfreq: float) -> Measured | None:
-        """The same, with the gaps that there would be if the rate were about `sfreq`."""
+        sfreq = 1 / (pace * self.tick)
         positions, cuts = self._counted()
         cuts = np.union1d(cuts, list(self._clock_gaps(positions, sfreq))).astype(int)
-        return self.clock.fit(positions, cuts, self.tick or 1.0)
+        return self.clock.fit(positions, cuts, self.tick)
+
+    def arrivals(self, sfreq: float) -> Arrivals | None:
+        """The arrivals between the dropouts that there would be at about `sfreq`."""
+        positions, cuts = self._counted()
+        dropouts = self.clock.gaps(positions, sfreq, self.tick or 1.0, _JITTER_BESIDE_COUNTER)
+        return self.clock.arrivals(positions, np.union1d(cuts, list(dropouts)), self.tick or 1.0)
 
     def gaps(self, sfreq: float, measured: Measured | None) -> Gaps:
         found: dict[int, float] = {}
@@ -148,13 +160,35 @@ class Timeline:
         return bool(is_often and abs(self._seconds_unfilled(sfreq)) < _IN_NO_TIME)
 
 
+def _corrected_rate(
+    draft: Draft, timeline: Timeline, measured: Measured, declared: float, nominal: bool
+) -> float:
+    """The stamps contradict the file's rate. They win if the caller agrees, or it is nominal."""
+    common = rates.nearest_common(measured.sfreq)
+    told = [draft.hints.sfreq]
+    if nominal:
+        told += draft.device.rates if draft.device else ()
+        is_even = timeline.clock.is_exact and rates.exact_rate(measured.sfreq) == common
+        if is_even or measured.sfreq > declared:  # lost samples only lower the measure
+            told.append(common)
+    rate = next((rate for rate in told if rate and rates.matches(measured, rate)), None)
+    if rate is None or draft.hints.sfreq not in (None, rate):
+        return declared
+    draft.notes.warn(
+        f"The file states {declared:g} Hz, but its timestamps show {rate:g} Hz, which was used."
+    )
+    return rate
+
+
 def _inferred_rate(draft: Draft, timeline: Timeline, measured: Measured) -> float:
     device, is_exact = draft.device, timeline.clock.is_exact
     if device:
         if rate := rates.device_rate(device, measured, timeline.is_lossy):
             draft.notes.assume(f"No rate is stated: the {device.title}'s {rate:g} Hz was assumed.")
             return rate
-        if not (is_exact and rates.is_common(rates.exact_rate(measured.sfreq))):
+        if not (
+            is_exact and rates.exact_rate(measured.sfreq) == rates.nearest_common(measured.sfreq)
+        ):
             raise UnreadableRecording(
                 f"The timestamps suggest {measured.sfreq:.4g} Hz, which is no rate of the "
                 f"{device.title}: many samples were lost, or the file was resampled. If so, give "
@@ -163,7 +197,7 @@ def _inferred_rate(draft: Draft, timeline: Timeline, measured: Measured) -> floa
     if is_exact:
         rate = rates.exact_rate(measured.sfreq)
     else:
-        rate = rates.arrival_rate(measured, timeline.measure_at, draft.notes)
+        rate = rates.arrival_rate(measured, timeline.arrivals(measured.sfreq), draft.notes)
     unit = TICKS[timeline.tick or 1.0]
     draft.notes.assume(f"No rate is stated: {rate:g} Hz was taken from the times in {unit}.")
     return rate

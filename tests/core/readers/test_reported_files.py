@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pytest
 
+from core.common.errors import UnreadableRecording
 from core.readers.reading import read_path
 from core.signal.recording import Hints
 
@@ -34,6 +35,24 @@ def test_each_has_the_expected_rate_channels_length_and_amplitude(reported):
         sd = pytest.approx(file["median_sd_uv"], rel=0.01)
         assert found == (file["sfreq"], file["channels"], file["seconds"], sd), file["path"]
         assert bool(read.breaks) == ("dropouts" in file["kind"]), file["path"]
+
+
+def test_the_second_set_reads_as_expected_and_warns_only_of_a_rate(real_data):
+    if not (folder := real_data / "reported-2").is_dir():
+        pytest.skip("the real data has no reported-2/ folder")
+    for file in json.loads((folder / "expected.json").read_text())["files"]:
+        path, hints = folder / file["path"], hints_of(file["flags"])
+        if file["expect"] == "refuse":
+            with pytest.raises(UnreadableRecording, match="column ID"):
+                read_path(path, hints)
+            continue
+        read = read_path(path, hints)
+        assert (read.sfreq, list(read.channels)) == (file["sfreq"], file["channels"]), path.name
+        assert read.seconds == pytest.approx(file["seconds"], abs=0.001), path.name
+        if "rms_uv" in file:
+            size = np.sqrt(read.samples.var(axis=1).mean())
+            assert size == pytest.approx(file["rms_uv"], rel=0.01), path.name
+        assert all("Hz" in warning for warning in read.warnings), path.name
 
 
 def test_long_dropouts_lose_the_time_that_the_clock_shows(reported):

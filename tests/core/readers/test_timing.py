@@ -1,14 +1,17 @@
 """Simulated stamps and counters, in the manners of real headsets."""
 
 import io
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from benchmarks.lost_packets import arrival_times, outcome
 from core.common.errors import UnreadableRecording
 from core.readers.reading import read_recording
 from core.readers.timing.timeline import find_gaps
 from core.signal.recording import Hints
+from tests.lab_files import xdf_parts
 
 EPOCH = 1.7e9
 
@@ -117,3 +120,58 @@ def test_a_rate_that_jitter_leaves_in_some_doubt_is_a_warning():
     recording = read(np.maximum.accumulate((packet + 1) * 30 / 250 + delays))
     assert recording.sfreq == 250
     assert "could also be of 256 Hz" in recording.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("sfreq", "packet", "loss"),
+    [(256, 12, 0.023), (128, 4, 0.023), (512, 25, 0.03), (250, 12, 0.01)],
+)
+def test_lost_packets_do_not_pass_for_a_lower_rate(sfreq, packet, loss):
+    rng = np.random.default_rng(0)
+    for _ in range(8):
+        assert outcome(arrival_times(sfreq, packet, loss, 0.005, 10, rng), sfreq).startswith(
+            "right"
+        )
+
+
+def test_evenly_spread_losses_that_leave_just_250_a_second_are_breaks_at_256():
+    stamps = packets(12 * 258, 256, np.random.default_rng(0)).reshape(-1, 12)
+    recording = read(np.delete(stamps, slice(20, None, 43), axis=0).ravel())
+    assert recording.sfreq == 256
+    assert recording.breaks and set(recording.breaks) <= set(range(240, 3000, 42 * 12))
+
+
+@pytest.mark.parametrize(("packet", "jitter"), [(12, 0.03), (1, 0.005)])
+def test_losses_that_jitter_hides_are_not_silent(packet, jitter):
+    rng = np.random.default_rng(0)
+    for _ in range(8):
+        assert "silent" not in outcome(arrival_times(256, packet, 0.023, jitter, 20, rng), 256)
+
+
+class TestWrongNominalRate:
+    """An XDF stream of 125 Hz, whose outlet says otherwise."""
+
+    TRUE = 1000 + np.arange(1500) / 125
+
+    def read(self, noise, nominal, stamps, **hints):
+        written = replace(noise(sfreq=125, seconds=12), sfreq=nominal)
+        return read_recording(xdf_parts(written, stamps=stamps), Hints(**hints))
+
+    @pytest.mark.parametrize("hints", [{}, {"sfreq": 125}])
+    @pytest.mark.parametrize("nominal", [10, 100, 128, 250, 1000])
+    @pytest.mark.parametrize("pushed", [1, 25])
+    def test_even_stamps_overrule_it(self, noise, nominal, pushed, hints):
+        within = np.arange(1500) % pushed
+        stamps = self.TRUE - within / 125 + within / nominal
+        recording = self.read(noise, nominal, stamps, **hints)
+        assert (recording.sfreq, recording.breaks) == (125, ())
+        [warning] = recording.warnings
+        assert f"states {nominal} Hz" in warning
+
+    def test_slower_uneven_stamps_may_be_losses_so_they_need_the_caller(self, noise):
+        stamps = packets(1500, 125, np.random.default_rng(0))
+        assert self.read(noise, 250, stamps).sfreq == 250
+        assert self.read(noise, 250, stamps, sfreq=125).sfreq == 125
+
+    def test_a_caller_whom_the_stamps_contradict_does_not_win(self, noise):
+        assert self.read(noise, 125, self.TRUE, sfreq=250).sfreq == 125

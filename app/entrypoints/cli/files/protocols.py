@@ -5,12 +5,10 @@ from pathlib import Path
 
 from app.entrypoints.cli.output import counted
 from core.common.errors import InvalidRequest
-from core.evaluation.protocol import Row, load_protocol, read_protocol
+from core.evaluation.protocol import Row, read_protocol
 from core.evaluation.protocol_split import Split, split_tables
 from core.readers.local.folders import Entry, Listing
 from eegauth.uploads import Hints
-
-open_protocol = load_protocol
 
 _OTHER_ROLES = {
     "enroll": "for `eegauth enroll`",
