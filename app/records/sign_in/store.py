@@ -1,6 +1,7 @@
 """Sign-ins into and out of the database, and what erasure and export need of them."""
 
 import time
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
@@ -8,10 +9,10 @@ import orjson
 from sqlalchemy import ColumnElement, delete, select
 from sqlalchemy.orm import Session
 
-from app.platform.vault.cipher import Cipher
+from app.platform.vault.cipher import Cipher, DamagedRow
 from app.platform.vault.vault import Vault
 from app.records.people.tables import Person
-from app.records.sign_in.tables import OidcClient, RecoveryCodes, SignIn, Stage
+from app.records.sign_in.tables import OidcClient, RecoveryCodes, SignIn, SigningKey, Stage
 
 MAX_WAITING = 10_000
 """Of one client's sign-ins that have no first factor yet: anyone can start those."""
@@ -88,6 +89,20 @@ def exported(session: Session, vault: Vault, person: Person) -> dict[str, Any]:
             )
         ],
     }
+
+
+def damaged_rows(session: Session, vault: Vault) -> Iterator[str]:
+    """The clients and signing keys that do not decrypt, each with its remedy."""
+    for client in session.scalars(select(OidcClient)):
+        try:
+            vault.cipher(client).open(client.upstream_secret, client.secret_row)
+        except DamagedRow:
+            yield f"oidc_clients/{client.id} (set its upstream again)"
+    for key in session.scalars(select(SigningKey)):
+        try:
+            vault.cipher(key).open(key.private_pem, key.key_row)
+        except DamagedRow:
+            yield f"signing_keys/{key.id} (rotate the signing keys, with revoke_old)"
 
 
 def _of_person(gallery: str, name: str) -> ColumnElement[bool]:

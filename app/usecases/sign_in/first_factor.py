@@ -64,7 +64,8 @@ def _note_age(visit: Visit, token: Json) -> None:
     if token["iat"] < began - upstream.CLOCK_SKEW_SECONDS:
         raise upstream.refused(token["iss"], "its ID token is older than this sign-in")
     age_at_start = float("inf")
-    if isinstance(auth_time := token.get("auth_time"), int | float):
+    auth_time = token.get("auth_time")
+    if isinstance(auth_time, int | float) and 0 < auth_time <= token["iat"] + _ROUNDING_SECONDS:
         details.auth_time = int(auth_time)
         # Each difference is taken on one clock, so the two need not agree.
         age_at_start = (token["iat"] - auth_time) - (time.time() - began) - _ROUNDING_SECONDS

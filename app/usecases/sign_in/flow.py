@@ -51,6 +51,8 @@ def begin(visit: Visit) -> Step:
 def resume(visit: Visit) -> Step:
     """The browser is back from the capture page. What the captures say counts, and nothing else."""
     _require_first_factor(visit)
+    if visit.sign_in.stage == Stage.CODE_ISSUED:
+        return _with_code(visit)
     captures = headset.captures_of(visit)
     statuses = [capture.status for capture in captures]
     if visit.sign_in.stage == Stage.LAST_PAGE:
@@ -72,6 +74,8 @@ def choose(visit: Visit, form: dict[str, str]) -> Step:
     if not same(form.get("token", ""), visit.form_token):
         raise Forbidden("This form is not of this sign-in. Go back, and reload the page.")
     match form.get("choice"), visit.sign_in.stage:
+        case _, Stage.CODE_ISSUED:
+            return _with_code(visit)
         case "cancel", _:
             headset.end_open(visit)
             return visit.abandon(error="access_denied", error_description="Sign-in was cancelled.")
@@ -170,11 +174,12 @@ def _finish(visit: Visit, proof: str | None = None) -> Step:
     if proof is None and visit.client.mode == Mode.REQUIRED:
         return Redirect(visit.url)
     headset.end_open(visit)
-    captures, code, lessons = headset.captures_of(visit), new_secret(), []
+    captures, lessons = headset.captures_of(visit), []
     with visit.changing() as (session, sign_in, person):
         sign_in.acr = acr = _acr(session.get_one(OidcClient, visit.client.id), proof)
         sign_in.stage, sign_in.proof = Stage.CODE_ISSUED.value, proof and str(proof)
-        sign_in.code_digest, sign_in.expires_at = sha256(code), time.time() + CODE_SECONDS
+        sign_in.code_digest = sha256(derived(visit.cookie, "code"))
+        sign_in.expires_at = time.time() + CODE_SECONDS
         visit.details.codes_seed = None
         # The headset takes time, which the application must not hold against `max_age`.
         if visit.details.first_factor_is_fresh:
@@ -192,6 +197,12 @@ def _finish(visit: Visit, proof: str | None = None) -> Step:
             target=visit.client.id,
         )
     headset.confirm(visit, captures, lessons)
+    return _with_code(visit)
+
+
+def _with_code(visit: Visit) -> Redirect:
+    """The same code each time: of a double click's two answers, the browser follows the second."""
+    code = derived(visit.cookie, "code")
     return Redirect(back_to_application(visit.details, code=code), ends=True)
 
 

@@ -8,11 +8,10 @@ from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from app.platform.db.engine import UNREACHABLE
-from app.platform.errors import Locked
+from app.platform.errors import Locked, Unauthenticated
 from app.platform.logs import log
 from app.records.audit import trail as audit
 from app.records.audit.tables import AuditEntry
-from app.records.captures import store as capture_store
 from app.records.captures.tables import OPEN, Capture, Purpose, Status
 from app.records.galleries.queries import get_gallery
 from app.records.models.figures import active_judgement
@@ -20,7 +19,7 @@ from app.records.people import lockout
 from app.records.people.queries import find_person, remaining_seconds
 from app.records.people.tables import Person
 from app.records.sign_in.tables import Mode, RecoveryCodes
-from app.usecases.captures import confirming, expiry, opening
+from app.usecases.captures import confirming, ending, expiry, opening
 from app.usecases.captures.outcome import is_confirmable
 from app.usecases.captures.schemas import CaptureRequest
 from app.usecases.context import Context
@@ -142,7 +141,7 @@ def end_open(visit: Visit) -> None:
 
 
 def _has_ever_enrolled(session: Session, person: Person) -> bool:
-    """Also if their signal is since damaged, partly deleted, or less than the gallery now asks."""
+    """Also if their signal is since damaged or partly deleted."""
     has_had_codes = session.get(RecoveryCodes, person.id) is not None
     return bool(person.enrollment_seconds or person.damaged or has_had_codes)
 
@@ -160,10 +159,8 @@ def _surplus(visit: Visit) -> list[str]:
 
 def _end(ctx: Context, capture_ids: list[str]) -> None:
     for capture_id in capture_ids:
-        while (capture := expiry.current(ctx, capture_id)) and capture.is_open:
-            with suppress(capture_store.VersionConflict), ctx.db.write(synced=False) as session:
-                capture_store.hold(session, capture)
-                expiry.expire(session, capture)
+        with suppress(Unauthenticated):  # it has expired, or was erased
+            ending.stop(ctx, capture_id)
 
 
 def _warn(message: str, visit: Visit, error: Exception) -> None:

@@ -16,8 +16,6 @@ from app.usecases.sign_in.addresses import page_url
 from app.usecases.sign_in.protocol import back_to_application, derived, same, sha256
 from app.usecases.sign_in.recovery import lock_named
 
-_OPEN_STAGES = (Stage.FIRST_FACTOR, Stage.SECOND_FACTOR, Stage.LAST_PAGE)
-
 
 class Superseded(Conflict):
     """Another request of the same browser has moved the sign-in on, as a double click does."""
@@ -79,7 +77,7 @@ def load(ctx: Context, sign_in_id: str, cookie: str) -> Visit:
     with ctx.db.read() as session:
         sign_in = store.find(session, SignIn.id == sign_in_id) if sign_in_id.isalnum() else None
         client = session.get(OidcClient, sign_in.client_id) if sign_in else None
-    if sign_in is None or client is None or sign_in.stage not in _OPEN_STAGES:
+    if sign_in is None or client is None or sign_in.stage == Stage.TOKEN_ISSUED:
         raise ended()
     if not same(sign_in.browser_digest, sha256(cookie)):
         raise Forbidden(
