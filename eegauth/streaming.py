@@ -2,7 +2,9 @@
 
 import math
 import re
+import time
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, Self
 from urllib.parse import unquote
 
@@ -13,6 +15,9 @@ from .transport import Transport, json_of, segment, server_url
 
 _TOKEN = re.compile(r"[\w-]+\.[\w.~=-]+", re.ASCII)
 _PAGE = re.compile(r"(https?://.+?)/capture/?(?:\?.*)?", re.IGNORECASE)
+_RECONNECT_SECONDS = 2.0
+_PASSING_CODES = ("unreachable", "no_answer")
+_RECONNECTING = "The connection to the server is lost. Trying again."
 
 
 class CaptureStream:
@@ -28,6 +33,8 @@ class CaptureStream:
         server, token = _parse(capture)
         self.id = token.partition(".")[0]
         self._offset: int | None = None
+        self._last: CaptureProgress | None = None
+        self._offline_until = 0.0
         self._route = f"/v1/captures/{segment(self.id)}"
         self._transport = Transport(server_url(url or server), token, timeout, retries)
 
@@ -57,6 +64,9 @@ class CaptureStream:
         """Send about a second of signal, channels by samples, until the answer is `finished`.
 
         `lost` is the number of samples that went missing since the last chunk.
+
+        Once a watch is under way, a server that cannot be reached is no error: signal is dropped
+        until it answers again, and meanwhile the `presence` is `away`.
         """
         rows = _rows(samples)
         if self._offset is None:
@@ -71,11 +81,37 @@ class CaptureStream:
             "offset": start,
             "samples": rows,
         }
-        response = self._transport.send(
-            "POST", f"{self._route}/signal", repeatable=True, json=chunk
-        )
+        progress = self._post(chunk)
         self._offset = start + len(rows[0])
+        return progress
+
+    def stop(self) -> CaptureProgress:
+        """End the capture, as the wearer may at any time. A watch's signal is deleted."""
+        response = self._transport.send("POST", f"{self._route}/stop", repeatable=True)
         return decode(CaptureProgress, json_of(response))
+
+    def _post(self, chunk: dict[str, Any]) -> CaptureProgress:
+        # Not trying for a moment lets the caller catch up with its headset.
+        if time.monotonic() >= self._offline_until:
+            try:
+                response = self._transport.send(
+                    "POST", f"{self._route}/signal", repeatable=True, json=chunk
+                )
+            except ClientError as error:
+                if not (self._last and self._last.watching and is_passing(error)):
+                    raise
+                self._offline_until = time.monotonic() + _RECONNECT_SECONDS
+            else:
+                self._last = decode(CaptureProgress, json_of(response))
+                return self._last
+        assert self._last is not None
+        return replace(self._last, presence="away", advice=_RECONNECTING)
+
+
+def is_passing(error: ClientError) -> bool:
+    """Whether the server may soon answer again."""
+    status = error.status or 0
+    return error.code in _PASSING_CODES or status == 429 or status >= 500
 
 
 def _parse(capture: str) -> tuple[str | None, str]:

@@ -66,7 +66,7 @@ def find(session: Session, ids: Collection[str]) -> dict[str, Capture]:
 def lock(session: Session, ids: Collection[str]) -> dict[str, int]:
     """Their versions. Of several, those that are locked are left out: that rules out deadlocks."""
     rows = session.connection().execute(_LOCK[len(ids) > 1], {"ids": list(ids)})
-    return {capture_id: version for capture_id, version in rows}
+    return dict(rows.tuples().all())
 
 
 def load(session: Session, ids: Sequence[str], kinds: Collection[Kind]) -> dict[str, list[Item]]:
