@@ -1,6 +1,7 @@
 """Uses an installed eegauth from inside a project that has its own `app` and `core`.
 
-Run it with the Python of that installation, from anywhere but the checkout. Dask must be there.
+Run it with the Python of that installation. Dask, pyRiemann and pip must be there. With
+`--library-only` it starts no server, and suits an editable install of the checkout too.
 """
 
 import os
@@ -9,11 +10,13 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import ExitStack
+from collections.abc import Iterator
+from contextlib import ExitStack, chdir, contextmanager
 from importlib.metadata import files
 from pathlib import Path
 
 BIN = Path(sys.executable).parent
+EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
 KEY = "admin-key-of-the-host-project"
 CLIENT = """
 import sys
@@ -34,6 +37,36 @@ for person in range(6):
     drifting = random.normal(size=(4, 40 * 160)).cumsum(axis=1)
     simulated = random.uniform(1, 4, (4, 4)) @ drifting + 2 * drifting
     client.enroll(f"sim-{person}", simulated, sfreq=160, channel_names="C3,C4,O1,O2", unit="uV")
+"""
+LIBRARY = """
+import sys
+import h5py
+import numpy as np
+from sklearn.model_selection import GridSearchCV, LeaveOneGroupOut
+
+path = list(sys.path)
+from eegauth import Recognizer, read, simulate
+
+# MATLAB files are parsed in a process of their own, which must find our `core` and not the host's.
+with h5py.File("take.mat", "w", userblock_size=512) as file:
+    file["data"] = simulate(0, 5).get_data(units="uV").T
+with open("take.mat", "r+b") as file:
+    file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\\x00\\x02IM")
+assert read("take.mat", sfreq=160, unit="uV").get_data().shape == (8, 800)
+
+people, days = np.tile(range(6), 2), np.repeat([0, 1], 6)
+recordings = [simulate(person, 12, day=day) for person, day in zip(people, days)]
+grid = {"features": ["filterbank", "band-power"]}
+search = GridSearchCV(Recognizer(), grid, cv=LeaveOneGroupOut(), n_jobs=2, error_score="raise")
+search.fit(recordings, people, groups=days, sessions=days)
+assert search.best_score_ == 1
+Recognizer("cosine", "band-power", n_jobs=2).fit(recordings, people).save("lab.eegauth")
+assert Recognizer.load("lab.eegauth").predict(simulate(3, 5, take=1)) == [3]
+
+assert sys.path == path and not {"app", "core", "migrations"} & set(sys.modules)
+from core.main import OWNER
+
+assert OWNER == "host"
 """
 
 
@@ -78,7 +111,7 @@ def train_on_dask_with_two_workers(home: Path) -> None:
             stack.callback(process.terminate)
         wait_for_port(port)
         run(sys.executable, "-c", TRAIN)
-        run(BIN / "eegauth", "retrain")
+        run(BIN / "eegauth", "retrain", "--method=cosine", "--features=band-power")
 
 
 def wait_for_port(port: int) -> None:
@@ -93,21 +126,34 @@ def wait_for_port(port: int) -> None:
             time.sleep(0.2)
 
 
-def main() -> None:
-    tops = {file.parts[0] for file in files("eegauth") or ()}
-    names = {top for top in tops if top != ".." and not top.endswith(".dist-info")}
-    assert names == {"eegauth"}, names
-    os.environ["PYTHONPATH"] = "."
-    for as_packages in (False, True):
-        with tempfile.TemporaryDirectory() as project:
-            os.chdir(project)
-            lay_out_project(Path(project), as_packages)
-            run(sys.executable, "-c", CLIENT)
-            run(BIN / "eegauth", "demo")
-            if as_packages:
-                train_on_dask_with_two_workers(Path(project) / "home")
-            os.chdir(BIN)
+@contextmanager
+def host_project(as_packages: bool) -> Iterator[Path]:
+    with tempfile.TemporaryDirectory() as project, chdir(project):
+        lay_out_project(Path(project), as_packages)
+        yield Path(project)
+
+
+def main(library_only: bool) -> None:
+    with tempfile.TemporaryDirectory() as plugins:
+        run(sys.executable, "-m", "pip", "install", "--target", plugins, EXAMPLES / "plugin")
+        os.environ.update(PYTHONPATH=os.pathsep.join([".", plugins]), MPLBACKEND="agg")
+        with host_project(as_packages=True):
+            run(sys.executable, "-c", LIBRARY)
+        if library_only:
+            return
+        tops = {file.parts[0] for file in files("eegauth") or ()}
+        names = {top for top in tops if top != ".." and not top.endswith(".dist-info")}
+        assert names == {"eegauth"}, names
+        for as_packages in (False, True):
+            with host_project(as_packages) as project:
+                run(sys.executable, "-c", CLIENT)
+                run(BIN / "eegauth", "demo")
+                if as_packages:
+                    train_on_dask_with_two_workers(project / "home")
+                else:
+                    for example in sorted(EXAMPLES.glob("[a-z]*.py")):
+                        run(sys.executable, example)
 
 
 if __name__ == "__main__":
-    main()
+    main(library_only="--library-only" in sys.argv)

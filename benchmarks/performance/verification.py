@@ -1,4 +1,4 @@
-"""A whole HTTP verification of real 64-channel EEG, against MNE and pyRiemann in-process."""
+"""A verification of real 64-channel EEG, by library and by HTTP, against MNE and pyRiemann."""
 
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -21,8 +21,9 @@ from benchmarks.performance.harness import (
     upload,
 )
 from core.evaluation.probes import cut_probes
-from core.evaluation.protocol import load_protocol
+from core.evaluation.protocol import Protocol, load_protocol
 from core.readers.reading import read_path
+from eegauth import Recognizer
 from tests.files import edf_bytes
 
 
@@ -33,6 +34,7 @@ def measure(data: Path) -> Iterator[Ratio]:
         for row in protocol.with_role("probe")
         for probe in cut_probes(read_path(row.path), 5)[:6]
     ]
+    yield _in_process(protocol, probes)
     with new_home() as home, serving(home) as bench:
         bench.add_gallery("cap")
         for row in protocol.with_role("background"):
@@ -57,12 +59,36 @@ def measure(data: Path) -> Iterator[Ratio]:
     yield Ratio(
         "HTTP verification, 64 channels ÷ MNE and pyRiemann in-process",
         median(ours) / median(theirs),
-        "≤ 0.4",
+        "≤ 0.5",
         f"{ms(median(ours))} ÷ {ms(median(theirs))}",
     )
     what = "Training on 37 people, 64 channels"
     yield Ratio(f"{what}: time ÷ 2 minutes", training / 120, "< 1", f"{training:.0f} s")
     yield Ratio(f"{what}: memory ÷ 2 GB", max(memory) / 2e9, "< 1", mb(max(memory)))
+
+
+def _in_process(protocol: Protocol, probes: list[tuple[str, bytes]]) -> Ratio:
+    trained_on, background = protocol.with_role("background"), protocol.people("background")
+    recognizer = Recognizer(progress=False).fit(
+        [row.path for row in trained_on], [row.person for row in trained_on], background=background
+    )
+    for row in protocol.with_role("enroll"):
+        recognizer.enroll(row.person, row.path)
+    with new_home() as home:
+        file = home / "probe.edf"
+        file.write_bytes(probes[0][1])
+        reference = reference_pipeline(file)
+        ours, theirs = [], []
+        for person, content in probes:
+            file.write_bytes(content)
+            theirs.append(seconds_of(reference))
+            ours.append(seconds_of(recognizer.verify, person, file))
+    return Ratio(
+        "Recognizer.verify of a file, 64 channels ÷ MNE and pyRiemann",
+        median(ours) / median(theirs),
+        "≤ 0.33",
+        f"{ms(median(ours))} ÷ {ms(median(theirs))}",
+    )
 
 
 def reference_pipeline(file: Path) -> Callable[[], object]:

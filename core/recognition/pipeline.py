@@ -9,10 +9,6 @@ from ..common.errors import InvalidRequest
 from ..common.parameters import Value, configure, former_values, values_of
 from ..features.base import FeatureSet
 from ..methods.base import Method
-from ..signal.clean_signal import CleanSignal
-from ..signal.cleaning import MIN_PROBE_SECONDS, clean
-from ..signal.quality import Quality
-from ..signal.recording import Recording
 from . import plugins
 from .catalogue import FEATURE_SETS, METHODS
 
@@ -71,11 +67,6 @@ class Pipeline:
     @property
     def served(self) -> bool:
         return self.scoring_method.served
-
-    def prepare(
-        self, recording: Recording, min_seconds: float = MIN_PROBE_SECONDS
-    ) -> tuple[CleanSignal, Quality]:
-        return clean(recording, self.channels, min_seconds)
 
     def to_json(self) -> dict[str, Any]:
         """Holds every parameter, so that a change of defaults cannot alter a stored model."""

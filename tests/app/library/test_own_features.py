@@ -14,7 +14,7 @@ from sklearn.pipeline import make_pipeline, make_union
 from sklearn.preprocessing import FunctionTransformer, StandardScaler
 from sklearn.random_projection import SparseRandomProjection
 
-from eegauth import InvalidRequest, Recognizer, evaluate, simulate
+from eegauth import EegAuthWarning, InvalidRequest, Recognizer, evaluate, simulate
 from eegauth.plugins import FeatureSet, ranged
 
 CHANNELS = "C3,C4,O1,O2"
@@ -70,7 +70,7 @@ def test_a_transformer_is_fitted_on_the_background_alone():
     assert max(amplitudes) < 1e6 * min(loud(n, 0).get_data().std() for n in (6, 7)) / 2
 
 
-def test_a_feature_set_of_ones_own_has_parameters():
+def test_a_feature_set_of_ones_own_has_parameters_and_a_poor_one_a_warning():
     @dataclass(frozen=True)
     class LogPower(FeatureSet):
         samples: int = ranged(160, 10, 480)
@@ -81,7 +81,9 @@ def test_a_feature_set_of_ones_own_has_parameters():
             starts = range(0, joined.shape[1] - self.samples + 1, self.samples)
             return np.log([joined[:, at : at + self.samples].var(axis=1) for at in starts])
 
-    assert fit(LogPower, params={"samples": 80}).decision_function(simulate(0, 5)).shape == (1, 6)
+    with pytest.warns(EegAuthWarning, match="cannot guard a login"):
+        recognizer = fit(LogPower, params={"samples": 80})
+    assert recognizer.decision_function(simulate(0, 5)).shape == (1, 6)
 
 
 @pytest.mark.parametrize(

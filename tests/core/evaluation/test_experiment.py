@@ -14,6 +14,7 @@ from core.readers.reading import read_path
 from core.recognition.pipeline import Pipeline
 from core.recognition.training import train
 from core.recognition.validation import Take
+from core.signal.cleaning import clean
 from core.signal.simulation import simulate
 from tests.protocols import CHANNELS, simulated, simulated_rows, write_protocol
 
@@ -51,13 +52,13 @@ def evaluation(experiment, model):
 
 def test_a_score_is_what_the_model_gives_that_probe_sent_alone(folder, evaluation):
     def cleaned(name):
-        return PIPELINE.prepare(read_path(folder / name))[0]
+        return clean(read_path(folder / name), PIPELINE.channels)[0]
 
     people = {f"sim-{n}": [Take(cleaned(f"{n}.edf"), "a")] for n in range(100, 106)}
     model = train(PIPELINE, people, max_far=0.05)
     compare = model.against({"sim-2": model.enroll("sim-2", [cleaned("2-enroll.edf")])})
     whole = read_path(folder / "1-probe.edf")
-    probe = PIPELINE.prepare(replace(whole, samples=whole.samples[:, 800:1600]))[0]
+    probe = clean(replace(whole, samples=whole.samples[:, 800:1600]), PIPELINE.channels)[0]
 
     scores = evaluation.scores
     assert scores.matrix.shape == (9, 3)

@@ -11,6 +11,7 @@ from core.readers.reading import read_path, read_recording
 from core.recognition.pipeline import Pipeline
 from core.recognition.training import train
 from core.recognition.validation import Take
+from core.signal.cleaning import clean
 from core.signal.simulation import simulate
 from tests.lab_files import WRITERS
 
@@ -61,7 +62,7 @@ def claim(request):
     pipeline = Pipeline(recording_of(0, 0).channels)
 
     def prepared(person, take):
-        return pipeline.prepare(recording_of(person, take))[0]
+        return clean(recording_of(person, take), pipeline.channels)[0]
 
     model = train(
         pipeline, {f"p{p}": [Take(prepared(p, t), None) for t in (0, 1)] for p in range(9)}
@@ -69,7 +70,7 @@ def claim(request):
     compare = model.against({"claimed": model.enroll("claimed", [prepared(GENUINE, 0)])})
 
     def score(recording):
-        return float(compare(model.frames(pipeline.prepare(recording)[0]))[0])
+        return float(compare(model.frames(clean(recording, pipeline.channels)[0]))[0])
 
     later = (recording_of(person, 1) for person in (GENUINE, IMPOSTOR))
     probes = [replace(recording, samples=recording.samples[:, :800]) for recording in later]

@@ -38,7 +38,11 @@ def test_a_stored_model_recognises_simulated_people_from_three_seconds(method, f
     people = {f"sim-{i}": [Take(signal(i, 30, 0))] for i in range(6)}
     trained = train(ComparedPipeline(CHANNELS, method, features), people)
     cohort = {name: unpack(pack(arrays)) for name, arrays in trained.cohort.items()}
-    model = Model.restore(unpack(pack(trained.shared_arrays())), cohort, ComparedPipeline)
+    model = Model.restore(
+        unpack(pack(trained.shared_arrays())),
+        cohort,
+        ComparedPipeline.from_json(trained.pipeline.to_json()),
+    )
     compare = model.against(
         {name: unpack(pack(model.enroll(name, [take.signal]))) for name, (take,) in people.items()}
     )
