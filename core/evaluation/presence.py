@@ -160,9 +160,13 @@ def measure_presence(
     )
 
 
-def describe(result: dict[str, Any]) -> list[tuple[str, str]]:
-    """The rows of a table, from a result's JSON."""
+def table_rows(summaries: Sequence[dict[str, Any]]) -> list[list[str]]:
+    """With a column for each summary's `presence`."""
+    columns = [_in_words(summary["presence"]) for summary in summaries]
+    return [[label, *(column[label] for column in columns)] for label in columns[0]]
 
+
+def _in_words(result: dict[str, Any]) -> dict[str, str]:
     def joins(key: str) -> str:
         if (found := result[key]) is None:
             return "no such recordings"
@@ -172,14 +176,14 @@ def describe(result: dict[str, Any]) -> list[tuple[str, str]]:
         return share if median is None else f"{share}; median {median:.0f} s"
 
     alarms = f"{result['false_alarms']} in {result['hours']:.1f} h"
-    return [
-        ("False alarms", f"{result['false_alarms_per_hour']:.2f} an hour ({alarms})"),
-        ("The wearer is present", f"{result['present_share']:.1%} of the time"),
-        ("Noticed in 30 s: swaps with lost contact", joins("swaps_with_lost_contact")),
-        ("Noticed in 30 s: clean splices", joins("clean_swaps")),
-        ("Taken for another: the same person, back", joins("same_person_back")),
-        ("Taken for another: their next session", joins("same_person_in_another_session")),
-    ]
+    return {
+        "False alarms an hour": f"{result['false_alarms_per_hour']:.2f} ({alarms})",
+        "The wearer is present": f"{result['present_share']:.1%} of the time",
+        "Swaps noticed in 30 s, contact lost": joins("swaps_with_lost_contact"),
+        "Swaps noticed in 30 s, clean splice": joins("clean_swaps"),
+        "Same person back, taken for another": joins("same_person_back"),
+        "The same, from another session": joins("same_person_in_another_session"),
+    }
 
 
 def _sittings(corpus: Corpus) -> list[_Sitting]:
