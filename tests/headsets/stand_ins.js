@@ -1,9 +1,9 @@
-// Stand-ins for Web Bluetooth with a Muse, and Web Serial with a Cyton. They are as strict as the
+// Stand-ins for Web Bluetooth with a Muse or a Muse S Athena, and Web Serial with a Cyton. They are as strict as the
 // real ones about order and locks, and send the packets that a test gives to `standIn.play`.
 
 (() => {
   const standIn = { commands: [], isStreaming: false, isOpen: false, greeting: "" };
-  window.standIn = standIn;
+  window.standIn = standIn; // while `isAway` is set, a headset cannot be opened again
   const refuse = (name) => Promise.reject(new DOMException("Refused by the stand-in.", name));
   const bytesOf = (base64) => Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0));
   const choose = (device) => {
@@ -24,26 +24,31 @@
   window.clearTimeout = (id) => held.delete(id) || clearTimer(id);
   standIn.letTimePass = () => [...held].forEach(([id, act]) => held.delete(id) && act());
 
-  function muse() {
+  function muse(isAthena) {
     const device = new EventTarget();
     const characteristics = new Map();
-    for (const number of [1, 3, 4, 5, 6]) {
+    for (const number of isAthena ? ["01", "13", "14"] : ["01", "03", "04", "05", "06"]) {
       const characteristic = new EventTarget();
       characteristic.startNotifications = async () => (characteristic.notifies = true);
-      characteristics.set(`273e000${number}-4c4d-454d-96be-f03bac821358`, characteristic);
+      characteristics.set(`273e00${number}-4c4d-454d-96be-f03bac821358`, characteristic);
     }
-    const [control, ...electrodes] = characteristics.values();
+    const [control, ...sources] = characteristics.values();
     control.writeValue = async (bytes) => {
       const text = new TextDecoder().decode(bytes.slice(1));
       if (bytes[0] !== text.length || !text.endsWith("\n")) return;
       standIn.commands.push(text.trim());
-      standIn.isStreaming = text === "d\n";
+      if (text === "h\n") standIn.isStreaming = false;
+      const starts = standIn.commands.filter((sent) => sent === "dc001").length;
+      if (isAthena ? text === "dc001\n" && starts % 2 === 0 : text === "d\n") {
+        standIn.isStreaming = true;
+      }
     };
     const service = {
       getCharacteristic: async (id) => characteristics.get(id) ?? refuse("NotFoundError"),
     };
     device.gatt = {
       async connect() {
+        if (standIn.isAway) return refuse("NetworkError");
         standIn.isOpen = true;
         return device.gatt;
       },
@@ -54,13 +59,14 @@
       },
     };
     standIn.unplug = device.gatt.disconnect;
-    // Each packet comes after a byte that names its electrode.
+    // Each packet comes after a byte that names its characteristic. An Athena's starts with its length.
     standIn.play = (base64) => {
       const bytes = bytesOf(base64);
-      for (let at = 0; at < bytes.length; at += 21) {
-        const electrode = electrodes[bytes[at]];
-        electrode.value = new DataView(bytes.buffer, at + 1, 20);
-        if (electrode.notifies) electrode.dispatchEvent(new Event("characteristicvaluechanged"));
+      for (let at = 0; at < bytes.length; ) {
+        const [source, length] = [sources[bytes[at]], isAthena ? bytes[at + 1] : 20];
+        source.value = new DataView(bytes.buffer, at + 1, length);
+        if (source.notifies) source.dispatchEvent(new Event("characteristicvaluechanged"));
+        at += 1 + length;
       }
     };
     return { requestDevice: () => choose(device) };
@@ -99,12 +105,12 @@
       const bytes = bytesOf(base64);
       for (let at = 0; at < bytes.length; at += 500) source.enqueue(bytes.slice(at, at + 500));
     };
-    return { requestPort: () => choose(port) };
+    return { requestPort: () => choose(port), getPorts: async () => (standIn.isAway ? [] : [port]) };
   }
 
   standIn.install = (kind) => {
     const offer = (name, value) => Object.defineProperty(navigator, name, { value });
-    offer("bluetooth", kind === "muse" ? muse() : undefined);
+    offer("bluetooth", ["muse", "athena"].includes(kind) ? muse(kind === "athena") : undefined);
     offer("serial", kind === "cyton" ? cyton() : undefined);
   };
 })();

@@ -70,6 +70,8 @@ class LslStream(Headset):
             raise UnreadableRecording(
                 f"The stream {self._name!r} runs at {sfreq:g} Hz, so it is not raw EEG."
             )
+        if self.hints.sfreq not in (None, sfreq):
+            self._warn([f"The stream states {sfreq:g} Hz, so --sfreq was not used."])
         return float(sfreq)
 
 

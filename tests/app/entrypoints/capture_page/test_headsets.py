@@ -9,10 +9,13 @@ import pytest
 from core.readers.reading import read_path
 from core.signal.simulation import simulate
 from tests.headsets import (
+    ATHENA_STEP,
     CYTON_STEP,
     MUSE_CHANNELS,
     MUSE_STEP,
     Headset,
+    Sent,
+    athena_packets,
     cyton_packets,
     muse_packets,
 )
@@ -27,36 +30,13 @@ def recorded(path, channels, sfreq):
     return simulate(0, 4, channels=channels, sfreq=sfreq).samples
 
 
-class Sent:
-    """The chunks that the service acknowledged."""
-
-    def __init__(self, tab):
-        self.page = tab.page
-        self.chunks = []
-        tab.page.on("response", self._note)
-
-    def _note(self, response):
-        if response.url.endswith("/signal") and response.ok:
-            self.chunks.append(response.request.post_data_json)
-
-    def samples(self, length):
-        """Waits for this many, and gives them with NaN in the gaps."""
-        while not any(c["offset"] + len(c["samples"][0]) >= length for c in self.chunks):
-            self.page.wait_for_event("response", lambda response: response.url.endswith("/signal"))
-        samples = np.full((len(self.chunks[0]["samples"]), 2 * length), np.nan)
-        for chunk in self.chunks:
-            start = chunk["offset"]
-            samples[:, start : start + len(chunk["samples"][0])] = chunk["samples"]
-        return samples[:, :length]
-
-
 @pytest.fixture
 def connect(tab, empty_gallery):
     def connect(kind, **options):
         headset = Headset(tab.page, kind, **options)
         tab.page.goto(empty_gallery.create_capture("wearer", "enroll").url)
         tab.press("I agree")
-        tab.choose_headset(kind)
+        tab.choose_headset(kind.replace("athena", "muse"))
         return headset, Sent(tab)
 
     return connect
@@ -94,11 +74,27 @@ def test_cyton_packets_survive_lost_cut_and_repeated_ones_and_an_overrun(connect
     assert (sent.chunks[0]["sfreq"], sent.chunks[0]["channel_names"]) == (250, CYTON_CHANNELS)
 
 
-def test_a_daisy_gives_sixteen_channels_at_half_the_rate(connect):
+@pytest.mark.parametrize("inputs", [4, 8])
+def test_an_athenas_eeg_is_taken_from_among_its_other_sensors(connect, inputs):
+    signal = simulate(0, 3, channels=MUSE_CHANNELS, sfreq=256).samples
+    packets = athena_packets(signal, first=250, inputs=inputs)
+    del packets[20]
+    length = 3 * 16 // inputs
+    signal[:, 20 * length : 21 * length] = np.nan
+
+    headset, sent = connect("athena")
+    headset.play(packets)
+    np.testing.assert_allclose(sent.samples(768), signal, atol=0.51 * ATHENA_STEP)
+    assert (sent.chunks[0]["sfreq"], *sent.chunks[0]["channel_names"]) == (256, *MUSE_CHANNELS)
+
+
+@pytest.mark.parametrize("legacy", [False, True])
+def test_a_daisy_gives_sixteen_channels_at_half_the_rate(connect, empty_gallery, legacy):
+    empty_gallery.change_gallery(empty_gallery._gallery, legacy_daisy_pairing=legacy)
     signal = simulate(0, 2, channels=[f"site {n}" for n in range(16)], sfreq=125).samples
-    invalid_first = cyton_packets(np.full((8, 1), 1e5))
-    packets = invalid_first + cyton_packets(signal, first=1)
-    del packets[1 + 2 * 130]
+    first = 1 if legacy else 2
+    packets = cyton_packets(np.full((8, first), 1e5)) + cyton_packets(signal, first=first)
+    del packets[first + 2 * 130]
     signal[:, 130] = np.nan
 
     headset, sent = connect("cyton", daisy=True)

@@ -4,7 +4,7 @@ import { h, HEADSETS, icon } from "../shared.js";
 import { button, heading, stepScreen } from "./frame.js";
 
 export function connectScreen(brief, problem, { onChoose, onCancel }) {
-  const suitable = HEADSETS.filter((driver) => driver.suits(brief.channels));
+  const suitable = HEADSETS.filter((driver) => driver.suits(brief.channels, brief.wiring));
   const usable = suitable.filter((driver) => driver.isSupported());
   const cancel = button("Cancel", onCancel, "link");
   if (!usable.length) {

@@ -2,33 +2,36 @@
 //
 // A packet is 0xA0, an 8-bit counter, eight signed 24-bit values with the high byte first, six
 // auxiliary bytes, and one of 0xC0 to 0xCF. With a Daisy, odd packets hold the board's channels and
-// the even ones that follow hold the Daisy's.
+// even ones the Daisy's. A sample is an even packet and the odd one after it, as in BrainFlow and so
+// in OpenBCI's GUI. The legacy pairing takes the odd one before it, which is one sample earlier.
+
+import { unwrapper } from "./counter.js";
 
 const PACKET_BYTES = 33;
 const HEADER = 0xa0;
 const FOOTER = 0xc0;
 const PACKETS_A_SECOND = 250;
-const CYCLE = 256;
 const GAIN = 24; // after a reset
 const MICROVOLTS_A_COUNT = 4.5e6 / GAIN / (2 ** 23 - 1);
 
 /** Gives a function of the bytes as they come. `emit` gets `{sfreq, offset, values}`. */
-export function cytonDecoder(hasDaisy, emit) {
-  const numberOf = packetNumbers();
-  let board = null;
+export function cytonDecoder({ hasDaisy, legacyDaisyPairing }, emit) {
+  const numberOf = unwrapper();
+  let previous = null;
 
   return framer((packet) => {
-    const number = numberOf(packet[1]);
+    const number = numberOf(packet[1], PACKETS_A_SECOND);
     if (number === null) return;
     const values = microvolts(packet);
-    if (!hasDaisy) {
-      emit({ sfreq: PACKETS_A_SECOND, offset: number, values });
-    } else if (number % 2) {
-      board = { number, values };
-    } else if (board?.number === number - 1) {
-      const offset = number / 2 - 1;
-      emit({ sfreq: PACKETS_A_SECOND / 2, offset, values: [...board.values, ...values] });
+    if (!hasDaisy) return emit({ sfreq: PACKETS_A_SECOND, offset: number, values });
+    const isBoard = number % 2 === 1;
+    const endsPair = legacyDaisyPairing ? !isBoard : isBoard;
+    if (endsPair && previous?.number === number - 1) {
+      const pair = isBoard ? [values, previous.values] : [previous.values, values];
+      emit({ sfreq: PACKETS_A_SECOND / 2, offset: Math.floor(number / 2), values: pair.flat() });
     }
+    // The stream's first packet is not valid: each is a mean with the reading before.
+    previous = number === 0 ? null : { number, values };
   });
 }
 
@@ -50,26 +53,6 @@ function framer(onPacket) {
       }
     }
     rest = data.subarray(at);
-  };
-}
-
-/** Counts on where the counter wraps. A repeated packet gets null. */
-function packetNumbers() {
-  let last = null;
-  return (counter) => {
-    const time = performance.now();
-    let number = counter;
-    if (last) {
-      const step = (counter - last.number) & (CYCLE - 1);
-      if (step === 0) return null;
-      // Only the clock can tell how many whole cycles a dropout took. Without a jump in the
-      // counter, a pause means that the page was busy, and nothing was lost.
-      const due = ((time - last.time) / 1000) * PACKETS_A_SECOND;
-      const cycles = step === 1 ? 0 : Math.max(0, Math.round((due - step) / CYCLE));
-      number = last.number + step + cycles * CYCLE;
-    }
-    last = { number, time };
-    return number;
   };
 }
 

@@ -12,42 +12,52 @@ const SETTLE_MILLISECONDS = 200;
 const GREETING_MILLISECONDS = 5000;
 
 const NONE_CHOSEN = "No port was chosen. Plug in the Cyton’s USB dongle, then try again.";
+const UNPLUGGED = "The Cyton’s USB dongle is not plugged in.";
 const NO_ANSWER =
   "The Cyton does not answer. Set the board’s switch to PC and the dongle’s to GPIO 6, " +
   "check the battery, then try again.";
+
+let chosen;
 
 export const cyton = {
   title: "OpenBCI Cyton",
   hint: "Through its USB dongle",
   isSupported: () => Boolean(navigator.serial),
-  suits: (wanted) =>
+  suits: (wanted, wiring) =>
     !wanted ||
+    wiring?.length <= USUAL_WIRING.length ||
     (wanted.length <= USUAL_WIRING.length && !wanted.every((name) => MUSE_CHANNELS.includes(name))),
 
-  async open({ wanted, emit, lost, onClose }) {
-    const port = await navigator.serial
-      .requestPort({ filters: [DONGLE] })
-      .catch(ifNotFound(NONE_CHOSEN));
+  async open({ wanted, legacyDaisyPairing, again, emit, lost, onClose }) {
+    const port = await (again ? earlierPort() : choosePort());
+    chosen = port;
     await port.open(PORT);
     onClose(() => port.close());
     const line = serialLine(port, onClose);
     onClose(() => line.send(STOP));
 
     const hasDaisy = (await reset(line)).includes("Daisy");
-    const names = wiring(hasDaisy ? 16 : 8, wanted);
-    line.onBytes = cytonDecoder(hasDaisy, ({ sfreq, offset, values }) => {
-      emit({ sfreq, channel_names: names, offset, samples: names.map((_, pin) => [values[pin]]) });
+    const device = hasDaisy ? "cyton-daisy" : "cyton";
+    const usual = USUAL_WIRING.slice(0, hasDaisy ? 16 : 8);
+    // The server names the pins for a gallery, as it does those of a file.
+    const channel_names = wanted ? usual.map((_, pin) => `ch${pin + 1}`) : usual;
+    line.onBytes = cytonDecoder({ hasDaisy, legacyDaisyPairing }, ({ sfreq, offset, values }) => {
+      emit({ device, sfreq, channel_names, offset, samples: values.map((value) => [value]) });
     });
     await line.send(STREAM);
     line.ended.then(lost);
   },
 };
 
-/** The owner places the electrodes: a gallery with other sites names the pins, in its order. */
-function wiring(pins, wanted) {
-  const usual = USUAL_WIRING.slice(0, pins);
-  const isOwn = wanted?.length <= pins && !wanted.every((name) => usual.includes(name));
-  return isOwn ? wanted : usual;
+function choosePort() {
+  return navigator.serial.requestPort({ filters: [DONGLE] }).catch(ifNotFound(NONE_CHOSEN));
+}
+
+/** A dongle that was unplugged comes back as another port, which the page may still use. */
+async function earlierPort() {
+  const ports = await navigator.serial.getPorts();
+  if (!ports.length) throw new HeadsetError(UNPLUGGED);
+  return ports.includes(chosen) ? chosen : ports[0];
 }
 
 /** Opening the port leaves the board as it was: perhaps streaming, perhaps at another gain. */

@@ -1,8 +1,9 @@
 // The headsets that a browser can read, behind one interface.
 //
-// A driver has a `title`, a `hint`, `isSupported()`, `suits(wanted)` and `open(link)`, where
-// `wanted` is the gallery's channels or null. It reports signal as blocks, which have the form of a
-// capture's chunks: `{sfreq, channel_names, unit, offset, samples}`. Lost packets make `offset` jump.
+// A driver has a `title`, a `hint`, `isSupported()`, `suits(wanted, wiring)` and `open(link)`.
+// `wanted` and `wiring` are the gallery's channels and wiring, or null. It reports signal as blocks,
+// which have the form of a capture's chunks: `{sfreq, channel_names, unit, offset, samples}`, and
+// `device` if the channels are a board's pins. Lost packets make `offset` jump.
 
 import { cyton } from "./cyton.js";
 import { HeadsetError } from "./errors.js";
@@ -15,8 +16,12 @@ const CANNOT_CONNECT =
   "The headset could not be reached. Check that it is switched on and that no other program " +
   "is using it, then try again.";
 
-/** Gives the function that disconnects. `onLost` is called at most once, and never after that. */
-export async function connect(driver, { wanted = null, onBlock, onLost }) {
+/**
+ * Gives the function that disconnects. `onLost` is called at most once, and never after that.
+ * `options` are `wanted`, the gallery's `legacyDaisyPairing`, and `again`, which reopens the headset
+ * that was chosen last and so needs no click.
+ */
+export async function connect(driver, { onBlock, onLost, ...options }) {
   const cleanUps = [];
   let isOpen = true;
   let silence;
@@ -51,7 +56,7 @@ export async function connect(driver, { wanted = null, onBlock, onLost }) {
   }
 
   try {
-    await driver.open({ wanted, emit, lost, onClose: (cleanUp) => cleanUps.push(cleanUp) });
+    await driver.open({ ...options, emit, lost, onClose: (cleanUp) => cleanUps.push(cleanUp) });
   } catch (error) {
     await disconnect();
     throw error instanceof DOMException ? new HeadsetError(CANNOT_CONNECT) : error;

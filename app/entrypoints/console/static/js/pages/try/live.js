@@ -10,13 +10,13 @@ import { progressBar } from "../../ui/feedback.js";
 const LENGTH = { name: "seconds", type: "number", min: 3, max: 300, value: 10, required: true };
 const LOST = "The connection to the headset was lost, and nothing was kept. Record again.";
 
-/** `wanted` is the gallery's channels, if they are known. */
-export function liveRecorder(wanted, onFile) {
+/** `gallery` is left out if the key may not see it. */
+export function liveRecorder(gallery, onFile) {
   const drivers = HEADSETS.filter((driver) => driver.isSupported());
   return h(
     "details",
     h("summary", "Record from a headset"),
-    h("div.live", drivers.length ? recorderForm(drivers, wanted, onFile) : unsupported()),
+    h("div.live", drivers.length ? recorderForm(drivers, gallery, onFile) : unsupported()),
   );
 }
 
@@ -29,9 +29,9 @@ function unsupported() {
   );
 }
 
-function recorderForm(drivers, wanted, onFile) {
+function recorderForm(drivers, gallery, onFile) {
   const choices = drivers.map(({ title }, at) => [at, title]);
-  const likely = drivers.findIndex((driver) => driver.suits(wanted));
+  const likely = drivers.findIndex((driver) => driver.suits(gallery?.channels, gallery?.wiring));
   const progress = h("div.stack");
   const fields = h(
     "div.pair",
@@ -41,7 +41,7 @@ function recorderForm(drivers, wanted, onFile) {
   return form([fields, progress], submitButton("Record", "plain"), async (values) => {
     const driver = drivers[values.driver];
     try {
-      const blocks = await record(driver, wanted, Number(values.seconds), progress);
+      const blocks = await record(driver, gallery, Number(values.seconds), progress);
       if (blocks) onFile(new File([JSON.stringify(joined(blocks))], `${driver.title}.json`));
     } catch (error) {
       throw error instanceof HeadsetError ? new Problem({ detail: error.message }) : error;
@@ -52,12 +52,13 @@ function recorderForm(drivers, wanted, onFile) {
 }
 
 /** Gives the blocks, or null if it is cancelled or the page is left. */
-async function record(driver, wanted, seconds, progress) {
+async function record(driver, gallery, seconds, progress) {
   const { promise, resolve, reject } = Promise.withResolvers();
   const bar = progressBar("Recording", 0, seconds);
   const blocks = [];
   const disconnect = await connect(driver, {
-    wanted,
+    wanted: gallery?.channels,
+    legacyDaisyPairing: gallery?.legacy_daisy_pairing,
     onBlock(block) {
       if (bar.value >= seconds) return;
       blocks.push(block);
@@ -74,10 +75,10 @@ async function record(driver, wanted, seconds, progress) {
 
 /** One recording, with null for each sample that was lost. */
 function joined(blocks) {
-  const [{ offset: start, sfreq, channel_names, unit }] = blocks;
+  const [{ offset: start, device, sfreq, channel_names, unit }] = blocks;
   const samples = channel_names.map(() => Array(endOf(blocks.at(-1)) - start).fill(null));
   for (const { offset, samples: rows } of blocks) {
     rows.forEach((row, channel) => samples[channel].splice(offset - start, row.length, ...row));
   }
-  return { sfreq, channel_names, unit, samples };
+  return { device, sfreq, channel_names, unit, samples };
 }
