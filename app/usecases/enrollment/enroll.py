@@ -68,7 +68,7 @@ def _cleaned(
     submission: Submission[EnrollForm], gallery: Gallery, role: Role
 ) -> tuple[Addition, Quality]:
     require_known_channels(gallery)
-    recording = submission.read(gallery.channels)
+    recording = submission.read(gallery)
     signal, quality = clean(recording, gallery.channels)
     caller, action, form = submission.caller, submission.action, submission.form
     addition = Addition(

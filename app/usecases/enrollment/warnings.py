@@ -9,6 +9,7 @@ from app.records.keys.caller import Caller, Scope
 from app.records.people.tables import Person
 from app.records.replays import history
 from app.records.templates import store as templates
+from app.usecases.amplitude_check import amplitude_warning
 from app.usecases.context import Context
 from app.usecases.matching.ranking import rank
 from core.signal.clean_signal import CleanSignal
@@ -45,6 +46,8 @@ def warnings_about(
     if gallery.active_model is None:
         return warnings
 
+    if odd_scale := amplitude_warning(session, ctx.vault, gallery, sample):
+        warnings.messages.append(odd_scale)
     model = ctx.models.active(session, gallery)
     frames = model.frames(sample)
     if person is not None and (own := templates.find(session, ctx.vault, gallery, person)):

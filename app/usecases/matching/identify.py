@@ -5,6 +5,7 @@ from app.records.models.queue import no_model
 from app.records.people import lockout
 from app.records.replays.check import ReplayCheck
 from app.records.retries.idempotency import DECISION_SECONDS
+from app.usecases.amplitude_check import with_amplitude_warning
 from app.usecases.context import Context
 from app.usecases.integrity.repair import repair_and_retry
 from app.usecases.matching.decisions import (
@@ -32,13 +33,15 @@ def identify(ctx: Context, submission: Submission[IdentifyForm]) -> Identificati
             raise no_model(session, gallery)
         model = ctx.models.active(session, gallery)
 
-        recording = submission.read(gallery.channels)
+        recording = submission.read(gallery)
         probe, quality = clean_probe(recording, model.pipeline.channels, gallery.probe_seconds)
         ranking = rank(ctx, session, gallery, model, model.frames(probe), submission.form.top)
         best, score = ranking.candidates[0] if ranking.candidates else (None, 0.0)
         replay_check = best and ReplayCheck(session, ctx.vault.cipher(best), best, probe)
         if replay_check and score >= ranking.threshold:
             replay_check.cover(recording)
+        else:
+            quality = with_amplitude_warning(session, ctx.vault, gallery, probe, quality)
 
     with ctx.db.write(synced=False) as session:
         locked = best and lock_person(session, best)

@@ -9,6 +9,7 @@ from app.records.people import lockout
 from app.records.people.tables import Person
 from app.records.replays.check import ReplayCheck
 from app.records.retries.idempotency import DECISION_SECONDS
+from app.usecases.amplitude_check import with_amplitude_warning
 from app.usecases.context import Context
 from app.usecases.integrity.repair import repair_and_retry
 from app.usecases.matching.adaptation import adapt_template_if_confident
@@ -31,7 +32,7 @@ def verify(ctx: Context, submission: Submission[VerifyForm]) -> Verification:
         if earlier := retry.recall(session):
             return earlier
         claim = find_claim(ctx, session, submission.gallery, submission.form.person)
-        attempt = _score(session, claim, submission.read(claim.gallery.channels))
+        attempt = _score(ctx, session, claim, submission.read(claim.gallery))
 
     with ctx.db.write(synced=False) as session:
         locked = claim.lock(session)
@@ -59,7 +60,7 @@ class _Attempt:
     replay_check: ReplayCheck
 
 
-def _score(session: Session, claim: Claim, recording: Recording) -> _Attempt:
+def _score(ctx: Context, session: Session, claim: Claim, recording: Recording) -> _Attempt:
     probe, quality = clean_probe(
         recording, claim.model.pipeline.channels, claim.gallery.probe_seconds
     )
@@ -68,6 +69,8 @@ def _score(session: Session, claim: Claim, recording: Recording) -> _Attempt:
     score = claim.score(frames)
     if score >= claim.threshold:
         replay_check.cover(recording)
+    else:
+        quality = with_amplitude_warning(session, ctx.vault, claim.gallery, probe, quality)
     return _Attempt(recording, probe, frames, quality, score, replay_check)
 
 
