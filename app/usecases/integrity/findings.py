@@ -11,6 +11,7 @@ from app.platform.errors import Busy
 from app.platform.vault.cipher import Cipher, DamagedRow
 from app.platform.vault.vault import KeyOwner, Vault
 from app.records.captures import store as captures
+from app.records.captures import watches
 from app.records.captures.tables import Capture
 from app.records.models import figures, impostors
 from app.records.models.store import open_cohort_entry, open_shared_arrays
@@ -59,6 +60,9 @@ def of_capture(session: Session, vault: Vault, capture: Capture) -> list[Finding
         return [Finding("captures", capture.id)]
     if _fails(partial(captures.load_pieces, session, cipher, capture)):
         return [Finding("capture_pieces", capture.id)]
+    items = watches.load(session, [capture.id], tuple(watches.Kind))[capture.id]
+    if any(_fails(partial(item.open, cipher)) for item in items):
+        return [Finding("watch_data", capture.id)]
     return []
 
 

@@ -1,7 +1,10 @@
 """Guards every request before a byte of its body is read: key, size, then load."""
 
+import asyncio
 import re
+from collections.abc import Awaitable
 from contextlib import ExitStack
+from typing import Any
 
 from anyio import CapacityLimiter, to_thread
 from starlette.datastructures import Headers
@@ -15,9 +18,9 @@ from app.entrypoints.web.plumbing.load.admission import (
 )
 from app.entrypoints.web.plumbing.load.body import GuardedBody
 from app.entrypoints.web.plumbing.load.connections import note_authenticated
-from app.platform.errors import Unauthenticated
+from app.platform.errors import Busy, Unauthenticated
 from app.records.keys import caller as keys
-from app.usecases.captures.tokens import authenticate_token
+from app.usecases.captures.tokens import authenticate_token, remembered
 from app.usecases.context import Context
 from app.usecases.keys.manage import authenticate
 from core.common.errors import InvalidRequest
@@ -62,27 +65,46 @@ class Gate:
         limit, stall_seconds = _body_limit(path, headers), self._context.settings.stall_seconds
         body = GuardedBody(receive, limit, stall_seconds, admission.body_bytes, quotas)
         body.check_size(int(headers.get("content-length", 0)))
-        with ExitStack() as place:
+        with ExitStack() as stack:
+            stack.callback(body.release)
+            place = stack.enter_context(ExitStack())
             if capacities:
                 place.enter_context(admission.admit(quotas, *capacities))
-            # For a long poll, which sleeps without a thread and has a limit of its own.
-            state["release_place"] = place.close
-            try:
-                await self.app(scope, body.receive, send)
-            finally:
-                body.release()
+            await _serve(self.app(scope, body.receive, send), state, place)
 
     async def _authenticate(self, path: str, secret: str) -> tuple[keys.Caller | None, list[Quota]]:
         """A capture's own routes take its token and no key; all others a key and no token."""
         db, threads = self._context.db, self._key_threads
         if route := _TOKEN_ROUTES.fullmatch(path):
             capture_id = route["capture"]
-            opener = await to_thread.run_sync(
+            # The use case of a chunk looks for a revocation itself.
+            opener = remembered(capture_id, secret) if route["action"] == "signal" else None
+            opener = opener or await to_thread.run_sync(
                 authenticate_token, db, capture_id, secret, limiter=threads
             )
             return None, quotas_of_capture(capture_id, *opener)
         caller = await to_thread.run_sync(authenticate, db, secret, limiter=threads)
         return caller, quotas_of_key(caller)
+
+
+async def _serve(request: Awaitable[None], state: dict[str, Any], place: ExitStack) -> None:
+    """A long poll calls `release_place`: it sleeps with no thread, and has a limit of its own."""
+    deadline = asyncio.timeout(None)
+
+    def release_place() -> None:
+        place.close()
+        state["on_shutdown"] = lambda: deadline.reschedule(0)
+
+    state["release_place"] = release_place
+    try:
+        async with deadline:
+            await request
+    except TimeoutError:
+        if not deadline.expired():
+            raise
+        raise Busy("This server is shutting down. Ask again.") from None
+    finally:
+        state.pop("on_shutdown", None)
 
 
 def _bearer(headers: Headers) -> str:

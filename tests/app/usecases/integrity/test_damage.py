@@ -1,6 +1,9 @@
 import pytest
 
+from app.platform.db.engine import open_database
 from app.usecases.integrity.check import check
+from app.usecases.maintenance.backup import restore_backup, write_backup
+from tests.app.conftest import settings_for
 from tests.service import enrollment, fresh_probe, refusal
 
 OF_SIM_0 = "person_id = (SELECT id FROM people WHERE name = 'sim-0')"
@@ -102,3 +105,55 @@ def test_the_check_covers_captures(service):
     opened = service.ok("POST", "/v1/captures", json={"person": "sim-0", "purpose": "verify"})
     flip(service, "captures", "wrapped_key", "1 = 1")
     assert [each.row for each in check(service.ctx).damage] == [f"captures/{opened['id']}"]
+
+
+def test_a_person_stays_damaged_until_their_last_damaged_recording_is_deleted(service):
+    service.enroll(0, enrollment(0, take=1))
+    ids = [each["id"] for each in service.get("/v1/people/sim-0")["recordings"]]
+    for each in ids:
+        flip(service, "recordings", "signal", f"id = '{each}'")
+    check(service.ctx, repair=True)
+    service.enroll(0, enrollment(0, take=2))
+    for each in ids:
+        assert service.get("/v1/people/sim-0")["damaged"]
+        service.ok("DELETE", f"/v1/admin/recordings/{each}")
+    assert service.get("/v1/people/sim-0")["damaged"] is None
+
+
+def test_damaged_json_harms_no_one_else_and_is_rebuilt(service, start, tmp_path):
+    key = service.with_key("verify")
+    shown = ("/v1/admin/galleries", "/v1/admin/models", "/v1/people/sim-0")
+    before = [service.get(path) for path in shown]
+    # PostgreSQL takes only what parses. On SQLite it need not even be UTF-8.
+    junk = "CAST(x'5bff22' AS TEXT)" if service.ctx.db.is_sqlite else "'7'"
+    damage = {
+        "api_keys": ("scopes", "name = 'test'"),
+        "galleries": ("channels params return_origins", "1 = 1"),
+        "models": ("params validation warnings", "1 = 1"),
+        "recordings": ("bad_channels", OF_SIM_0),
+    }
+    for table, (columns, where) in damage.items():
+        for column in columns.split():
+            service.sql(f"UPDATE {table} SET {column} = {junk} WHERE {where}")
+
+    assert refusal(key.call("GET", "/v1/key")) == (401, "unauthenticated")
+    assert refusal(service.send("enroll", enrollment(9), person="new")) == (503, "undecryptable")
+    assert "--repair" in service.get("/v1/admin/galleries/default")["warnings"][-1]
+    for path in (*shown, "/v1/admin/keys", "/v1/people", "/metrics"):
+        assert service.call("GET", path).status_code == 200, path
+    assert service.verify(1)["accepted"]
+
+    write_backup(service.ctx.db, tmp_path / "backup.zip")
+    other = settings_for(tmp_path / "restored")
+    with open_database(other) as database:
+        restore_backup(database, other, tmp_path / "backup.zip")
+    assert len(check(start(**dict(other)).ctx).damage) == 8
+
+    assert len(check(service.ctx, repair=True).damage) == 8
+    assert check(service.ctx).damage == []
+    after = [service.get(path) for path in shown]
+    for old, new in zip(before[:2], after[:2], strict=True):
+        assert new["items"][0].pop("params")["spheres"] == 3  # the defaults are now spelt out
+        del old["items"][0]["params"]
+    assert after == before
+    assert service.get("/v1/admin/keys")["items"][-1]["revoked_at"]

@@ -83,6 +83,11 @@ class ConnectionWithDeadlines(HttpToolsProtocol):
             self._expect_headers()
         super().on_response_complete()
 
+    def shutdown(self) -> None:
+        if self.cycle and (end_long_poll := self.cycle.scope["state"].pop("on_shutdown", None)):
+            end_long_poll()
+        super().shutdown()
+
     def pause_writing(self) -> None:
         super().pause_writing()
         self._expect_reading(float("inf"))

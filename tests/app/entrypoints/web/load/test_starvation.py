@@ -105,3 +105,17 @@ def test_small_files_of_long_signal_wait_apart_from_logins(empty, monkeypatch):
         finally:
             let_go.set()
     assert [each.result().status_code for each in waiting] == [200] * 4
+
+
+def test_a_long_poll_does_not_hold_up_a_shutdown(serve):
+    api = serve()
+    opened = api.ok("POST", "/v1/captures", json={"person": "ann", "purpose": "enroll"})
+    with socket.create_connection(("127.0.0.1", api.http.base_url.port)) as poll:
+        poll.sendall(
+            f"GET /v1/captures/{opened['id']}?wait=60 HTTP/1.1\r\nHost: x\r\n"
+            f"Authorization: Bearer {api.key}\r\n\r\n".encode()
+        )
+        for _ in range(3):  # by now the poll sleeps
+            api.get(f"/v1/captures/{opened['id']}")
+        api.server.process.terminate()
+        assert poll.recv(9000).startswith(b"HTTP/1.1 503")
