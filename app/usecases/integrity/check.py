@@ -9,6 +9,7 @@ from app.records.captures import store as captures
 from app.records.captures.tables import Capture
 from app.records.models.tables import StoredModel
 from app.records.people.tables import Person
+from app.records.sign_in import store as sign_ins
 from app.usecases.context import Context
 from app.usecases.integrity import findings, json_columns
 from app.usecases.integrity.repair import repair_model, repair_person
@@ -35,6 +36,7 @@ def check(ctx: Context, *, repair: bool = False) -> Report:
         model_ids = session.scalars(select(StoredModel.id)).all()
         people = session.execute(select(Person.id, Person.damaged)).all()
         columns = json_columns.find(session)
+        of_sign_in = [Damage(row) for row in sign_ins.damaged_rows(session, ctx.vault)]
     of_models = {each: _of_model(ctx, each) for each in model_ids}
     of_people = {each: _of_person(ctx, each) for each, _ in people}
     if repair:
@@ -46,7 +48,7 @@ def check(ctx: Context, *, repair: bool = False) -> Report:
         for column in columns:
             json_columns.repair(ctx, column)
     rows = [each for found in (*of_models.values(), *of_people.values()) for each in found]
-    rows += [Damage(str(each.finding)) for each in columns]
+    rows += [Damage(str(each.finding)) for each in columns] + of_sign_in
     return Report(len(people), len(model_ids), [*_of_the_file(ctx), *rows, *_of_captures(ctx)])
 
 
