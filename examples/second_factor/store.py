@@ -4,6 +4,7 @@ import hashlib
 import secrets
 import sqlite3
 import time
+from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,12 +12,16 @@ from typing import Any
 
 _PENDING_SECONDS = 15 * 60
 _SIGNED_IN_SECONDS = 8 * 3600
+_PASSWORD_TRIES, _PASSWORD_WINDOW_SECONDS = 5, 15 * 60
 _TABLES = (
     """CREATE TABLE IF NOT EXISTS accounts (
         person TEXT PRIMARY KEY, name TEXT UNIQUE, password BLOB, enrolled INTEGER DEFAULT 0)""",
-    # A session with a `capture` has passed the password only, and is not signed in.
-    """CREATE TABLE IF NOT EXISTS sessions (
-        token BLOB PRIMARY KEY, person TEXT, capture TEXT, expires REAL)""",
+    "CREATE TABLE IF NOT EXISTS password_tries (name TEXT, expires REAL)",
+    # These have passed the password only. `captures` lists their tries with the headset.
+    """CREATE TABLE IF NOT EXISTS pending_logins (
+        token BLOB PRIMARY KEY, person TEXT, captures TEXT, expires REAL)""",
+    """CREATE TABLE IF NOT EXISTS logins (
+        token BLOB PRIMARY KEY, person TEXT, watch TEXT, expires REAL)""",
 )
 
 
@@ -27,6 +32,8 @@ class Account:
     name: str
     password: bytes
     enrolled: bool
+    watch: str | None = None
+    """The capture that watches this browser's session."""
 
 
 class Store:
@@ -51,38 +58,69 @@ class Store:
         self._run("UPDATE accounts SET enrolled = 1 WHERE person = ?", person)
 
     def delete_account(self, person: str) -> None:
-        self._run("DELETE FROM sessions WHERE person = ?", person)
-        self._run("DELETE FROM accounts WHERE person = ?", person)
+        for table in ("pending_logins", "logins", "accounts"):
+            self._run(f"DELETE FROM {table} WHERE person = ?", person)
 
-    def open_session(self, person: str, awaited_capture: str | None = None) -> str:
-        """Gives the token for the browser's cookie. Only its hash is stored."""
-        token = secrets.token_urlsafe(32)
+    def may_try_password(self, name: str) -> bool:
+        """Counts the try before it is judged, so that parallel guesses gain nothing.
+
+        Names without an account are counted too, or the limit would tell which exist.
+        """
         now = time.time()
-        expires = now + (_PENDING_SECONDS if awaited_capture else _SIGNED_IN_SECONDS)
-        self._run("DELETE FROM sessions WHERE expires < ?", now)
-        row = (_hashed(token), person, awaited_capture, expires)
-        self._run("INSERT INTO sessions VALUES (?, ?, ?, ?)", *row)
-        return token
+        self._run("DELETE FROM password_tries WHERE expires < ?", now)
+        return bool(
+            self._run(
+                "INSERT INTO password_tries SELECT ?, ? "
+                "WHERE (SELECT count(*) FROM password_tries WHERE name = ?) < ? RETURNING 1",
+                name,
+                now + _PASSWORD_WINDOW_SECONDS,
+                name,
+                _PASSWORD_TRIES,
+            )
+        )
 
-    def take_pending_login(self, token: str) -> tuple[str, str] | None:
-        """Its person and capture. One statement reads and deletes it, so it works once."""
-        return self._run(
-            "DELETE FROM sessions WHERE token = ? AND capture IS NOT NULL AND expires > ? "
-            "RETURNING person, capture",
+    def forget_password_tries(self, name: str) -> None:
+        self._run("DELETE FROM password_tries WHERE name = ?", name)
+
+    def open_pending_login(self, person: str, captures: Sequence[str]) -> str:
+        return self._open("pending_logins", person, " ".join(captures), _PENDING_SECONDS)
+
+    def take_pending_login(self, token: str) -> tuple[Account, list[str]] | None:
+        """Its account and captures. One statement reads and deletes it, so it works once."""
+        row = self._run(
+            "DELETE FROM pending_logins WHERE token = ? AND expires > ? RETURNING person, captures",
             _hashed(token),
             time.time(),
         )
+        account = row and self._account("SELECT * FROM accounts WHERE person = ?", row[0])
+        return (account, row[1].split()) if account else None
+
+    def is_pending(self, token: str) -> bool:
+        statement = "SELECT 1 FROM pending_logins WHERE token = ? AND expires > ?"
+        return bool(self._run(statement, _hashed(token), time.time()))
+
+    def open_session(self, person: str, watch: str | None) -> str:
+        return self._open("logins", person, watch, _SIGNED_IN_SECONDS)
 
     def signed_in(self, token: str) -> Account | None:
         return self._account(
-            "SELECT accounts.* FROM accounts JOIN sessions USING (person) "
-            "WHERE token = ? AND capture IS NULL AND expires > ?",
+            "SELECT accounts.*, watch FROM accounts JOIN logins USING (person) "
+            "WHERE token = ? AND expires > ?",
             _hashed(token),
             time.time(),
         )
 
     def close_session(self, token: str) -> None:
-        self._run("DELETE FROM sessions WHERE token = ?", _hashed(token))
+        for table in ("pending_logins", "logins"):
+            self._run(f"DELETE FROM {table} WHERE token = ?", _hashed(token))
+
+    def _open(self, table: str, person: str, detail: str | None, seconds: float) -> str:
+        """Gives the token for the browser's cookie. Only its hash is stored."""
+        token, now = secrets.token_urlsafe(32), time.time()
+        self._run(f"DELETE FROM {table} WHERE expires < ?", now)
+        row = (_hashed(token), person, detail, now + seconds)
+        self._run(f"INSERT INTO {table} VALUES (?, ?, ?, ?)", *row)
+        return token
 
     def _account(self, statement: str, *values: object) -> Account | None:
         row = self._run(statement, *values)

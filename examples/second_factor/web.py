@@ -1,8 +1,9 @@
-"""The routes. A login is two requests: `/login` checks the password, and `/eeg/done` the EEG."""
+"""The routes. `/login` checks the password, then `/eeg/done` the EEG or `/recover` a code."""
 
 import logging
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any, Literal
 
 from fastapi import Cookie, Depends, FastAPI, Form, HTTPException, Request
 from fastapi.responses import RedirectResponse, Response
@@ -22,9 +23,12 @@ Token = Annotated[str, Cookie(alias="session")]
 _NOTICES = {
     "taken": "That name is taken.",
     "wrong": "The name or the password is wrong.",
-    "not_passed": "The headset did not confirm that it is you. Log in to try again.",
+    "too_many": "There were too many wrong passwords. Try again in a quarter of an hour.",
+    "not_passed": "The headset did not confirm that it is you.",
+    "wrong_code": "That recovery code is wrong, or has been used.",
     "locked": "There were too many failed attempts. Try again later.",
-    "unavailable": "The headset service cannot be used just now. Try again later.",
+    "unavailable": "The headset service cannot be used just now.",
+    "watch_over": "You were signed out, because the headset no longer shows that it is you.",
     "deleted": "Your account and your recordings are deleted.",
 }
 _log = logging.getLogger(__name__)
@@ -40,36 +44,62 @@ def create_app(store: Store, eeg: SecondFactor, origin: str) -> FastAPI:
 
     app = FastAPI(openapi_url=None, dependencies=[Depends(refuse_forms_of_other_sites)])
 
-    def go(url: str, token: str) -> Response:
-        response = RedirectResponse(url, 303)
+    def with_cookie(response: Response, token: str) -> Response:
         # Lax, not Strict: the cookie must come along on the way back from the capture page.
         secure = origin.startswith("https:")
         response.set_cookie("session", token, httponly=True, samesite="lax", secure=secure)
         return response
 
-    def sign_in(person: str) -> Response:
-        return go("/", store.open_session(person))
+    def sign_in(account: Account, response: Response, watch: str | None = None) -> Response:
+        return with_cookie(response, store.open_session(account.person, watch))
 
-    def ask_for_eeg(account: Account) -> Response:
+    def keep_pending(account: Account, captures: Sequence[str], response: Response) -> Response:
+        return with_cookie(response, store.open_pending_login(account.person, captures))
+
+    def ask_for_eeg(account: Account, tried: Sequence[str] = ()) -> Response:
         try:
             # Once an account has enrolled, its password must never be enough to enroll again.
             enrolled = account.enrolled or eeg.has_enrolled(account.person)
             capture = eeg.begin(account.person, "verify" if enrolled else "enroll")
         except ClientError as error:
-            return without_eeg(account.person, error)
-        return go(capture.url, store.open_session(account.person, capture.id))
+            return without_eeg(account, tried, _notice_of(error))
+        return keep_pending(account, [*tried, capture.id], RedirectResponse(capture.url, 303))
 
-    def without_eeg(person: str, error: ClientError) -> Response:
-        _log.warning("No EEG for this login: %s", error)
-        if eeg.trial:
-            return sign_in(person)
-        return _home("locked" if error.code == "locked" else "unavailable")
+    def without_eeg(account: Account, tried: Sequence[str], notice: str) -> Response:
+        if not eeg.trial:
+            return keep_pending(account, tried, _home(notice))
+        # Rejected ones too, or the gallery's false-reject rate would count only successes.
+        eeg.confirm(tried)
+        return sign_in(account, _home())
+
+    def password_fault(name: str, password: str) -> str | None:
+        if not store.may_try_password(name):
+            return "too_many"
+        account = store.find_account(name)
+        if not matches(password, account.password if account else b""):
+            return "wrong"
+        store.forget_password_tries(name)
+        return None
+
+    def presence_of(account: Account | None, seen: str | None = None) -> str:
+        if not account:
+            return "over"
+        return eeg.presence(account.watch, seen) if account.watch else "present"
 
     @app.get("/")
     def home(request: Request, token: Token = "", notice: str = "") -> Response:
-        shown = {"account": store.signed_in(token), "notice": _NOTICES.get(notice)}
-        headers = {"Content-Security-Policy": "frame-ancestors 'none'", "Cache-Control": "no-store"}
-        return _templates.TemplateResponse(request, "home.html", shown, headers=headers)
+        account = store.signed_in(token)
+        presence = presence_of(account)
+        if account and presence == "over":
+            store.close_session(token)
+            return _home("watch_over")
+        pending = store.is_pending(token)
+        shown = {"account": account, "presence": presence, "pending": pending}
+        return _page(request, notice=_NOTICES.get(notice), **shown)
+
+    @app.get("/presence")
+    def wait_for_presence(seen: Literal["present", "away"], token: Token = "") -> str:
+        return presence_of(store.signed_in(token), seen)
 
     @app.post("/signup")
     def sign_up(name: Name, password: Password) -> Response:
@@ -78,41 +108,66 @@ def create_app(store: Store, eeg: SecondFactor, origin: str) -> FastAPI:
 
     @app.post("/login")
     def log_in(name: Name, password: Password) -> Response:
+        fault = password_fault(name, password)
         account = store.find_account(name)
-        if not matches(password, account.password if account else b"") or not account:
-            return _home("wrong")
-        return ask_for_eeg(account)
+        return ask_for_eeg(account) if account and not fault else _home(fault)
 
     @app.get("/eeg/done")
-    def finish_login(token: Token = "") -> Response:
+    def finish_login(request: Request, token: Token = "") -> Response:
         # The capture is the one that this browser's login opened, never one named in the request.
         if not (pending := store.take_pending_login(token)):
             return _home()
-        person, capture_id = pending
+        account, tried = pending
         try:
-            passed = eeg.passed(person, capture_id)
+            capture = eeg.passed(account.person, tried[-1]) if tried else None
+            if capture is None:
+                return without_eeg(account, tried, "not_passed")
+            store.mark_enrolled(account.person)
+            codes = eeg.first_recovery_codes(account.person)
         except ClientError as error:
-            return without_eeg(person, error)
-        if passed:
-            store.mark_enrolled(person)
-        return sign_in(person) if passed or eeg.trial else _home("not_passed")
+            return without_eeg(account, tried, _notice_of(error))
+        eeg.confirm([capture.id])
+        response = _page(request, codes=codes) if codes else _home()
+        return sign_in(account, response, capture.id if capture.watch else None)
+
+    @app.post("/eeg/again")
+    def try_again(token: Token = "") -> Response:
+        pending = store.take_pending_login(token)
+        return ask_for_eeg(*pending) if pending else _home()
+
+    @app.post("/recover")
+    def recover(code: Annotated[str, Form(max_length=64)], token: Token = "") -> Response:
+        if not (pending := store.take_pending_login(token)):
+            return _home()
+        account, tried = pending
+        try:
+            if not eeg.recovers(account.person, code):
+                return keep_pending(account, tried, _home("wrong_code"))
+        except ClientError as error:
+            return keep_pending(account, tried, _home(_notice_of(error)))
+        # The code vouches for the rejected tries: the days that the gallery most needs.
+        eeg.confirm(tried)
+        return sign_in(account, _home())
 
     @app.post("/logout")
     def log_out(token: Token = "") -> Response:
+        if (account := store.signed_in(token)) and account.watch:
+            eeg.stop_watching(account.watch)
         store.close_session(token)
         return _home()
 
     @app.post("/delete")
     def delete_account(password: Password, token: Token = "") -> Response:
         account = store.signed_in(token)
-        if not account or not matches(password, account.password):
-            return _home("wrong")
+        if not account or presence_of(account) != "present":
+            return _home()
+        if fault := password_fault(account.name, password):
+            return _home(fault)
         try:
             # The EEG goes first: without the account, nobody would know whose it was.
             eeg.erase(account.person)
         except ClientError as error:
-            _log.warning("An account's EEG was not erased: %s", error)
-            return _home("unavailable")
+            return _home(_notice_of(error))
         store.delete_account(account.person)
         return _home("deleted")
 
@@ -121,3 +176,13 @@ def create_app(store: Store, eeg: SecondFactor, origin: str) -> FastAPI:
 
 def _home(notice: str | None = None) -> Response:
     return RedirectResponse(f"/?notice={notice}" if notice else "/", 303)
+
+
+def _page(request: Request, **shown: Any) -> Response:
+    headers = {"Content-Security-Policy": "frame-ancestors 'none'", "Cache-Control": "no-store"}
+    return _templates.TemplateResponse(request, "home.html", shown, headers=headers)
+
+
+def _notice_of(error: ClientError) -> str:
+    _log.warning("eegauth refused: %s", error)
+    return "locked" if error.code == "locked" else "unavailable"

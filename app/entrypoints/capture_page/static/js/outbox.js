@@ -7,6 +7,7 @@ const MOST_WAITING_SECONDS = 120;
 
 export class Outbox {
   #chunks = [];
+  #begunAt = new WeakMap();
   #waiting = 0;
   #firstOffset;
   #shift = null;
@@ -25,6 +26,7 @@ export class Outbox {
     if (!chunk || endOf(chunk) !== offset || isFull(chunk)) {
       chunk = { ...block, offset, samples: block.samples.map(() => []) };
       this.#chunks.push(chunk);
+      this.#begunAt.set(chunk, performance.now());
     }
     block.samples.forEach((row, channel) => chunk.samples[channel].push(...row.map(rounded)));
     this.#waiting += lengthOf(block);
@@ -40,9 +42,10 @@ export class Outbox {
     return this.#chunks.length > 1;
   }
 
-  /** Drops whole chunks, oldest first, so that at most `seconds` wait. */
-  keepNewest(seconds) {
-    while (this.isBehind && this.#waiting > seconds * this.#chunks[0].sfreq) this.take();
+  /** Drops the chunks that have waited for over `seconds`, but for the newest. */
+  dropOlderThan(seconds) {
+    const since = performance.now() - seconds * 1000;
+    while (this.isBehind && this.#begunAt.get(this.#chunks[0]) < since) this.take();
   }
 
   take() {

@@ -29,7 +29,7 @@ export async function stream(driver, brief, { signal, onConnected, onAnswer, onR
       onRetry();
     };
     if (!watching) return sendChunk(outbox.take(), retry);
-    outbox.keepNewest(WATCH_BACKLOG_SECONDS);
+    outbox.dropOlderThan(WATCH_BACKLOG_SECONDS);
     return sendChunk(outbox.take(), retry, WATCH_RETRY_SECONDS).catch((error) => {
       if (!error.mayPass) throw error;
     });
