@@ -241,6 +241,7 @@ class Capture(Answer):
     watch: bool = False
     watching: bool = False
     presence: str | None = None
+    refit: bool = False
 
     def __bool__(self) -> bool:
         return self.status == "accepted"
@@ -285,6 +286,8 @@ class CaptureBrief(Answer):
     watching: bool = False
     presence: str | None = None
     refit: bool = False
+    wiring: list[str] | None = None
+    legacy_daisy_pairing: bool = False
 
 
 @dataclass(frozen=True)
@@ -307,8 +310,6 @@ class Recovery(Answer):
 
     def __bool__(self) -> bool:
         return self.accepted
-
-    wiring: list[str] | None = None
 
 
 @dataclass(frozen=True)
