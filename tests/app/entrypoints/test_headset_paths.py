@@ -61,9 +61,7 @@ DEVICES = {
     "muse": Device("muse-2", 256, MUSE_STEP, 8, zero=2048),
     "athena": Device("muse-s-athena", 256, ATHENA_STEP, 11, zero=8192),
     "cyton": Device("cyton", 250, CYTON_STEP, 24, wiring="- TP10 - AF7 AF8 - TP9 -"),
-    "daisy": Device(
-        "cyton-daisy", 125, CYTON_STEP, 32, wiring="AF7 - TP9" + " -" * 11 + " AF8 TP10"
-    ),
+    "daisy": Device("cyton-daisy", 125, CYTON_STEP, 32, wiring=f"AF7 - TP9{11 * ' -'} AF8 TP10"),
 }
 
 
