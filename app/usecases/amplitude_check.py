@@ -58,7 +58,7 @@ def _measure(session: Session, vault: Vault, gallery: Gallery) -> UsualAmplitude
         .order_by(StoredRecording.created_at)
         .limit(_MOST_RECORDINGS)
     )
-    first = dict(reversed(session.execute(query).tuples().all()))
+    first = {row[0]: row[1] for row in reversed(session.execute(query).all())}
     amplitudes, channel_seconds = [], 0.0
     for person in sorted(first, key=lambda person: person.created_at)[:_MOST_PEOPLE]:
         # Someone else's damaged row must not fail this login.

@@ -1,7 +1,6 @@
 """A recording as a request carries it, with the fields that came along."""
 
 import hashlib
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, Generic, TypeVar
 
@@ -68,13 +67,13 @@ class Submission(Generic[Form]):
     def gallery(self) -> str:
         return self.caller.choose(self.form.gallery)
 
-    def read(self, gallery: Gallery | Sequence[str] | None = None) -> Recording:
+    def read(self, gallery: Gallery | None = None) -> Recording:
         """With the gallery's names for the channels, and in its scale."""
         form = self.form
         names = tuple(form.channel_names) if form.channel_names else None
         hints = Hints(form.device, form.sfreq, names, form.unit)
-        if isinstance(layout := gallery, Gallery):
-            hints, layout = for_gallery(hints, layout), layout.channels
+        hints = for_gallery(hints, gallery) if gallery else hints
+        layout = gallery.channels if gallery else None
         if self.files:
             return read_recording(self.files, hints, layout)
         return from_samples(self.samples, hints, layout)

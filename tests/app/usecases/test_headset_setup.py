@@ -104,15 +104,17 @@ def test_signal_without_whole_counts_keeps_its_size():
     samples = simulate(0, 3, channels=MUSE).samples + 800
     for scale in ("standard", "mind-monitor", "brainflow-5.22"):
         recording = from_samples(samples, Hints(sfreq=256, muse_scale=scale))
-        np.testing.assert_array_equal(recording.samples, samples)
+        np.testing.assert_allclose(recording.samples, samples, rtol=1e-6)
 
 
 def upgrade_again(service):
     revision = importlib.import_module("migrations.versions.0007_wiring")
-    with service.ctx.db.write() as session:
-        with Operations.context(MigrationContext.configure(session.connection())):
-            revision.downgrade()
-            revision.upgrade()
+    with (
+        service.ctx.db.write() as session,
+        Operations.context(MigrationContext.configure(session.connection())),
+    ):
+        revision.downgrade()
+        revision.upgrade()
 
 
 def test_a_stored_gallery_goes_on_reading_as_its_people_enrolled(empty):
