@@ -130,7 +130,7 @@ def change(
             raise InvalidRequest("Say what to change, such as --mode required.")
         _report(client.change_oidc_client(id, **fields), as_json)
         if mode is Mode.REQUIRED and not (readiness := client.get_readiness(id)):
-            warn([readiness.verdict, *readiness.reasons], stderr=True)
+            warn(_findings(readiness), stderr=True)
 
 
 @cli.command()
@@ -183,10 +183,14 @@ def _report(found: OidcClient, as_json: bool) -> None:
         say("Give the application the issuer, the id and the secret, which is not shown again.")
 
 
+def _findings(readiness: Readiness) -> list[str]:
+    verdict = readiness.verdict
+    return [verdict, *(reason for reason in readiness.reasons if reason not in verdict)]
+
+
 def _report_readiness(readiness: Readiness) -> None:
-    say(in_command_words(readiness.verdict), "green" if readiness else "yellow")
-    for reason in readiness.reasons:
-        say(f"- {in_command_words(reason)}")
+    for finding in _findings(readiness):
+        say(in_command_words(finding), "green" if readiness else "yellow")
     rejected = f"{readiness.rejected:,} of {readiness.attempts:,} sign-ins on a new day"
     if readiness.frr is not None and readiness.frr_upper is not None:
         rejected += f" ({percent(readiness.frr)}, at most {percent(readiness.frr_upper)})"

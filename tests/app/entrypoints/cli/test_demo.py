@@ -4,45 +4,101 @@ import subprocess
 import sys
 from itertools import takewhile
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
+from playwright.sync_api import expect
 
 from app.entrypoints.cli.demo import command as demo_command
 from app.entrypoints.cli.demo import tour
 from app.entrypoints.cli.launch import free_port
 from eegauth import Client, ClientError
+from tests.browser import Tab
 from tests.live import new_gallery
+from tests.service import http_client
 
 
-def test_the_demo_serves_its_samples_and_leaves_nothing_behind(tmp_path):
-    environment = os.environ | {"TMPDIR": str(tmp_path), "EEGAUTH_HOME": str(tmp_path / "real")}
-    arguments = [
-        sys.executable,
-        "-m",
-        "eegauth",
-        "demo",
-        "--keep",
-        f"--port={(port := free_port())}",
-    ]
-    with subprocess.Popen(arguments, env=environment, stdout=subprocess.PIPE, text=True) as demo:
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory):
+    """`eegauth demo --keep`, which must leave nothing behind once it is stopped."""
+    folder, port = tmp_path_factory.mktemp("demo"), free_port()
+    environment = os.environ | {"TMPDIR": str(folder), "EEGAUTH_HOME": str(folder / "real")}
+    arguments = [sys.executable, "-m", "eegauth", "demo", "--keep", f"--port={port}"]
+    with subprocess.Popen(arguments, env=environment, stdout=subprocess.PIPE, text=True) as process:
         try:
-            out = "".join(takewhile(lambda line: "curl" not in line, demo.stdout))
+            out = "".join(takewhile(lambda line: "curl" not in line, process.stdout))
             assert "simulated" in out
-            url, key, samples = re.search(
-                r"Console +(\S+)\s+API key +(\S+)\s+Samples +(.+) \(", out
-            ).groups()
+            pattern = r"Sign-in +(\S+).*\s+Console +(\S+)\s+API key +(\S+)\s+Samples +(.+) \("
+            sign_in, url, key, samples = re.search(pattern, out).groups()
             assert url.endswith(f":{port}")
-            with Client(url, key) as client:
-                assert client.verify("sim-01", Path(samples, "sim-01-probe-1.edf"))
-                assert not client.identify(Path(samples, "sim-08-probe-1.edf"))
-                client.enroll("sim-08", Path(samples, "sim-08-enroll.edf"))
-                assert client.identify(Path(samples, "sim-08-probe-2.edf")).person == "sim-08"
+            yield SimpleNamespace(sign_in=sign_in, url=url, key=key, samples=Path(samples))
         finally:
-            demo.terminate()
-    assert demo.returncode == 0
-    assert list(tmp_path.iterdir()) == []
+            process.terminate()
+    assert process.returncode == 0
+    assert list(folder.iterdir()) == []
     with Client(url, key, retries=0) as client, pytest.raises(ClientError, match="unreachable"):
         client.get_key()
+
+
+def test_the_demo_serves_its_samples(demo):
+    with Client(demo.url, demo.key) as client:
+        assert client.verify("sim-01", demo.samples / "sim-01-probe-1.edf")
+        assert not client.identify(demo.samples / "sim-08-probe-1.edf")
+        client.enroll("sim-08", demo.samples / "sim-08-enroll.edf")
+        assert client.identify(demo.samples / "sim-08-probe-2.edf").person == "sim-08"
+
+
+def test_a_visitor_signs_up_logs_in_is_turned_away_and_recovers(demo, browser):
+    def follow(name):
+        tab.page.get_by_role("link", name=name, exact=True).click()
+
+    def give_password(button, password="secret"):
+        tab.fill("Name", "zoë")
+        tab.fill("Password", password)
+        tab.press(button)
+
+    def wear(wearer):
+        tab.press("I agree")
+        tab.shows("The headset is simulated. No real server offers it.")
+        tab.choose_headset(f"the simulated headset, as {wearer}")
+
+    with browser.new_context() as context:
+        tab = Tab(context.new_page(), demo)
+        tab.page.goto(demo.sign_in)
+        follow("Sign up")
+        give_password("Sign up")
+        wear("yourself")
+        follow("Continue")
+        code = tab.field("Recovery codes").locator("li").first.inner_text()
+        tab.press("Continue")
+        tab.heading_is("Signed in as zoë")
+
+        tab.press("Sign out")
+        follow("Log in")
+        give_password("Log in", "wrong")
+        tab.shows("The name or the password is wrong.")
+        give_password("Log in")
+        wear("yourself")
+        follow("Continue")
+        tab.shows("You came in with your password and your EEG.")
+
+        tab.press("Sign out")
+        follow("Log in")
+        give_password("Log in")
+        wear("someone else")
+        tab.heading_is("We could not confirm that it’s you")
+        tab.fill("Recovery code", code)
+        tab.press("Use this code")
+        tab.shows("You came in with your password and a recovery code.")
+        expect(tab.field("Steps to try").locator(".done")).to_have_count(3)
+    assert tab.faults == []
+
+
+def test_a_real_server_has_no_simulated_headset(live_server):
+    with http_client(live_server.url) as http:
+        assert "demo" not in http.get("/capture").text
+        for path in ("/demo", "/demo/signal", "/demo/static/headset.js"):
+            assert http.get(path).status_code == 404
 
 
 def test_a_port_that_is_taken_is_refused(command, live_server):

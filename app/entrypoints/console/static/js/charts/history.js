@@ -2,7 +2,7 @@
 
 import { h, svg } from "../dom.js";
 import { count, number, percent, score } from "../format.js";
-import { bottomAxis, chart, leftAxis, legend, line, linear, roundTicks } from "./frame.js";
+import { bottomAxis, chart, clamp, leftAxis, legend, line, linear, roundTicks } from "./frame.js";
 
 export const DAY = 86_400_000;
 const MOST_BARS = 60;
@@ -49,7 +49,7 @@ function rejectionsChart(periods, steps, range) {
   const axis = { title: "Rejected", format: percent };
   const canvas = timeChart("Share of logins rejected", 220, range, [0, top], axis, (x, y) => [
     periods.map((period) => {
-      const width = Math.min(MOST_BAR_WIDTH, 0.7 * (x(period.length) - x(0)));
+      const width = clamp(0.7 * (x(period.length) - x(0)), 1, MOST_BAR_WIDTH);
       // A period without rejections keeps a sliver, which tells it from one without logins.
       const height = Math.max(1, y(0) - y(ofAll(period)));
       const box = { x: x(period.middle) - width / 2, y: y(0) - height, width, height };
@@ -63,7 +63,7 @@ function rejectionsChart(periods, steps, range) {
   const key = legend({
     impostor: "All attempts, impostors’ too",
     sound: confirmed.length > 0 && "Confirmed logins: the right person",
-    neutral: stated.length > 0 && "What the model states",
+    stated: stated.length > 0 && "What the model states",
   });
   return h("figure", canvas, key);
 }
