@@ -22,7 +22,7 @@ async function workbench() {
   }
   const gallery = may("admin") ? await get(path`v1/admin/galleries/${session.gallery}`) : null;
   const steps = gallery && !gallery.active_model ? region(firstSteps, null) : null;
-  const recording = picker(gallery?.channels, () => {
+  const recording = picker(gallery, () => {
     actions.clearOutcome();
     fill(inspection.node, h("div.card", loading("Reading the recording…")));
     inspection.refresh();

@@ -20,8 +20,8 @@ const DEVICES = [
 const UNITS = [["uV", "µV"], "mV", "V"];
 const FROM_FILE = ["", "From the file"];
 
-/** `channels` are the gallery's, if they are known. */
-export function picker(channels, onChange) {
+/** `gallery` is left out if the key may not see it. */
+export function picker(gallery, onChange) {
   let files = [];
   const inUse = h("span");
   const hints = hintsForm(() => {
@@ -35,7 +35,7 @@ export function picker(channels, onChange) {
     files = chosen;
     onChange();
   });
-  const live = liveRecorder(channels, (file) => zone.take([file]));
+  const live = liveRecorder(gallery, (file) => zone.take([file]));
   return {
     node: h(
       "section.card.stack.picker",
