@@ -1,7 +1,8 @@
 """The text of a list of names, whichever code page a spreadsheet saved it in.
 
-Detectors made for prose take a few Chinese names for Korean. This one asks of each code page
-whether the names come out in its everyday letters, and whether the files that they name exist.
+Detectors made for prose, such as charset-normalizer, misread most short lists of Western or
+Chinese names. This one asks of each code page whether the names come out in its everyday letters,
+and whether the files that they name exist.
 """
 
 import re
@@ -39,7 +40,7 @@ class Decoded:
     text: str
     guess: str | None = None
     """The code page, where the file is not UTF-8 and does not say what it is."""
-    doubtful_lines: frozenset[int] = field(default_factory=frozenset)
+    guessed_lines: frozenset[int] = field(default_factory=frozenset)
     """The numbers of the lines that the guess decided."""
 
 
@@ -54,8 +55,8 @@ def decode(data: bytes, is_file: Callable[[str], bool], encoding: str | None = N
         return Decoded("\n".join(map(_as_utf8, lines)))
     page = _guess([line for line in lines if not _is_mostly_utf8(line)], is_file)
     texts = [_decode_line(line, page) for line in lines]
-    doubtful = (n for n, line in enumerate(lines, 1) if texts[n - 1] != _as_utf8(line))
-    return Decoded("\n".join(texts), page, frozenset(doubtful))
+    guessed = (n for n, line in enumerate(lines, 1) if texts[n - 1] != _as_utf8(line))
+    return Decoded("\n".join(texts), page, frozenset(guessed))
 
 
 def _as_utf8(line: bytes) -> str:

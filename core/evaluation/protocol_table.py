@@ -52,7 +52,7 @@ def read_table(path: Path, required: Set[str], encoding: str | None = None) -> l
                             if column in _COLUMNS
                         },
                         row.get("path", "").strip(),
-                        decoded.guess if number in decoded.doubtful_lines else None,
+                        decoded.guess if number in decoded.guessed_lines else None,
                     )
                     for number, row in _rows(header, lines[position + 1 :], path.name)
                 ]

@@ -34,7 +34,7 @@ def epoch_starts(length: int, n_samples: int) -> set[int]:
 
 
 class Draft:
-    """A recording being read: choose the channels, settle the rate and size, then `finish`."""
+    """A recording being read: choose the channels, set the rate, then `finish`."""
 
     def __init__(
         self, format: str, columns: Sequence[Column], hints: Hints, device: Device | None = None
@@ -42,7 +42,7 @@ class Draft:
         self.format = format
         self.hints = hints
         self.device = device or device_named(hints.device)
-        self._columns, self._seen = columns, device
+        self._columns, self._detected = columns, device
         self._hints_fit = True
         try:
             self.eeg = select_eeg(columns, hints, device)
@@ -54,12 +54,12 @@ class Draft:
                 self.eeg = select_eeg(columns, bare, device)
             except UnreadableRecording:
                 raise misfit from None
-            if not self.eeg.doubtful:
+            if not self.eeg.unconfirmed:
                 raise
         self.notes = Notes()
         self.sfreq = 0.0
 
-    def settle(self, declared_sfreq: float | None, n_samples: int) -> None:
+    def set_rate(self, declared_sfreq: float | None, n_samples: int) -> None:
         """Fix the rate (the file's, else the hint, else the device's) and enforce the limits."""
         hint = self.hints.sfreq
         if declared_sfreq and 0 < declared_sfreq < np.inf:
@@ -91,7 +91,7 @@ class Draft:
     ) -> Recording:
         """`samples` has the chosen channels in the file's units, and is overwritten."""
         samples = np.require(samples, np.float32, ["C", "W", "E"])
-        samples = self._without_auxiliary(samples)
+        samples = self._drop_auxiliary(samples)
         units = [self.hints.unit] * len(samples) if self.hints.unit else self.eeg.units
         if self.hints.unit and set(self.eeg.units) - {None, self.hints.unit}:
             self.notes.warn(f"`unit={self.hints.unit}` replaced the unit in the file.")
@@ -117,12 +117,14 @@ class Draft:
             warnings=(*self.eeg.warnings, *self.notes.warnings),
         )
 
-    def _without_auxiliary(self, samples: FloatArray) -> FloatArray:
+    def _drop_auxiliary(self, samples: FloatArray) -> FloatArray:
         read = self.eeg.indexes
-        other = auxiliary_rows(samples, self.eeg.doubtful, blank_too=not self._hints_fit)
+        other = auxiliary_rows(samples, self.eeg.unconfirmed, blank_too=not self._hints_fit)
         if self._hints_fit and not other:
             return samples
-        self.eeg = select_eeg(self._columns, self.hints, self._seen, [read[row] for row in other])
+        self.eeg = select_eeg(
+            self._columns, self.hints, self._detected, [read[row] for row in other]
+        )
         for row, index in enumerate(self.eeg.indexes):
             samples[row] = samples[read.index(index)]
         return samples[: len(self.eeg.indexes)]

@@ -17,7 +17,7 @@ def from_mne(signal: Any) -> Recording:
     volts, names = samples_of(signal)
     limits.check_columns(len(names))
     draft = Draft("MNE", [Column(name, "uV", True) for name in names], Hints())
-    draft.settle(signal.info["sfreq"], volts.shape[1])
+    draft.set_rate(signal.info["sfreq"], volts.shape[1])
     with np.errstate(all="ignore"):
         recording = draft.finish(volts[list(draft.eeg.indexes)] * 1e6)
     kept = zip(draft.eeg.indexes, draft.eeg.names, strict=True)

@@ -1,4 +1,4 @@
-"""Keeps galleries and programs working that rely on how version 0.1.0 chose and named channels.
+"""Keeps galleries and programs working that rely on how earlier versions chose and named channels.
 
 A gallery stores its channels' names, such as `P3-Pz` for what is now `P3`, or a `ch9` that is a
 marker. A program may give one of `channel_names` for each of those channels. Where only the
@@ -12,11 +12,11 @@ from dataclasses import replace
 from ..common.errors import EegAuthError, InvalidRequest
 from ..signal.recording import Hints, Recording
 
-Layout = Sequence[str] | None
+Channels = Sequence[str] | None
 Read = Callable[[Hints], Recording]
 
 
-def read_for_layout(read: Read, hints: Hints, layout: Layout) -> Recording:
+def read_for_layout(read: Read, hints: Hints, layout: Channels) -> Recording:
     try:
         recording = read(hints)
     except InvalidRequest:
@@ -28,7 +28,7 @@ def read_for_layout(read: Read, hints: Hints, layout: Layout) -> Recording:
     return _as_before(read, hints, layout, "the gallery") or recording
 
 
-def _as_before(read: Read, hints: Hints, layout: Layout, to_fit: str) -> Recording | None:
+def _as_before(read: Read, hints: Hints, layout: Channels, to_fit: str) -> Recording | None:
     with suppress(EegAuthError):
         recording = read(replace(hints, legacy=True))
         if _fits(recording, layout):
@@ -40,5 +40,5 @@ def _as_before(read: Read, hints: Hints, layout: Layout, to_fit: str) -> Recordi
     return None
 
 
-def _fits(recording: Recording, layout: Layout) -> bool:
+def _fits(recording: Recording, layout: Channels) -> bool:
     return set(layout or ()) <= set(recording.channels)

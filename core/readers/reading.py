@@ -16,14 +16,14 @@ from .common.muse_scale import to_muse_scale
 from .common.upload import unpack
 from .formats import MULTI_FILE, READERS, recognise
 from .formats.json_samples import read_samples
-from .legacy import Layout, Read, read_for_layout
+from .legacy import Channels, Read, read_for_layout
 from .local.loading import load_files
 
 _NO_HINTS = Hints()
 
 
 def read_recording(
-    parts: Sequence[tuple[str, bytes]], hints: Hints = _NO_HINTS, layout: Layout = None
+    parts: Sequence[tuple[str, bytes]], hints: Hints = _NO_HINTS, layout: Channels = None
 ) -> Recording:
     """Read one recording from its files, each a (name, content), whatever their format.
 
@@ -40,25 +40,27 @@ def read_recording(
     return recording
 
 
-def read_path(path: Path, hints: Hints = _NO_HINTS, layout: Layout = None) -> Recording:
+def read_path(path: Path, hints: Hints = _NO_HINTS, layout: Channels = None) -> Recording:
     return read_files([path], hints, layout)
 
 
-def read_files(paths: Sequence[Path], hints: Hints = _NO_HINTS, layout: Layout = None) -> Recording:
+def read_files(
+    paths: Sequence[Path], hints: Hints = _NO_HINTS, layout: Channels = None
+) -> Recording:
     """Read a local recording, also in a format that only MNE opens. Not for a client's paths."""
     parts, vendor = load_files([Path(path) for path in paths])
     recording = read_recording(parts, hints, layout)
     return replace(recording, format=f"{vendor}, through MNE") if vendor else recording
 
 
-def from_samples(samples: Any, hints: Hints, layout: Layout = None) -> Recording:
+def from_samples(samples: Any, hints: Hints, layout: Channels = None) -> Recording:
     """Read channels in rows: an array, or untrusted parsed JSON with null where missing."""
     hints = checked(hints)
     with _refusing_damage("JSON"):
         return _read(partial(read_samples, samples), hints, layout)
 
 
-def _read(read: Read, hints: Hints, layout: Layout) -> Recording:
+def _read(read: Read, hints: Hints, layout: Channels) -> Recording:
     hints = replace(hints, layout=tuple(layout) if layout else None)
     return to_muse_scale(read_for_layout(read, hints, layout), hints.muse_scale)
 

@@ -3,7 +3,6 @@
 A damaged file can crash or hang the HDF5 library, so it runs in a child process.
 """
 
-import io
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,6 @@ import numpy as np
 from ...common.arrays import Arrays
 from ...common.errors import TooLarge
 from ...signal import limits
-from . import child
 
 _HDF5 = b"\x89HDF"
 _HDF5_OFFSET = 512
@@ -25,14 +23,10 @@ def recognises(data: bytes) -> bool:
     return data.startswith(_HDF5, _HDF5_OFFSET)
 
 
-def eeglab_fields(data: bytes) -> Arrays:
-    return child.run_module(__name__, data)
-
-
-def _extract(data: bytes) -> Arrays:
+def eeglab_fields(file: Any, n_bytes: int) -> Arrays:
+    """Empty for another MAT-file."""
     import h5py
 
-    file = h5py.File(io.BytesIO(data), "r")
     eeg = member(file, "EEG") if "EEG" in list(file) else file
     if not isinstance(eeg, h5py.Group) or not {"data", "srate", "nbchan"} <= set(eeg):
         return {}
@@ -49,7 +43,7 @@ def _extract(data: bytes) -> Arrays:
         limits.check_size(
             min(stored.shape[-1], limits.MAX_CHANNELS), stored.size // stored.shape[-1]
         )
-        most = limits.unpacked_limit(len(data)) // 4
+        most = limits.unpacked_limit(n_bytes) // 4
         fields["data"] = values(stored, most, np.float32).ravel()
     for name in ("labels", "type"):
         cells = _cells(eeg, "chanlocs", name, limits.MAX_COLUMNS)
@@ -97,7 +91,3 @@ def _cells(eeg: Any, struct: str, field: str, most: int) -> list[Any]:
     if h5py.check_ref_dtype(dataset.dtype) is not h5py.Reference:
         return [dataset]
     return [eeg.file[reference] for reference in values(dataset, most).ravel()]
-
-
-if __name__ == "__main__":
-    child.serve(_extract)

@@ -18,6 +18,9 @@ from ...common.errors import TooLarge
 from ...signal import limits
 from . import child, mat73
 
+IS_EEGLAB = "#EEGLAB"
+"""Marks the fields of an EEGLAB data set of version 7.3. No variable has this name."""
+
 _MAX_ENTRIES = 2**14
 _MAX_DEPTH = 4
 _BOOKKEEPING = {"cfg", "history", "grad", "elec", "event", "urevent", "orig"}
@@ -36,9 +39,10 @@ def _extract(data: bytes) -> Arrays:
         import h5py
 
         _bound_memory(len(data))
-        entries = _from_hdf5(
-            "", h5py.File(io.BytesIO(data), "r"), [limits.unpacked_limit(len(data))]
-        )
+        file = h5py.File(io.BytesIO(data), "r")
+        if fields := mat73.eeglab_fields(file, len(data)):
+            return fields | {IS_EEGLAB: np.array(True)}
+        entries = _from_hdf5("", file, [limits.unpacked_limit(len(data))])
     else:
         from scipy.io import loadmat
 

@@ -20,26 +20,26 @@ _MILLI_G = 1000.0
 _MOST_MOTION_ROWS = 9
 
 
-def auxiliary_rows(samples: FloatArray, doubtful: Sequence[int], blank_too: bool) -> list[int]:
-    """Those of the `doubtful` rows that are not EEG.
+def auxiliary_rows(samples: FloatArray, unconfirmed: Sequence[int], blank_too: bool) -> list[int]:
+    """Those of the `unconfirmed` rows that are not EEG.
 
     A constant row may be a dead electrode, so it stays unless it follows a row that goes. With
     `blank_too`, which is for a file known to have too many rows, those at the end go as well.
     """
-    if not doubtful or samples.shape[1] < _FEWEST_SAMPLES:
+    if not unconfirmed or samples.shape[1] < _FEWEST_SAMPLES:
         return []
     places = (_PLACES_JUDGED * (samples.shape[1] - 1)).astype(int)
     values = samples.take(places, 1)
     steps = samples.take(places + 1, 1) - values
     steps[np.isnan(steps)] = 0
     changes, paces = np.mean(steps != 0, axis=1), np.mean(np.abs(steps), axis=1)
-    counters = set(np.flatnonzero(np.mean(steps == 1, axis=1) > 0.9).tolist()) & set(doubtful)
-    slow = set(np.flatnonzero(changes <= _MOST_CHANGES).tolist()) & set(doubtful)
+    counters = set(np.flatnonzero(np.mean(steps == 1, axis=1) > 0.9).tolist()) & set(unconfirmed)
+    slow = set(np.flatnonzero(changes <= _MOST_CHANGES).tolist()) & set(unconfirmed)
     if not (counters or slow or paces.min() < paces.max() / _SLOWER):
         return []
     other = counters | {row for row in slow if _holds_codes(samples[row])}
     held = {row for row in slow if _is_small(values[row])}
-    first = max(set(range(len(samples))) - set(doubtful), default=0) + 1
+    first = max(set(range(len(samples))) - set(unconfirmed), default=0) + 1
     end = len(samples)
     while end > first and end - 1 in other | held:
         end -= 1

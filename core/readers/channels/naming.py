@@ -38,10 +38,10 @@ def apply_names(
 
 
 def apply_wiring(
-    names: tuple[str, ...], hinted: str | None, seen: Device | None, notes: Notes
+    names: tuple[str, ...], hinted: str | None, detected: Device | None, notes: Notes
 ) -> tuple[str, ...]:
     """Fewer names than came in, where the device's other sensors follow its EEG."""
-    device = device_named(hinted) or seen
+    device = device_named(hinted) or detected
     if device is None or not names:
         return names
     in_order = tuple(f"ch{number}" for number in range(1, len(names) + 1))

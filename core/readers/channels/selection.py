@@ -28,7 +28,7 @@ class Selection:
     units: tuple[str | None, ...]
     labels: tuple[str, ...]
     """Of every column, as they may be shown."""
-    doubtful: tuple[int, ...]
+    unconfirmed: tuple[int, ...]
     """The places of the channels that count as EEG only because nothing says otherwise."""
     assumptions: tuple[str, ...]
     warnings: tuple[str, ...]
@@ -65,7 +65,7 @@ def _unknown_sites_warning(names: Sequence[str]) -> list[str]:
 
 @lru_cache(maxsize=64)
 def _select(
-    described: tuple[Column, ...], hints: Hints, seen: Device | None, auxiliary: tuple[int, ...]
+    described: tuple[Column, ...], hints: Hints, detected: Device | None, auxiliary: tuple[int, ...]
 ) -> Selection:
     notes = Notes()
     shown = tuple(tidy(column.label) or f"#{i}" for i, column in enumerate(described))
@@ -86,10 +86,10 @@ def _select(
     sensors: list[int] = []
     if hints.channel_names:
         indexes, names = apply_names(hints, columns, indexes, names, notes)
-    if wired := name_pins(indexes, names, hints, seen, notes):
+    if wired := name_pins(indexes, names, hints, detected, notes):
         indexes, names = wired
     elif not hints.channel_names and not any(map(canonical_name, names)):
-        names = apply_wiring(names, hints.device, seen, notes)
+        names = apply_wiring(names, hints.device, detected, notes)
         indexes, sensors = indexes[: len(names)], indexes[len(names) :]
     if not indexes:
         raise UnreadableRecording(
@@ -102,40 +102,40 @@ def _select(
     ):
         notes.assume(f"The channels share the reference {site}, so each is named by its own site.")
     if len(hints.channel_names or ()) != len(columns) and not sensors:
-        _note_left_out(columns, indexes, seen, notes)
+        _note_left_out(columns, indexes, detected, notes)
     if repeats := [name for name in names if _is_repeat(name, names)]:
         notes.warn(f"A label occurs more than once; its repeats are named {listed(repeats)}.")
     notes.warnings += _unknown_sites_warning(names)
     hinted = device_named(hints.device)
     fits_device = hinted is not None and len(names) <= hinted.n_channels
-    is_told = hints.channel_names or hints.legacy or seen or fits_device
-    doubtful = (
+    is_given = hints.channel_names or hints.legacy or detected or fits_device
+    unconfirmed = (
         place
         for place, i in enumerate(indexes)
-        if not (is_told or columns[i].says_eeg or canonical_name(names[place]))
+        if not (is_given or columns[i].says_eeg or canonical_name(names[place]))
     )
     return Selection(
         tuple(indexes),
         names,
         tuple(parse_unit(columns[i].unit) for i in indexes),
         shown,
-        tuple(doubtful),
+        tuple(unconfirmed),
         tuple(notes.assumptions),
         tuple(notes.warnings),
     )
 
 
 def _note_left_out(
-    columns: Sequence[Column], indexes: list[int], seen: Device | None, notes: Notes
+    columns: Sequence[Column], indexes: list[int], detected: Device | None, notes: Notes
 ) -> None:
     chosen = set(indexes)
     left = [c._replace(label=c.label or f"#{i}") for i, c in enumerate(columns) if i not in chosen]
     unknown = [column.label for column in left if column.is_unknown]
     told = f"Only {len(indexes)} of the file's {len(columns)} signals were read as EEG."
     advice = "If any of them is EEG, give `channel_names` for every signal, with - for the others."
-    if seen:
+    if detected:
         if len(left) > len(indexes):
-            notes.assume(f"{told} The {seen.title} has no more.")
+            notes.assume(f"{told} The {detected.title} has no more.")
     elif len(unknown) >= min(_MANY_UNKNOWN, len(indexes) + 1):
         notes.warn(f"{told} Nothing is known of {listed(unknown)}. {advice}")
     elif len(left) > max(len(indexes), 2):

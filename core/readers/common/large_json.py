@@ -22,7 +22,7 @@ _PIECE_BYTES = 2**16
 _SMALL_BYTES = 2**18
 _MAX_OTHER_BYTES = 4 * 2**20
 _MAX_LISTS = 2**17
-_MAX_NAMESAKES = 4
+_MAX_SAMPLES_KEYS = 4
 
 _SAMPLES = re.compile(rb'"samples"\s{0,999}:\s{0,999}\[')
 _ROW_START = re.compile(rb"\s{0,999}\[")
@@ -38,7 +38,7 @@ def parse_json(data: bytes) -> Any:
     if len(data) <= _SMALL_BYTES:
         return _loads(data)
     # An object inside the document may have a member of the same name.
-    for opening in islice(_SAMPLES.finditer(data), _MAX_NAMESAKES):
+    for opening in islice(_SAMPLES.finditer(data), _MAX_SAMPLES_KEYS):
         rows, end = _find_rows(data, opening.end())
         start = opening.end() - 1
         if not rows or len(data) - (end - start) > _MAX_OTHER_BYTES:

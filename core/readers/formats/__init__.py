@@ -9,17 +9,18 @@ from types import ModuleType
 from ...common.errors import UnreadableRecording
 from ..common.upload import Part, Upload
 from ..layouts import neuroelectrics
+from ..local.endings import MOTION, SIDECAR, ending
 from . import (
     brainvision,
     delimited,
     edf,
     fif,
-    foreign,
     gdf,
     json_samples,
     matlab,
     numpy_files,
     openbci_sd,
+    unsupported,
     workbook,
     xdf,
 )
@@ -43,30 +44,19 @@ MULTI_FILE = ("EEGLAB", "BrainVision", "NumPy", "Neuroelectrics")
 
 _HEADER_OF = {".eeg": ".vhdr", ".seg": ".vhdr", ".vmrk": ".vhdr", ".amrk": ".ahdr", ".fdt": ".set"}
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-_SIDECAR_ENDINGS = (
-    ".md.edf",
-    ".md.bdf",
-    ".md.csv",
-    "_intervalmarker.csv",
-    "_channels.tsv",
-    "_events.tsv",
-    ".md",
-    ".vmrk",
-    ".amrk",
-)
 
 
 def recognise(files: list[Part]) -> tuple[str, Upload]:
     """The format and the main file; the others are its companions, or notes to be ignored."""
-    candidates = [file for file in files if not file.path.name.endswith(_SIDECAR_ENDINGS)]
+    candidates = [file for file in files if not ending(file.path.name, f"{SIDECAR}|{MOTION}")]
     candidates = candidates or [
         file for file in files if file.path.suffix not in (".vmrk", ".amrk")
     ]
     if len(candidates) > 1:
         candidates = [file for file in candidates if not neuroelectrics.is_info(file.data)]
     for format, reader in READERS.items():
-        if reader is json_samples:  # the first that would take a foreign header for its own
-            foreign.refuse_if_foreign(files)
+        if reader is json_samples:  # the first that would take such a header for its own
+            unsupported.refuse(files)
         found = [file for file in candidates if reader.recognises(file.data)]
         if reader is json_samples and len(candidates) > len(found):
             found = [file for file in found if b'"samples"' in file.data]
@@ -77,7 +67,7 @@ def recognise(files: list[Part]) -> tuple[str, Upload]:
             )
         if found:
             return format, Upload(found[0], [file for file in files if file is not found[0]])
-    foreign.refuse_if_foreign(files, last_resort=True)
+    unsupported.refuse(files, last_resort=True)
     raise _unknown(files)
 
 

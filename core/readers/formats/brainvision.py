@@ -18,6 +18,7 @@ from ..common.text import count_lines, count_runs, open_text, opening
 from ..common.upload import Upload
 from ..draft import Draft, Gaps, epoch_starts
 from ..tables.cells import WHITESPACE, Dialect
+from ..tables.wide import long_row
 
 DATA_SUFFIXES = (".eeg", ".dat", ".seg")
 
@@ -127,7 +128,7 @@ def _read_binary(data: bytes, header: _Header, draft: Draft, n_columns: int) -> 
     dtype = np.dtype((">" if big_endian else "<") + kind)
     start, trailer = (max(int(header.number(key, 0)), 0) for key in ("DataOffset", "TrailerSize"))
     n_samples, spare = divmod(max(len(data) - start - trailer, 0), dtype.itemsize * n_columns)
-    draft.settle(header.sfreq, n_samples)
+    draft.set_rate(header.sfreq, n_samples)
     values = np.frombuffer(data, dtype, n_samples * n_columns, start)
     if not header.is_vectorised:
         if spare:
@@ -153,17 +154,17 @@ def _read_text(data: bytes, header: _Header, draft: Draft, n_columns: int) -> Fl
         channels = {}
         for index, row in enumerate(islice(rows, n_columns)):
             if index in draft.eeg.indexes:
-                channels[index] = dialect.long_row(row, "the data file").astype(np.float32)
+                channels[index] = long_row(row, dialect, "the data file").astype(np.float32)
                 limits.check_size(len(draft.eeg.indexes), len(channels[index]))
-        draft.settle(header.sfreq, max(map(len, channels.values()), default=0))
+        draft.set_rate(header.sfreq, max(map(len, channels.values()), default=0))
         return np.stack([channels[index] for index in draft.eeg.indexes])
     blocks = [draft.empty(0)]
     while block := list(islice(rows, _LINES_AT_ONCE)):
-        values = dialect.long_row(" ".join(block), "the data file")
+        values = long_row(" ".join(block), dialect, "the data file")
         if len(values) != len(block) * n_columns:
             raise UnreadableRecording(f"A line of the data file does not hold {n_columns} values.")
         blocks.append(demultiplex(values.reshape(-1, n_columns), draft.eeg.indexes))
-    draft.settle(header.sfreq, sum(block.shape[1] for block in blocks))
+    draft.set_rate(header.sfreq, sum(block.shape[1] for block in blocks))
     return np.concatenate(blocks, axis=1)
 
 

@@ -24,7 +24,7 @@ from ..tables.wide import is_wide, wide_table
 
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 _NO_TABLES = {
-    r'"samples"\s*:\s*\[': "The file looks like JSON with other text before it. Remove that.",
+    r'"(?:samples|data)"\s*:\s*\[': "The file looks like JSON with text before it. Remove that.",
     r"ch0_[\d.]{1,24}(?:ms|Hz)\W{1,4}ch0_": (
         "This EEGEdu export has a spectrum or a window of filtered signal in each row. Use its "
         "export with one sample a row (Evoked), or record with muse-lsl or Mind Monitor."

@@ -44,14 +44,14 @@ def read(upload: Upload, hints: Hints) -> Recording:
     columns, labels, counts = header.signals()
     records = Records(data, header.end, counts, [INT24 if is_bdf else "<i2"] * len(counts))
     ranges = header.ranges()
-    seen = openbci_bdf.board_of(ranges) if is_bdf and not hints.device else None
-    draft = Draft(_format(data, is_bdf), columns, hints, seen)
+    detected = openbci_bdf.board_of(ranges) if is_bdf and not hints.device else None
+    draft = Draft(_format(data, is_bdf), columns, hints, detected)
     stated, duration = _number(data[236:244]), _number(data[244:252])
     records.reconcile(int(stated) if math.isfinite(stated) else None, draft.notes)
     if _number(data[184:192]) != header.end:
         draft.notes.warn("The header misstates its own length; the standard length was used.")
     count = counts[draft.eeg.indexes[0]]
-    draft.settle(count / duration if duration > 0 else None, count * len(records))
+    draft.set_rate(count / duration if duration > 0 else None, count * len(records))
 
     samples = records.physical(draft.eeg.indexes, ranges.take(draft.eeg.indexes, 1), draft.notes)
     gaps = _gaps(records, labels, count, draft) if draft.format.endswith("+D") else {}

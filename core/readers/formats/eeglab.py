@@ -31,7 +31,7 @@ def read_fields(fields: Arrays, upload: Upload, hints: Hints) -> Recording:
     limits.check_columns(n_columns)
     draft = Draft("EEGLAB", _columns(fields, n_columns), hints)
     frames = _frames(upload, fields, n_columns, length * n_trials, draft)
-    draft.settle(sfreq, len(frames))
+    draft.set_rate(sfreq, len(frames))
     # A boundary lies between two samples, counted from 1.
     starts = {int(latency) for latency in fields["boundaries"] if np.isfinite(latency)}
     if n_trials > 1:

@@ -38,7 +38,7 @@ def read(upload: Upload, hints: Hints) -> Recording:
         contents.long_names if len(contents.long_names) == contents.n_channels else raw.ch_names
     )
     draft = Draft("FIF", _columns(labels, raw.info["chs"]), hints)
-    draft.settle(raw.info["sfreq"], contents.n_samples)
+    draft.set_rate(raw.info["sfreq"], contents.n_samples)
     _note_state(contents, labels, draft)
     samples, done = draft.empty(contents.n_samples), 0
     while True:

@@ -52,7 +52,7 @@ def read(upload: Upload, hints: Hints) -> Recording:
     draft = Draft("GDF", columns, hints)
     records.reconcile(header.n_records, draft.notes, has_trailer=True)
     count, duration = counts[draft.eeg.indexes[0]], header.record_seconds()
-    draft.settle(count / duration if duration > 0 else None, count * len(records))
+    draft.set_rate(count / duration if duration > 0 else None, count * len(records))
     ranges = header.ranges()[:, draft.eeg.indexes]
     spans = ranges[1::2] - ranges[::2]
     is_uniform = len(set(codes)) == len(set(counts)) == 1 and _TYPES[codes[0]] != INT24

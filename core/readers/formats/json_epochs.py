@@ -19,6 +19,7 @@ from ..layouts.layout import Layout
 from ..tables.table import ArrayTable
 
 _DATA = re.compile(rb'"data"\s{0,99}:\s{0,99}(\[\s{0,99}\[[^"{}]*\])')
+_ANY_DATA = re.compile(rb'"data"\s{0,99}:\s{0,99}\[\s{0,99}\[')
 _NAMES = re.compile(rb'"channelNames"\s{0,99}:\s{0,99}(\[[^\]]{0,9999}\])')
 _RATE, _START = (
     re.compile(rb'"%b"\s{0,99}:\s{0,99}(\d[\d.eE+]{0,31})' % key)
@@ -29,7 +30,7 @@ _ADVICE = 'Save the SDK\'s `brainwaves("raw")` epochs as they come, or export CS
 
 
 def recognises(text: bytes) -> bool:
-    has_epochs = _RATE.search(text) and _DATA.search(text)
+    has_epochs = _RATE.search(text) and _ANY_DATA.search(text)
     return bool((has_epochs or _DERIVED.search(text)) and b'"samples"' not in text)
 
 
@@ -39,6 +40,8 @@ def read(text: bytes, hints: Hints) -> Recording:
         epochs.append(np.array(parse_json(b'{"samples":%b}' % found[1])["samples"], np.float32))
         limits.check_breaks(len(epochs))
     rates = {float(rate) for rate in _RATE.findall(text)}
+    if len(epochs) < len(_ANY_DATA.findall(text)):
+        raise UnreadableRecording(f"The `data` of an epoch is not lists of numbers. {_ADVICE}")
     lists = {b"".join(names.split()) for names in _NAMES.findall(text)}
     if not epochs or len(rates) != 1 or len(lists) > 1 or _DERIVED.search(text):
         raise UnreadableRecording(f"This is Neurosity's JSON, but not raw EEG alone. {_ADVICE}")

@@ -103,7 +103,7 @@ def _recording(
             f"`samples` is transposed: each of its {matrix.shape[1]} rows was taken as one sample "
             f"of {len(matrix)} channels."
         )
-    draft.settle(sfreq, matrix.shape[1])
+    draft.set_rate(sfreq, matrix.shape[1])
     return draft.finish(matrix[list(draft.eeg.indexes)])
 
 

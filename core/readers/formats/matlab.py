@@ -32,9 +32,11 @@ def recognises(data: bytes) -> bool:
 
 
 def read(upload: Upload, hints: Hints) -> Recording:
-    if fields := _eeglab_fields(upload.data):
+    if not mat73.recognises(upload.data) and (fields := _eeglab_fields(upload.data)):
         return eeglab.read_fields(fields, upload, hints)
     arrays = mat_variables.variables(upload.data)
+    if mat_variables.IS_EEGLAB in arrays:
+        return eeglab.read_fields(arrays, upload, hints)
     scopes = {path.rpartition("trial")[0] for path in arrays if _is_trial(path)}
     structures = [s for scope in scopes if _texts(s := _inside(arrays, scope), ["label"])]
     if len(structures) > 1:
@@ -46,8 +48,6 @@ def read(upload: Upload, hints: Hints) -> Recording:
 
 def _eeglab_fields(data: bytes) -> Arrays:
     """Empty for another MAT-file, once its size is known to be within the limits."""
-    if mat73.recognises(data):
-        return mat73.eeglab_fields(data)
     variables = mat5.variables(data)
     if not (fields := eeglab.fields_of(variables)):
         largest = max((matrix.shape for matrix in variables.values()), key=math.prod, default=(0,))
@@ -76,7 +76,7 @@ def _fieldtrip(fields: Arrays, hints: Hints) -> Recording:
     by_time = round((times[0].size - 1) / np.ptp(times[0]), 3) if times else None
     # The header's own rate is that of the recording, before any resampling.
     stated = _rate({path: v for path, v in fields.items() if "/" not in path}, "")
-    draft.settle(stated or by_time, ends[-1])
+    draft.set_rate(stated or by_time, ends[-1])
     spans = fields.get("sampleinfo", np.empty(0))
     if spans.shape == (len(trials), 2):  # where each lay in the recording
         ends = [

@@ -23,7 +23,7 @@ from ..channels.columns import Column
 from ..channels.labels import is_other_signal
 from ..common.upload import Upload
 from ..draft import Draft
-from ..timing.timeline import Timeline, settle
+from ..timing.timeline import Timeline, rate_and_gaps
 
 _MAGIC = b"XDF:"
 _HEADER, _SAMPLES, _FOOTER = 2, 3, 6
@@ -102,7 +102,7 @@ def read(upload: Upload, hints: Hints) -> Recording:
     limits.check_signal(len(draft.eeg.indexes), stream.n_samples, fastest)
     samples, stamps = _decode(stream, draft)
     timeline = Timeline(_respaced(stamps, nominal) if nominal else stamps, tick=1.0, live=True)
-    return draft.finish(samples, settle(draft, timeline, len(stamps), nominal, nominal=True))
+    return draft.finish(samples, rate_and_gaps(draft, timeline, len(stamps), nominal, nominal=True))
 
 
 def _respaced(stamps: FloatArray, nominal: float) -> FloatArray:

@@ -11,7 +11,7 @@ from ..common.status import StatusColumns
 from ..draft import Draft
 from ..tables.people import person_columns, refuse_several_people
 from ..tables.table import Table
-from ..timing.timeline import Timeline, settle
+from ..timing.timeline import Timeline, rate_and_gaps
 from . import headsets
 from .layout import Layout
 from .roles import roles_of
@@ -37,8 +37,8 @@ def read_table(
     roles = roles_of(table, layout)
     if layout:
         _check_device(layout, hints)
-    format, seen = (layout.format, layout.device) if layout else (format, None)
-    draft = Draft(format, roles.columns, hints, seen)
+    format, detected = (layout.format, layout.device) if layout else (format, None)
+    draft = Draft(format, roles.columns, hints, detected)
     draft.notes.assumptions += layout.assumptions if layout else ()
     status = StatusColumns([column.label for column in roles.columns], draft.eeg.names)
     people = person_columns(table.labels)
@@ -64,7 +64,7 @@ def read_table(
     counter = None if roles.counter is None else readings[roles.counter]
     period = draft.device.counter_period if draft.device else None
     timeline = Timeline(stamps, counter, period=period, tick=roles.tick, live=bool(draft.device))
-    gaps = settle(draft, timeline, samples.shape[1], sfreq or roles.sfreq)
+    gaps = rate_and_gaps(draft, timeline, samples.shape[1], sfreq or roles.sfreq)
 
     status.blank_lost(samples, readings, draft.notes)
     device = draft.device.name if draft.device else None

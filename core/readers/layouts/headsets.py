@@ -45,8 +45,9 @@ class ByHeadings:
         if not self.eeg:
             return self.layout
         eeg, time = fitting(self.eeg), next(iter(fitting("timestamp.*")), None)
-        others = {i: label for i, label in enumerate(table.labels) if i not in eeg}
-        return replace(self.layout, eeg=eeg, time=time, labels=others)
+        numbers = {i: f"ch{n}" for n, i in enumerate(sorted(eeg, key=labels.__getitem__), 1)}
+        headings = dict(enumerate(table.labels)) | numbers
+        return replace(self.layout, eeg=eeg, time=time, labels=headings)
 
 
 @dataclass(frozen=True)

@@ -29,11 +29,11 @@ def with_companions(path: Path) -> list[Path]:
         folder = sorted(
             file for file in path.parent.iterdir() if _suffix(file) in (header_suffix, *suffixes)
         )
-        namesakes = [file for file in folder if _stem(file) == _stem(path) and file.is_file()]
-        header = next((file for file in (path, *namesakes) if _suffix(file) == header_suffix), None)
+        same_stem = [file for file in folder if _stem(file) == _stem(path) and file.is_file()]
+        header = next((file for file in (path, *same_stem) if _suffix(file) == header_suffix), None)
         if header is None:
             continue
-        found = [path, *namesakes]
+        found = [path, *same_stem]
         # Files get renamed, so one of a kind that has no namesake may be named in the header.
         kinds = {_suffix(file) for file in found}
         if unmatched := [file for file in folder if _suffix(file) not in kinds and file.is_file()]:

@@ -39,7 +39,7 @@ class Listing:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
-    def people_lost(self) -> list[Path]:
+    def missing_people(self) -> list[Path]:
         """Folders without a recording that hold files which may be one."""
         unclear = (sorting.UNKNOWN_FORMAT, _MISNAMED)
         unknown = [file for file, why in self.passed_over.items() if why in unclear]

@@ -95,11 +95,11 @@ def _has_eeg_columns(file: Path) -> bool:
 
 
 def _describes_another(file: Path) -> bool:
-    has_namesake = any(
+    has_same_stem = any(
         other != file and other.name.startswith(f"{file.stem}.") for other in file.parent.iterdir()
     )
     return (
-        has_namesake
+        has_same_stem
         and _head(file).lstrip().startswith(b"{")
         and not _HOLDS_SAMPLES.search(_head(file))
     )

@@ -109,7 +109,7 @@ def vendor_file(path: Path) -> VendorFile | None:
         for end in (*format.endings, *format.parts):
             if not path.name.lower().endswith(end) or not path.exists():
                 continue
-            own = _namesakes(path, end) | {end: path}
+            own = _with_same_stem(path, end) | {end: path}
             main = next(
                 (own[e] for e in (end, *format.endings) if e in format.endings and e in own), None
             )
@@ -118,7 +118,7 @@ def vendor_file(path: Path) -> VendorFile | None:
     return None
 
 
-def _namesakes(path: Path, end: str) -> dict[str, Path]:
+def _with_same_stem(path: Path, end: str) -> dict[str, Path]:
     """The files beside `path` whose names start as its own, by their endings in lower case."""
     stem = path.name[: -len(end)].lower()
     beside = {file.name.lower(): file for file in sorted(path.parent.iterdir())}

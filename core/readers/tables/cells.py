@@ -9,7 +9,6 @@ import numpy as np
 
 from ...common.arrays import FloatArray
 from ...common.errors import UnreadableRecording
-from ...signal import limits
 
 WHITESPACE = " "
 COMMA_SPACE = ", "
@@ -29,7 +28,6 @@ _GROUPED = {
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(?:[.' ]\d{3})+(?:,\d*)?"),
 }
 _TYPOGRAPHY = str.maketrans("−’", "-'", "\ufeff\u200b\0\x1a")
-_SLICE = 2**20
 
 
 @dataclass(frozen=True)
@@ -82,22 +80,6 @@ class Dialect:
 
     def is_word(self, cell: str) -> bool:
         return self.number(cell) is None and clock_seconds(cell) is None
-
-    def long_row(self, line: str, where: str) -> FloatArray:
-        """The numbers in a line of any length, split a piece at a time."""
-        if self.delimiter == WHITESPACE:
-            line = line.replace("\t", WHITESPACE)
-        line = line.rstrip(f"{self.delimiter} \n")
-        pieces: list[FloatArray] = [np.empty(0)]
-        length = start = 0
-        while start < len(line):
-            end = line.find(self.delimiter, start + _SLICE)
-            end = len(line) if end < 0 else end
-            pieces.append(self.numbers(line[start:end], where, length))
-            length += len(pieces[-1])
-            limits.check_size(1, length)
-            start = end + len(self.delimiter)
-        return np.concatenate(pieces)
 
     def numbers(self, text: str, where: str, n_before: int) -> FloatArray:
         """A part of a line that must hold nothing but numbers."""

@@ -32,6 +32,8 @@ def _opensignals(preamble: str) -> list[str]:
     headings: list[str] = []
     with suppress(AttributeError, LookupError, RecursionError, TypeError, ValueError):
         devices = json.loads(_OPENSIGNALS.findall(preamble[: 2**14])[0]).values()
+        for device in devices:
+            device.setdefault("sensor", ["RAW"] * len(device["label"]))
         says_eeg = any("EEG" in sensor for device in devices for sensor in device["sensor"])
         eeg, n_eeg = ("EEG",) if says_eeg else ("RAW", "CUSTOM"), 0
         for device in devices:

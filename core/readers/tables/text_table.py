@@ -3,6 +3,7 @@
 import io
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import lru_cache
 from itertools import groupby, islice
 
@@ -224,7 +225,8 @@ class _BlockParser:
         if all(value is None or value != value for value in values):
             if [cell.strip() for cell in cells] == self._headings:
                 return self._missing  # another recording was appended
-            if any(map(dialect.is_word, cells)):
+            other_mark = replace(dialect, decimal="." if dialect.decimal == "," else ",")
+            if any(dialect.is_word(cell) and other_mark.is_word(cell) for cell in cells):
                 return None
         is_total = cells[0].strip().isalpha() and not self._starts_with_text
         if len(values) < len(self._eeg) or (is_total and dialect.is_word(cells[0])):

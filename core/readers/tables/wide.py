@@ -42,7 +42,7 @@ def wide_table(data: bytes, dialect: Dialect, found: Outline, opening: bool = Fa
             labelled = is_indexed or not first.strip() or dialect.number(first) is None
             labels.append(tidy(first).strip("'\"") if labelled else "")
             texts = iter(()) if opening else pieces
-            rows.append(_values(rest if labelled else piece, texts, dialect, number))
+            rows.append(_values(rest if labelled else piece, texts, dialect, f"line {number}"))
             limits.check_size(min(len(rows), limits.MAX_CHANNELS), len(rows[-1]))
         for _ in pieces:
             pass
@@ -54,18 +54,24 @@ def wide_table(data: bytes, dialect: Dialect, found: Outline, opening: bool = Fa
     return ArrayTable([row[:shortest] for row in rows], labels, found.preamble)
 
 
-def _values(text: str, pieces: Iterator[str], dialect: Dialect, number: int) -> FloatArray:
+def long_row(text: str, dialect: Dialect, where: str) -> FloatArray:
+    """The numbers in a line of any length."""
+    pieces = _pieces(io.StringIO(text), dialect)
+    return _values(next(pieces, ""), pieces, dialect, where)
+
+
+def _values(text: str, pieces: Iterator[str], dialect: Dialect, where: str) -> FloatArray:
     parts, length = [], 0
     for following in pieces:
-        parts.append(dialect.numbers(text, f"line {number}", length))
+        parts.append(dialect.numbers(text, where, length))
         length += len(parts[-1])
         limits.check_size(1, length)
         text = following
     last = text.rstrip(f"{dialect.delimiter} \n")
-    return np.concatenate([*parts, dialect.numbers(last, f"line {number}", length)])
+    return np.concatenate([*parts, dialect.numbers(last, where, length)])
 
 
-def _pieces(stream: io.TextIOWrapper, dialect: Dialect) -> Iterator[str]:
+def _pieces(stream: io.TextIOBase, dialect: Dialect) -> Iterator[str]:
     """The next line, cut between cells."""
     text = stream.readline(_PIECE)
     while text:

@@ -35,7 +35,7 @@ Rows = NDArray[np.intp]
 
 class Measured(NamedTuple):
     sfreq: float
-    doubt: float
+    uncertainty: float
     """The share by which jitter could have moved it."""
 
 
@@ -52,7 +52,7 @@ class Clock:
         self._steps = np.diff(stamps)
         self.is_exact = False
         # The rows that the clock truly times, and those times.
-        self._prompt: Rows = np.empty(0, np.intp)
+        self._timed_rows: Rows = np.empty(0, np.intp)
         self._arrivals: FloatArray = np.empty(0)
         if not self._steps.size:
             return
@@ -62,22 +62,22 @@ class Clock:
             return
         if (ends := _burst_ends(self._steps * self._rough_tick)).size:
             # A burst's first stamp tells when its last sample had been taken.
-            self._prompt, self._arrivals = ends[1:], self.stamps[ends[:-1] + 1]
+            self._timed_rows, self._arrivals = ends[1:], self.stamps[ends[:-1] + 1]
         else:
-            self._prompt, self._arrivals = np.arange(len(stamps)), self.stamps
+            self._timed_rows, self._arrivals = np.arange(len(stamps)), self.stamps
             self.is_exact = is_even
 
     @property
     def n_readings(self) -> int:
         """How often the clock was read: once for a whole burst. 0 if it is no clock."""
-        return len(self._prompt)
+        return len(self._timed_rows)
 
     def rough_pace(self, positions: FloatArray, cuts: Rows) -> float:
         """Units of time a sample, unmoved by gaps. An unknown time passed before each cut."""
-        stamps, positions = self._arrivals, positions[self._prompt]
+        stamps, positions = self._arrivals, positions[self._timed_rows]
         waits = np.diff(stamps, prepend=stamps[0])
         dropouts = waits > max(_DROPOUT / self._rough_tick, 3 * float(np.median(waits)))
-        stretches = np.searchsorted(cuts, self._prompt, "right") + np.cumsum(dropouts)
+        stretches = np.searchsorted(cuts, self._timed_rows, "right") + np.cumsum(dropouts)
         most = max(1, _LONGEST_STRIDE * len(stamps) // len(self.stamps))
         stride = 1 if self.is_exact else int(np.clip(len(stamps) // 8, 1, most))
         while stride > 1 and np.mean(stretches[stride:] == stretches[:-stride]) < 0.2:
@@ -91,11 +91,13 @@ class Clock:
 
     def fit(self, positions: FloatArray, cuts: Rows, tick: float) -> Measured | None:
         """The one slope that fits all the stretches between the cuts."""
-        _, stretches = np.unique(np.searchsorted(cuts, self._prompt, "right"), return_inverse=True)
+        _, stretches = np.unique(
+            np.searchsorted(cuts, self._timed_rows, "right"), return_inverse=True
+        )
         sizes = np.bincount(stretches)
         x, t = (
             values - (np.bincount(stretches, values) / sizes)[stretches]
-            for values in (positions[self._prompt], self._arrivals * tick)
+            for values in (positions[self._timed_rows], self._arrivals * tick)
         )
         if not x @ t > 0:
             return None
@@ -106,7 +108,7 @@ class Clock:
 
     def arrivals(self, positions: FloatArray, cuts: Rows, tick: float) -> Arrivals | None:
         """A few short stretches between the cuts, with one reading for each packet."""
-        rows, times = self._prompt, self._arrivals * tick
+        rows, times = self._timed_rows, self._arrivals * tick
         steps = np.diff(times)
         is_new = np.abs(steps - np.median(steps)) > 0.1 * np.median(steps)
         if len(rows) == len(self.stamps) and 0 < is_new.mean() < 0.55:
@@ -140,11 +142,11 @@ class Clock:
         jumps = np.diff(lasting)
         floor = np.full(len(jumps), max(least, 0.7 / sfreq))
         if least or not self.is_exact:
-            jitter = 2 * np.median((delay - lasting)[self._prompt])
+            jitter = 2 * np.median((delay - lasting)[self._timed_rows])
             floor[:] = max(least, _LEAST_JITTER, jitter)
             # At the end no time was left to catch up.
-            end = max(min(len(jumps) - round(sfreq / 2), self._prompt[-1]), 0)
-            floor[end:] = max(floor[0], 1.0, 1.5 * np.median(np.diff(self._prompt)) / sfreq)
+            end = max(min(len(jumps) - round(sfreq / 2), self._timed_rows[-1]), 0)
+            floor[end:] = max(floor[0], 1.0, 1.5 * np.median(np.diff(self._timed_rows)) / sfreq)
         behind = np.flatnonzero(jumps > floor)
         limits.check_breaks(behind.size + resets.size)
         return {int(i) + 1: float(jumps[i]) for i in behind} | {int(i) + 1: 0.0 for i in resets}

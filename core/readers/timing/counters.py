@@ -33,7 +33,7 @@ def counter_losses(counter: FloatArray, period: int | None = None) -> FloatArray
         return None
     limits.check_breaks(odd.size)
     rows_per_count = np.median(np.diff(moves)) if moves.size > 1 else 1
-    odd = _without_habits(odd, values)
+    odd = _without_regular_skips(odd, values)
     losses = np.zeros(len(counter))
     losses[rows[odd + 1]] = np.round((steps[odd] / usual - 1) * rows_per_count)
     return losses
@@ -46,9 +46,9 @@ def _counts_in_low_byte(values: FloatArray) -> bool:
     return bool((leaps > 0).any() and np.mean(leaps % _BYTE == 1) > 0.5)
 
 
-def _without_habits(odd: np.ndarray, values: FloatArray) -> np.ndarray:
+def _without_regular_skips(odd: np.ndarray, values: FloatArray) -> np.ndarray:
     """The same skip in nearly every cycle is the firmware's way of counting, not a loss."""
     skips = list(zip(values[odd].tolist(), values[odd + 1].tolist(), strict=True))
     cycles = np.count_nonzero(np.diff(values) < 0)
-    habits = {skip for skip, n in Counter(skips).items() if n >= max(3, 0.8 * cycles)}
-    return odd[np.array([skip not in habits for skip in skips], bool)]
+    regular = {skip for skip, n in Counter(skips).items() if n >= max(3, 0.8 * cycles)}
+    return odd[np.array([skip not in regular for skip in skips], bool)]

@@ -16,8 +16,8 @@ _GUESSED_RATES = (limits.MIN_SFREQ, 5000)
 _CLOCK_ERROR = 0.012
 """How far a headset's clock and a computer's may differ."""
 _MOST_LOST_UNSEEN = 0.2
-SURE = 0.005
-_CLEAR_OF_DOUBT = 2.5
+CERTAIN = 0.005
+_SAFE_DISTANCE = 2.5
 _CLEARLY_BETTER, _EVIDENCE_OF_LOSS = 5, 2
 """As log-likelihood ratios."""
 
@@ -36,7 +36,7 @@ def guess_tick(per_tick: float, expected: float | None) -> float | None:
 
 
 def matches(measured: Measured, rate: float) -> bool:
-    return abs(measured.sfreq / rate - 1) < max(_CLOCK_ERROR, measured.doubt)
+    return abs(measured.sfreq / rate - 1) < max(_CLOCK_ERROR, measured.uncertainty)
 
 
 def device_rate(device: Device, measured: Measured, is_lossy: bool) -> float | None:
@@ -69,7 +69,7 @@ def arrival_rate(measured: Measured, arrivals: Arrivals | None, notes: Notes) ->
                 "Hz. Give `sfreq` or `device` to be sure."
             )
         return float(likely[0])
-    if measured.doubt > SURE:
+    if measured.uncertainty > CERTAIN:
         raise UnreadableRecording(
             f"The timestamps suggest about {measured.sfreq:.0f} Hz, but are too uneven to tell "
             "the sampling rate. Give `sfreq` or `device`."
@@ -97,13 +97,13 @@ def _by_pace(measured: Measured, arrivals: Arrivals | None) -> list[int]:
     """The nearest rate, then others that jitter or unseen losses leave possible."""
     nearest, second = _COMMON_RATES[np.argsort(np.abs(_COMMON_RATES - measured.sfreq))[:2]]
     apart = abs(measured.sfreq / second - 1)
-    if not matches(measured, nearest) or apart <= measured.doubt:
+    if not matches(measured, nearest) or apart <= measured.uncertainty:
         return []
-    others = {second} if apart <= _CLEAR_OF_DOUBT * measured.doubt else set()
+    others = {second} if apart <= _SAFE_DISTANCE * measured.uncertainty else set()
     if arrivals:
         # Losses seldom happen to leave just a common rate, so that takes more evidence.
-        off = max(abs(measured.sfreq / nearest - 1) - measured.doubt, 0)
-        needed = _EVIDENCE_OF_LOSS * (1 - off / SURE)
+        off = max(abs(measured.sfreq / nearest - 1) - measured.uncertainty, 0)
+        needed = _EVIDENCE_OF_LOSS * (1 - off / CERTAIN)
         for rate in _rates_above(max(nearest, measured.sfreq) + 1):
             if arrivals.evidence_of_wander(measured.sfreq, rate) > needed:
                 others.add(rate)

@@ -23,7 +23,7 @@ _JITTER_BESIDE_COUNTER = 0.5
 _LONGEST_COUNTED_LOSS = 32
 """Samples. Over a longer skip the counter may have wrapped unseen, or have been garbled."""
 _FEWEST_FALSE_SKIPS = 8
-_IN_NO_TIME = 0.25  # seconds
+_NEGLIGIBLE_SECONDS = 0.25  # seconds
 
 
 def find_gaps(
@@ -35,24 +35,24 @@ def find_gaps(
         return timeline.gaps(sfreq, timeline.measure(sfreq))
 
 
-def settle(
+def rate_and_gaps(
     draft: Draft, timeline: "Timeline", n_rows: int, declared: float | None, nominal: bool = False
 ) -> Gaps:
-    """Settle the draft's rate, and find the gaps at that rate.
+    """Set the draft's rate, and find the gaps at that rate.
 
     A `nominal` rate was only typed in by someone, so even stamps overrule it by themselves.
     """
     usual = draft.device.rates[0] if draft.device else None
     measured = timeline.measure(declared or draft.hints.sfreq or usual)
-    notable = _NOTABLE_DRIFT if declared or draft.hints.sfreq or usual else rates.SURE
+    notable = _NOTABLE_DRIFT if declared or draft.hints.sfreq or usual else rates.CERTAIN
     if measured and declared and not rates.matches(measured, declared):
         declared = _corrected_rate(draft, timeline, measured, declared, nominal)
     elif measured and not declared:
         if not timeline.is_lossy:
             rates.refuse_if_slow(measured.sfreq, draft.device)
         declared = None if draft.hints.sfreq else _inferred_rate(draft, timeline, measured)
-    draft.settle(declared, n_rows)
-    if measured and abs(measured.sfreq / draft.sfreq - 1) > max(notable, measured.doubt):
+    draft.set_rate(declared, n_rows)
+    if measured and abs(measured.sfreq / draft.sfreq - 1) > max(notable, measured.uncertainty):
         draft.notes.warn(
             f"The timestamps suggest {measured.sfreq:.4g} Hz, not the {draft.sfreq:g} Hz used: "
             "the rate is wrong or samples were lost."
@@ -120,7 +120,7 @@ class Timeline:
             found = {int(i): self._losses[i] / sfreq for i in np.flatnonzero(self._losses)}
         if measured is None:
             return found
-        agrees = abs(measured.sfreq / sfreq - 1) <= max(_DISAGREEMENT, measured.doubt)
+        agrees = abs(measured.sfreq / sfreq - 1) <= max(_DISAGREEMENT, measured.uncertainty)
         pace = sfreq if agrees else measured.sfreq
         late = self._clock_gaps(self._positions(), pace)
         for at, lost in late.items():
@@ -157,7 +157,7 @@ class Timeline:
             return False
         claimed = self._losses.sum() / sfreq
         is_often = np.count_nonzero(self._losses) >= _FEWEST_FALSE_SKIPS and claimed > 1
-        return bool(is_often and abs(self._seconds_unfilled(sfreq)) < _IN_NO_TIME)
+        return bool(is_often and abs(self._seconds_unfilled(sfreq)) < _NEGLIGIBLE_SECONDS)
 
 
 def _corrected_rate(

@@ -63,14 +63,14 @@ def test_every_file_is_a_recording_a_part_of_one_or_passed_over(tmp_path):
     assert passed_over.keys() == {"z.xyz", "plan.pdf", "top.edf"}
     listing = folders.of_people(tmp_path, None)
     assert listing.without_recordings == [tmp_path / "b", tmp_path / "docs"]
-    assert listing.people_lost() == [tmp_path / "b"]
+    assert listing.missing_people() == [tmp_path / "b"]
 
 
 def test_a_bids_tree_names_who_and_what_it_leaves_out(tmp_path):
     write(tmp_path, {"sub-1/eeg/sub-1_eeg.edf": "", "sub-1/eeg/sub-1_eeg.json": ""})
     write(tmp_path, {"sub-2/eeg/rest.edf": "", "derivatives/clean.edf": ""})
     assert listed(tmp_path)[1].keys() == {"rest.edf", "derivatives"}
-    assert folders.of_people(tmp_path, None).people_lost() == [tmp_path / "sub-2"]
+    assert folders.of_people(tmp_path, None).missing_people() == [tmp_path / "sub-2"]
 
 
 def test_a_folder_of_people_is_a_protocol_whose_first_session_enrolls(tmp_path):

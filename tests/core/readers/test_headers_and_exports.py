@@ -97,6 +97,8 @@ class TestEegEdu:
         others = ["NaN"] * 1024, ["[object Object]"] * 1024
         text = header + rows(times, [10] * 1024, [0] * 1024, *written.samples, *others)
         assert_same(read(text), written)
+        turned = read("".join(",".join(line.split(",")[::-1]) + "\n" for line in text.splitlines()))
+        assert turned.channels == MUSE[::-1]
 
     @pytest.mark.parametrize(("unit", "n"), [("ms", 8), ("ms", 1024), ("Hz", 100)])
     def test_windows_and_spectra_are_named(self, noise, unit, n):
@@ -136,6 +138,12 @@ class TestNeurosityEpochs:
     def test_a_lost_epoch_is_a_break(self, written):
         epochs = self.epochs(written)
         assert read(json.dumps(epochs[:10] + epochs[11:])).breaks == (160,)
+
+    def test_a_spoiled_epoch_is_not_skipped(self, written):
+        epochs = self.epochs(written)
+        epochs[3]["data"][0][0] = "N/A"
+        with pytest.raises(UnreadableRecording, match="not lists of numbers"):
+            read(json.dumps(epochs))
 
     def test_overlaps_and_band_powers_are_named(self, written):
         with pytest.raises(UnreadableRecording, match="overlap"):

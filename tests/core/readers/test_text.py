@@ -111,6 +111,11 @@ def test_whole_microvolts_with_points_for_thousands_beside_decimal_commas(take, 
     assert_same(read("\n".join(["time;Fp1;C3;T7;O2", *rows])), written)
 
 
+def test_rows_with_the_other_decimal_mark_are_not_taken_for_notes(clean):
+    with pytest.raises(UnreadableRecording, match="Line 501, column 2"):
+        read(with_lines(european(clean), 500, "1.996;1.5;2.5;3.5;4.5", instead_of=1))
+
+
 def test_thousands_separators(take):
     shifted = take.samples[:2] + 60_000.0
     text = "C3;C4\n" + "".join(f"{a:,.2f};{b:,.2f}\n" for a, b in shifted.T)

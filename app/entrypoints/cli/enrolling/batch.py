@@ -66,7 +66,7 @@ def send_all(sender: Sender, listing: Listing, as_json: bool) -> None:
         raise InvalidRequest(
             f"{failed} of {len(outcomes)} recordings failed. Mend or remove them and {again}"
         )
-    if lost := [folder.name for folder in listing.people_lost()]:
+    if lost := [folder.name for folder in listing.missing_people()]:
         raise InvalidRequest(
             f"Nothing was added for {some(lost)}. Mend the files passed over and {again}"
         )
@@ -75,8 +75,8 @@ def send_all(sender: Sender, listing: Listing, as_json: bool) -> None:
 def _send(sender: Sender, entry: Entry) -> Outcome:
     """An error that would meet the next file too, such as a wrong key, ends the run."""
     try:
-        stored = _patiently(lambda: _stored_recordings(sender.client, entry.person))
-        answer = _patiently(
+        stored = _within_rate_limit(lambda: _stored_recordings(sender.client, entry.person))
+        answer = _within_rate_limit(
             lambda: sender.send(entry.person, entry.data or entry.files, entry.session, entry.hints)
         )
     except ClientError as error:
@@ -114,7 +114,7 @@ def _stored_recordings(client: Client, person: str) -> set[str]:
         return set()
 
 
-def _patiently(call: Callable[[], T]) -> T:
+def _within_rate_limit(call: Callable[[], T]) -> T:
     """A long run keeps to its key's rate limit."""
     for _ in range(_RATE_LIMIT_WAITS):
         try:

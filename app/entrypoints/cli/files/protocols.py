@@ -2,13 +2,13 @@
 
 from collections import Counter
 from pathlib import Path
+from typing import Any
 
 from app.entrypoints.cli.output import counted
 from core.common.errors import InvalidRequest
 from core.evaluation.protocol import Row, read_protocol
 from core.evaluation.protocol_split import Split, split_tables
 from core.readers.local.folders import Entry, Listing
-from eegauth.uploads import Hints
 
 _OTHER_ROLES = {
     "enroll": "for `eegauth enroll`",
@@ -24,7 +24,7 @@ def of_role(path: Path, role: str, session: str | None, encoding: str | None) ->
         raise InvalidRequest(f"{path.name} has no row with the role {role}.")
     others = Counter(row.role for row in protocol.rows if row.role != role)
     return Listing(
-        [Entry((row.path,), row.person, row.session or session, _hints(row)) for row in rows],
+        [Entry((row.path,), row.person, row.session or session, _given(row)) for row in rows],
         notes=[
             f"Left {counted(number, f'{other} row')} of {path.name}: {_OTHER_ROLES[other]}."
             for other, number in others.items()
@@ -41,8 +41,5 @@ def of_tables(path: Path, split: Split, session: str | None, encoding: str | Non
     return Listing(entries, warnings=warnings)
 
 
-def _hints(row: Row) -> Hints:
-    given = row.hints
-    return Hints(
-        device=given.device, sfreq=given.sfreq, channel_names=given.channel_names, unit=given.unit
-    )
+def _given(row: Row) -> dict[str, Any]:
+    return {name: getattr(row.hints, name) for name in ("device", "sfreq", "channel_names", "unit")}

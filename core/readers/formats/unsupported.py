@@ -36,7 +36,7 @@ _LOOSE_ENDINGS = {
 """People also give these to files of other kinds."""
 
 
-def refuse_if_foreign(files: Sequence[Part], last_resort: bool = False) -> None:
+def refuse(files: Sequence[Part], last_resort: bool = False) -> None:
     for format, signature in _SIGNATURES.items():
         if any(re.match(signature, file.data[:256], re.S) for file in files):
             raise _refusal(format)
