@@ -166,7 +166,8 @@ def _require_model_for(session: Session, gallery: Gallery, mode: Mode | None) ->
 
 
 def _require_same_people(session: Session, client: OidcClient, upstream: Upstream) -> None:
-    if upstream.issuer != client.upstream_issuer and session.get(GalleryIssuer, client.gallery):
+    is_in_use = session.get(GalleryIssuer, client.gallery) is not None
+    if is_in_use and upstream.issuer != client.upstream_issuer:
         raise Conflict(
             "People have signed in to this gallery. Another issuer's subjects are other people, "
             "who would enroll on the first factor alone. If you mean that, register a new client."

@@ -32,7 +32,7 @@ def issue(db: Database, caller: Caller, gallery: str, name: str, *, replace: boo
     codes = codes_from(new_secret())
     with db.write() as session:
         person = _get_locked(session, gallery, name)
-        if not replace and session.get(RecoveryCodes, person.id):
+        if not replace and session.get(RecoveryCodes, person.id) is not None:
             raise Conflict(f"'{name}' has had recovery codes. Only an admin can issue new ones.")
         store(session, caller, person, codes)
     return NewCodes(person=name, gallery=gallery, codes=codes)

@@ -28,6 +28,8 @@ CLOCK_SKEW_SECONDS = 60
 PATIENCE_SECONDS = 10.0
 _MAX_BYTES = 2**19
 _MAX_SUBJECT = 255
+_MAX_KEYS_TRIED = 10
+_PUBLIC_MEMBERS = ("kty", "use", "alg", "n", "e", "crv", "x", "y")
 # With HS256, whoever knows the client's secret could sign.
 _ALGORITHMS = (
     *(f"{family}{bits}" for family in ("RS", "PS", "ES") for bits in (256, 384, 512)),
@@ -193,10 +195,10 @@ def _signed_claims(id_token: str, keys: list[Json]) -> Json:
     registry = jws.JWSRegistry(algorithms=_ALGORITHMS, strict_check_header=False)
     registry.max_header_length = 2**14  # some providers put a certificate there
     kid = jws.extract_compact(id_token.encode(), registry=registry).headers().get("kid")
-    for key in keys:
-        if kid in (None, key.get("kid")):
-            with suppress(*_MALFORMED):
-                return jwt.decode(id_token, import_key(key), registry=registry).claims
+    for key in [key for key in keys if kid in (None, key.get("kid"))][:_MAX_KEYS_TRIED]:
+        with suppress(*_MALFORMED):
+            public = import_key({name: key[name] for name in _PUBLIC_MEMBERS if name in key})
+            return jwt.decode(id_token, public, registry=registry).claims
     raise JoseError("no published key has signed it")
 
 

@@ -9,6 +9,7 @@ from sqlalchemy import insert
 from app.platform.db.engine import open_database
 from app.platform.settings import Settings
 from app.records.audit.tables import AuditEntry
+from app.usecases.integrity.check import check
 from app.usecases.maintenance.backup import restore_backup, write_backup
 from app.usecases.maintenance.housekeeping import Housekeeper
 from app.usecases.maintenance.rotation import rotate
@@ -185,6 +186,8 @@ def test_a_damaged_client_or_signing_key_lets_no_one_in_and_can_be_replaced(empt
     empty.sql("UPDATE oidc_clients SET wrapped_key = x'00'")
     empty.sql("UPDATE signing_keys SET private_pem = x'00'")
     assert Browser(app).authorize().shows(503, "cannot answer")
+    named = [damage.row.partition("/")[0] for damage in check(empty.ctx).damage]
+    assert named == ["oidc_clients", "signing_keys"]
     app.change(upstream=upstream.registration())
     assert app.visit("ann").come_back().redeem().status_code == 503
     assert empty.ok("POST", "/v1/admin/oidc/keys/rotate")["kid"] == signer(app)
