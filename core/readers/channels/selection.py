@@ -101,7 +101,7 @@ def _select(
         site := common_reference(layout_from([columns[i].label for i in indexes]))
     ):
         notes.assume(f"The channels share the reference {site}, so each is named by its own site.")
-    if len(hints.channel_names or ()) != len(columns) and not sensors:
+    if len(hints.channel_names or ()) != len(columns) and not (sensors or wired):
         _note_left_out(columns, indexes, detected, notes)
     if repeats := [name for name in names if _is_repeat(name, names)]:
         notes.warn(f"A label occurs more than once; its repeats are named {listed(repeats)}.")
