@@ -10,6 +10,7 @@ from sqlalchemy import URL, Connection, create_engine, event, exc, make_url
 from sqlalchemy.orm import Session
 
 from app.platform.db import sqlite
+from app.platform.db.prepared import save_changes
 from app.platform.db.watchdog import Watchdog
 from app.platform.db.write_check import WriteCheck, require_free_space
 from app.platform.errors import CannotStart
@@ -72,6 +73,7 @@ class Database:
         with self._transaction(synced) as connection, Session(connection) as session:
             yield session
             session.flush()
+            save_changes(session)
 
     @contextmanager
     def exclusive(self) -> Iterator[Connection]:
