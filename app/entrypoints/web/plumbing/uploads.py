@@ -1,7 +1,7 @@
 """Takes a recording off the wire, as multipart or JSON, and works on it off the event loop."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from difflib import get_close_matches
 from itertools import islice
@@ -22,6 +22,7 @@ from app.entrypoints.web.plumbing.load.pools import (
 from app.entrypoints.web.plumbing.problems import invalid
 from app.platform import metrics
 from app.records.audit import trail as audit
+from app.records.galleries.tables import Gallery
 from app.records.keys.caller import Caller
 from app.usecases.context import Context
 from app.usecases.submission import Form, Submission
@@ -45,10 +46,10 @@ class _InPool(Submission[Form]):
 
     pool: Pool = Pool.LOGINS
 
-    def read(self, layout: Sequence[str] | None = None) -> Recording:
+    def read(self, gallery: Gallery | None = None) -> Recording:
         if self.pool < Pool.LARGE:
             self._require(pool_for_files(content for _, content in self.files))
-        recording = super().read(layout)
+        recording = super().read(gallery)
         self._require(pool_for_signal(recording))
         return recording
 
