@@ -6,7 +6,7 @@ from app.records.keys.caller import Caller
 from app.records.people.queries import SLACK_SECONDS
 from app.records.people.tables import Role
 from app.usecases.captures.outcome import conclude, opener
-from app.usecases.captures.state import CaptureState
+from app.usecases.captures.state import CaptureState, add_warnings
 from app.usecases.context import Context
 from app.usecases.enrollment import addition as additions
 from app.usecases.enrollment.addition import Addition
@@ -47,6 +47,6 @@ def _enroll(ctx: Context, state: CaptureState) -> None:
         state.lock(session)
         added = additions.store(ctx, session, addition, prepared)
         capture.person_id, capture.recording = added.person.id, added.recording_id
-        capture.warnings = "\n".join(added.warnings)
+        add_warnings(capture, added.warnings)
         conclude(session, capture, Status.ENROLLED)
     additions.follow_up(ctx, addition)

@@ -93,7 +93,7 @@ class CaptureView(FromRow):
     confirmed: bool
     recording: str | None = Field(description="The recording that it added to the enrollment.")
     warnings: Annotated[list[str], BeforeValidator(lambda text: (text or "").splitlines())] = Field(
-        description="Doubts about whose signal an enrollment is."
+        description="Doubts about whose signal it is, its scale or its wiring."
     )
     refit: bool = Field(description=_REFIT)
     watch: bool = Field(description=_WATCH)

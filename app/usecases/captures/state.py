@@ -1,6 +1,7 @@
 """An open capture's state, from one chunk to the next."""
 
 import time
+from collections.abc import Sequence
 from dataclasses import astuple
 
 import numpy as np
@@ -32,11 +33,14 @@ class CaptureState:
             recording = chunk.read(gallery)
             self.listener = Listener(gallery.channels or recording.channels, recording.sfreq)
             self.tally = Tally()
+            # Of a board's pins: how they were named, if that is in doubt.
+            self._warnings = recording.warnings if chunk.device else ()
         else:
             arrays = unpack(self.cipher.open(capture.state, capture.state_row))
             self.listener = Listener.from_arrays(arrays)
             self.tally = Tally(*arrays["tally"].tolist())
             recording = chunk.read(gallery, self.listener.channels)
+            self._warnings = ()
         self.has_new_samples = self.listener.receive(recording, chunk.offset)
         self._stored_seconds = self.listener.closed_seconds
 
@@ -57,6 +61,7 @@ class CaptureState:
         capture.status, capture.sfreq = Status.LISTENING, listener.sfreq
         capture.seconds = round(listener.usable_seconds, 3)
         capture.next_offset = listener.arrivals.next_offset
+        add_warnings(capture, self._warnings)
         capture.refit_advice = contact.refit_advice()
         show_contact(capture, contact, listener.lost_share)
         return capture
@@ -78,6 +83,12 @@ class CaptureState:
     def write_pieces(self, session: Session) -> None:
         pieces = self.listener.pieces
         store.add_pieces(session, self.cipher, self.capture, self._stored_seconds, pieces)
+
+
+def add_warnings(capture: Capture, warnings: Sequence[str]) -> None:
+    """For the application, not the wearer."""
+    if warnings:
+        capture.warnings = "\n".join([*(capture.warnings or "").splitlines(), *warnings])
 
 
 def show_contact(capture: Capture, contact: Contact, lost_share: float) -> None:

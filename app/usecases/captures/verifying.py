@@ -9,9 +9,10 @@ from app.records.captures.tables import Capture, Status
 from app.records.people import lockout
 from app.records.people.tables import Person
 from app.records.replays.check import ReplayCheck
+from app.usecases.amplitude_check import amplitude_warning
 from app.usecases.captures.outcome import conclude, is_confirmable, opener
 from app.usecases.captures.schemas import CaptureReason
-from app.usecases.captures.state import CaptureState
+from app.usecases.captures.state import CaptureState, add_warnings
 from app.usecases.captures.watching import begin_after_verification
 from app.usecases.context import Context
 from app.usecases.matching.adaptation import adapt_template_if_confident
@@ -35,7 +36,9 @@ def listen(ctx: Context, state: CaptureState) -> None:
     with ctx.db.read() as session:
         claim = find_claim(ctx, session, capture.gallery, capture.person, even_if_locked=True)
         note_model(capture, claim)
-        verdict = _weigh(session, state, claim)
+        verdict, odd_scale = _weigh(session, state, claim), None
+        if verdict and not verdict.matches:
+            odd_scale = amplitude_warning(session, ctx.vault, claim.gallery, verdict.probe)
     is_first_score = state.tally.weight > 0 and not was_scored
     if not (verdict or is_first_score):
         state.save(ctx)
@@ -47,6 +50,7 @@ def listen(ctx: Context, state: CaptureState) -> None:
         if is_first_score and not _count_attempt(session, claim, locked):
             conclude(session, capture, Status.REJECTED, CaptureReason.LOCKED)
         elif verdict:
+            add_warnings(capture, [odd_scale] if odd_scale else [])
             _settle(session, state, locked, verdict)
         else:
             state.write(session)
