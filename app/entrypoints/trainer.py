@@ -11,7 +11,7 @@ import sys
 import threading
 
 
-def _take_stdin_aside() -> int:
+def _detach_stdin() -> int:
     """On Windows, loading NumPy's libraries hangs while a thread reads standard input."""
     pipe = os.dup(sys.stdin.fileno())
     nothing = os.open(os.devnull, os.O_RDONLY)
@@ -28,15 +28,11 @@ def _end_with_server(pipe: int) -> None:
     os._exit(1)
 
 
-def _step_back() -> None:
+def main() -> None:
     if sys.platform != "win32":
         os.nice(10)
-
-
-def main() -> None:
-    _step_back()
     fields = json.loads(sys.stdin.readline())
-    pipe = _take_stdin_aside()
+    pipe = _detach_stdin()
 
     # Imported only now, since that is a second of work that should not compete with requests.
     from threadpoolctl import threadpool_limits

@@ -20,7 +20,7 @@ class ReplayCheck:
         self._cipher = cipher
         self._probe = Probe(probe)
         self._channels = probe.channels
-        self._to_spend = [(self._probe.sketch(), probe.seconds)]
+        self._to_record = [(self._probe.sketch(), probe.seconds)]
         self._repeats_itself = self._probe.repeats_itself()
         self._check(session, person)
 
@@ -29,7 +29,7 @@ class ReplayCheck:
         if self._repeats_itself or self._overlaps:
             return
         if opening := clean_opening(source, self._channels):
-            self._to_spend.append((sketch(opening), opening.seconds))
+            self._to_record.append((sketch(opening), opening.seconds))
 
     def is_replay(self, session: Session, locked: Person) -> bool:
         if _state(locked) != self._checked_state:
@@ -39,7 +39,7 @@ class ReplayCheck:
     def record(self, session: Session, locked: Person) -> None:
         """Record that the probe was accepted, so that it never is again."""
         locked.accepts += 1
-        for sketched, seconds in self._to_spend:
+        for sketched, seconds in self._to_record:
             history.add(session, self._cipher, locked, sketched, seconds)
         history.drop_expired(session, self._history)
 

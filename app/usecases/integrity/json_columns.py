@@ -20,7 +20,7 @@ from app.records.people.signals import open_signal
 from app.records.people.tables import Person, StoredRecording
 from app.usecases.context import Context
 from app.usecases.integrity.findings import Finding
-from app.usecases.integrity.quarantine import tell_admin
+from app.usecases.integrity.quarantine import report_damage
 from core.signal.clean_signal import CleanSignal
 
 
@@ -61,7 +61,7 @@ def repair(ctx: Context, damaged: DamagedColumn) -> None:
         if isinstance(row, ApiKey):
             row.revoked_at = row.revoked_at or time.time()
         outcome = "dropped" if rebuilt is None else "rebuilt"
-        tell_admin(session, None, None, damaged.finding, outcome)
+        report_damage(session, None, None, damaged.finding, outcome)
 
 
 def _rebuilt(ctx: Context, session: Session, row: Table, column: str) -> Any:

@@ -35,7 +35,7 @@ def of_person(
             session.execute(delete(table).filter_by(person_id=person.id))
         gallery.erasure_stamp = new_id()
         person.key_lost, person.damaged = True, _KEY_LOST
-        tell_admin(session, gallery, person, key, "set_aside")
+        report_damage(session, gallery, person, key, "set_aside")
     if key not in found:
         _mark_recordings(session, gallery, person, found)
         _clear_derived(session, vault, gallery, person, found)
@@ -48,13 +48,13 @@ def of_model(
     target_far = standing_target_far(session, gallery)
     model.status, model.error = Status.FAILED, "The stored model is damaged, and was set aside."
     session.execute(delete(StoredTemplate).filter_by(model_id=model.id))
-    tell_admin(session, gallery, None, finding, "set_aside")
+    report_damage(session, gallery, None, finding, "set_aside")
     if gallery.active_model == model.id:
         gallery.active_model = None
         queue_own_run(session, vault, gallery, target_far)
 
 
-def tell_admin(
+def report_damage(
     session: Session, gallery: Gallery | None, person: Person | None, finding: Finding, outcome: str
 ) -> None:
     gallery_name = gallery.name if gallery else None
@@ -77,7 +77,7 @@ def _mark_recordings(
     for recording in recordings_of(session, person):
         finding = Finding("recordings", recording.id)
         if finding in found and not recording.damaged:
-            tell_admin(session, gallery, person, finding, "set_aside")
+            report_damage(session, gallery, person, finding, "set_aside")
         recording.damaged = finding in found
     person.key_lost = False
     recount(session, person)
@@ -90,16 +90,16 @@ def _clear_derived(
         if finding.table == "cohort_entries":
             session.delete(session.get_one(CohortEntry, (finding.id, person.id)))
             gallery.erasure_stamp = new_id()
-            tell_admin(session, gallery, person, finding, "dropped")
+            report_damage(session, gallery, person, finding, "dropped")
         elif finding.table == "impostor_scores":
             session.delete(session.get_one(ImpostorRow, (finding.id, person.id)))
-            tell_admin(session, gallery, person, finding, "dropped")
+            report_damage(session, gallery, person, finding, "dropped")
         elif finding.table == "kept_answers":
             session.execute(delete(KeptAnswer).filter_by(person_id=person.id, key_id=finding.id))
-            tell_admin(session, gallery, person, finding, "dropped")
+            report_damage(session, gallery, person, finding, "dropped")
         elif finding.table == "sketches":
             rebuilt = _replace_sketch(session, vault, person, session.get_one(Sketch, finding.id))
-            tell_admin(session, gallery, person, finding, "rebuilt" if rebuilt else "dropped")
+            report_damage(session, gallery, person, finding, "rebuilt" if rebuilt else "dropped")
 
 
 def _replace_sketch(session: Session, vault: Vault, person: Person, damaged: Sketch) -> bool:

@@ -90,7 +90,7 @@ def _rebuild_template(ctx: Context, person_id: str, damaged: list[Finding]) -> N
         outcome = "rebuilt" if session.get(StoredTemplate, in_use) else "dropped"
         for finding in damaged:
             gallery.erasure_stamp = new_id()
-            quarantine.tell_admin(session, gallery, person, finding, outcome)
+            quarantine.report_damage(session, gallery, person, finding, outcome)
 
 
 def _lock(ctx: Context, session: Session, person_id: str) -> tuple[Gallery, Person] | None:
