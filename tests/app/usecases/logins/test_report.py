@@ -1,6 +1,9 @@
 import time
 from datetime import UTC, datetime
 
+from app.platform.db.engine import open_database
+from app.usecases.maintenance.backup import restore_backup
+from tests.app.usecases.maintenance.test_released import RELEASES
 from tests.service import refusal
 from tests.streaming import IMPOSTOR, LiveCapture, fresh_signal
 
@@ -79,3 +82,12 @@ def test_past_thresholds_outlast_their_models_and_an_own_threshold_is_listed(ser
         (first["threshold"], False),
         (99, True),
     ]
+
+
+def test_a_stored_gallery_starts_with_the_thresholds_of_its_models(settings, start):
+    with open_database(settings) as database:
+        restore_backup(database, settings, RELEASES[1] / "backup.zip")
+    lab = start().with_key("admin", gallery="simulated")
+    [active] = [model for model in lab.models() if model["active"]]
+    last = report(lab)["thresholds"][-1]
+    assert (last["model"], last["threshold"]) == (active["id"], active["threshold"])

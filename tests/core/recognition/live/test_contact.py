@@ -1,6 +1,10 @@
+from dataclasses import replace
+
 import pytest
 
+from core.readers.reading import read_path
 from core.recognition.live.contact import Contact
+from core.recognition.live.listener import Listener
 
 GOOD = dict.fromkeys(("TP9", "AF7", "AF8", "TP10"), "good")
 SECONDS = {
@@ -41,3 +45,18 @@ def test_a_failure_is_put_down_to_the_fit_only_if_contact_was_poor():
     for seconds in ("...nn", "..mmm", "xxxxx...."):
         assert shown(seconds)[-1].refit_advice() is None
     assert Contact().refit_advice() is None
+
+
+@pytest.mark.parametrize("name", ["h1_2025-03-25_2", "h2_2025-03-26_1", "h3_2025-03-25_1"])
+def test_a_real_muse_that_blinks_and_twitches_gets_no_advice(real_data, name):
+    recording = read_path(real_data / "muse" / "days" / f"{name}.edf")
+    listener, rate = Listener(recording.channels, recording.sfreq), int(recording.sfreq)
+    faults = 0
+    for first in range(0, 40 * rate, rate):
+        listener.receive(
+            replace(recording, samples=recording.samples[:, first : first + rate]), first
+        )
+        list(listener.windows())
+        faults += bool(listener.contact.recent[-1][1])
+        assert (listener.contact.advice(0), listener.contact.bad_channels) == (None, [])
+    assert faults > 5

@@ -88,7 +88,7 @@ function measured({ people, days, attempts, rejected, frr, frr_upper: most, far,
       ],
       ["False accepts", far === null ? NONE : percent(far), "As the model states"],
       ["Days without the headset", number(rest.skipped)],
-      ["People without recovery codes", number(rest.people_without_codes)],
+      ["Without recovery codes", number(rest.people_without_codes)],
     ],
     "large",
   );
