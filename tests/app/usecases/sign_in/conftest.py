@@ -1,3 +1,5 @@
+import secrets
+
 import pytest
 
 from app.usecases.sign_in import signing
@@ -34,7 +36,7 @@ def modelless(tmp_path_factory):
 @pytest.fixture
 def trial(modelless, upstream):
     """In a gallery of its own."""
-    gallery = f"gallery-{len(modelless.get('/v1/admin/galleries')['items'])}"
+    gallery = secrets.token_hex(8)
     modelless.ok("POST", "/v1/admin/galleries", json={"name": gallery})
     return Application(modelless, upstream, "trial", gallery=gallery)
 

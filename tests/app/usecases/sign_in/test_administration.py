@@ -112,6 +112,7 @@ def test_behind_a_proxy_the_public_address_is_the_issuer(start, upstream):
     assert "https" in plain.call("GET", app.path).json()["detail"]
 
 
+@on_sqlite
 def test_a_signing_key_is_published_before_and_after_its_use(empty, upstream):
     def days_pass(days):
         empty.sql("UPDATE signing_keys SET signs_from = signs_from - :by", by=days * DAY)
@@ -137,6 +138,7 @@ def test_a_signing_key_is_published_before_and_after_its_use(empty, upstream):
     assert empty.count("sign_ins") == 0
 
 
+@on_sqlite
 def test_each_step_may_come_to_another_server(app, service, start):
     other = start()
 

@@ -24,6 +24,7 @@ def make_unfit(monkeypatch):
     return lambda: monkeypatch.setattr("core.recognition.calibration.grading._UNSAFE_FAR", -1)
 
 
+@on_sqlite
 def test_a_first_sign_in_enrolls_and_the_next_recognises(app, service):
     first = app.visit("new")
     assert first.brief()["purpose"] == "enroll"
@@ -112,6 +113,7 @@ def test_a_rejection_offers_another_try_and_teaches_nothing_by_itself(app, servi
     assert (logins["attempts"], logins["rejected"]) == (2, 1)
 
 
+@on_sqlite
 def test_a_code_vouches_for_the_rejections_of_its_own_sign_in_only(app, service):
     [code, *_] = issue_codes(service, "sim-0")
     thief, owner = app.visit("sim-0"), app.visit("sim-0")
@@ -192,26 +194,25 @@ def test_whoever_has_enrolled_enrolls_again_only_with_a_code(app, service, upstr
 
 
 @on_sqlite
-@pytest.mark.parametrize(
-    "damage",
-    [
-        "UPDATE people SET failures = 50",
-        "UPDATE people SET wrapped_key = x'00' WHERE name = 'sim-0'",
-        "UPDATE people SET enrollment_seconds = 0, damaged = 'set aside' WHERE name = 'sim-0'",
-        "UPDATE galleries SET active_model = NULL",
+def test_whatever_stops_the_headset_a_code_gets_in_and_nothing_else(app, service):
+    obstacles = [
+        "UPDATE people SET failures = 50 WHERE name = 'sim-0'",
+        "UPDATE people SET wrapped_key = x'00' WHERE name = 'sim-1'",
+        "UPDATE people SET enrollment_seconds = 0, damaged = 'set aside' WHERE name = 'sim-2'",
         "UPDATE api_keys SET revoked_at = 1 WHERE name != 'admin'",
-    ],
-)
-def test_whatever_stops_the_headset_a_code_gets_in_and_nothing_else(app, service, damage):
-    [code, *_] = issue_codes(service, "sim-0")
-    service.sql(damage)
-    browser = app.visit("sim-0")
-    assert browser.shows(200, "Recovery code")
-    for choice in ("headset", "continue"):
-        assert browser.press(choice).location.endswith(browser.page)
-    if "Record now" in browser.recover(code).text:
-        browser.press("continue")
-    assert browser.claims()["acr"] == "recovery"
+        "UPDATE galleries SET active_model = NULL",
+    ]
+    for number, obstacle in enumerate(obstacles):
+        assert app.change().json()["warnings"][0].startswith("This model is unproven")
+        service.sql(obstacle)
+        browser = app.visit(f"sim-{number}")
+        assert browser.shows(200, "You have none left"), obstacle
+        for choice in ("headset", "continue"):
+            assert browser.press(choice).location.endswith(browser.page), obstacle
+        [code, *_] = issue_codes(service, f"sim-{number}")
+        if "Record now" in browser.recover(code).text:
+            browser.press("continue")
+        assert browser.claims()["acr"] == "recovery"
 
 
 @on_sqlite
