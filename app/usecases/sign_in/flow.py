@@ -31,6 +31,7 @@ class Choices:
     codes_left: int
     wrong_code: bool = False
     wait_seconds: float = 0.0
+    refit_advice: str | None = None
 
 
 @dataclass(frozen=True)
@@ -137,7 +138,8 @@ def _choices(
         standing = Standing.BUSY
     was_rejected = bool(captures) and captures[-1].status == Status.REJECTED
     has_enrolled = person is not None and standing is not Standing.NEW
-    return Choices(standing, was_rejected, has_enrolled, codes_left, wrong_code, wait)
+    refit = captures[-1].refit_advice if captures and captures[-1].refit else None
+    return Choices(standing, was_rejected, has_enrolled, codes_left, wrong_code, wait, refit)
 
 
 def _after_enrollment(visit: Visit) -> Step:

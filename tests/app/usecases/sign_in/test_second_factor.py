@@ -291,3 +291,12 @@ def test_names_stay_text_on_the_pages(app):
     page = app.visit("sim-0").come_back().response
     assert "&lt;img src=x&gt;" in page.text and "<img" not in page.text
     assert "frame-ancestors 'none'" in page.headers["content-security-policy"]
+
+
+@on_sqlite
+def test_a_failure_under_poor_contact_asks_for_a_refit(app):
+    browser, signal = app.visit("sim-1"), fresh_signal(IMPOSTOR)
+    signal.samples[0] = 0
+    browser.stream(signal)
+    assert browser.come_back().shows(200, "no good contact at F3")
+    assert "could not confirm" not in browser.text
