@@ -206,7 +206,7 @@ def test_whatever_stops_the_headset_a_code_gets_in_and_nothing_else(app, service
         assert app.change().json()["warnings"][0].startswith("This model is unproven")
         service.sql(obstacle)
         browser = app.visit(f"sim-{number}")
-        assert browser.shows(200, "You have none left"), obstacle
+        assert browser.shows(200, "Codes left: 0."), obstacle
         for choice in ("headset", "continue"):
             assert browser.press(choice).location.endswith(browser.page), obstacle
         [code, *_] = issue_codes(service, f"sim-{number}")
