@@ -7,7 +7,6 @@ from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
 from app.platform.db.base import new_id
-from app.platform.errors import UnknownRecording
 from app.records.audit import trail as audit
 from app.records.captures import store as captures
 from app.records.galleries.queries import get_gallery
@@ -25,6 +24,7 @@ from app.records.templates import store as templates
 from app.usecases import lookalikes
 from app.usecases.context import Context
 from app.usecases.integrity.repair import repair_and_retry
+from app.usecases.people.lookup import get_recording
 
 
 def erase_person(ctx: Context, caller: Caller, gallery_name: str, name: str) -> None:
@@ -45,9 +45,9 @@ def erase_person(ctx: Context, caller: Caller, gallery_name: str, name: str) -> 
 @repair_and_retry
 def delete_recording(ctx: Context, caller: Caller, recording_id: str) -> None:
     with ctx.db.read() as session:
-        gallery_name = _find_recording(session, caller, recording_id)[1].gallery
+        gallery_name = get_recording(session, caller, recording_id)[1].gallery
     with _erasing(ctx, gallery_name) as (session, gallery):
-        recording, person = _find_recording(session, caller, recording_id)
+        recording, person = get_recording(session, caller, recording_id)
         forget_mentions(session, person)
         session.delete(recording)
         if recording.role != Role.ADAPTATION:
@@ -89,16 +89,6 @@ def _erasing(ctx: Context, gallery_name: str) -> Iterator[tuple[Session, Gallery
         ctx.run_queued.set()
     lookalikes.after_leaving(ctx, gallery_name)
     ctx.db.scrub()
-
-
-def _find_recording(
-    session: Session, caller: Caller, recording_id: str
-) -> tuple[StoredRecording, Person]:
-    query = select(StoredRecording, Person).join(Person).where(StoredRecording.id == recording_id)
-    for recording, person in session.execute(query):
-        if caller.reaches(person.gallery):
-            return recording, person
-    raise UnknownRecording("No recording has this id. GET /v1/people/{person} lists theirs.")
 
 
 def _forget_what_grew_from(session: Session, person: Person, recording: StoredRecording) -> None:
