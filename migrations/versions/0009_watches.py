@@ -22,6 +22,7 @@ def _columns() -> list[sa.Column]:
 def upgrade() -> None:
     for column in _columns():
         op.add_column("captures", column)
+    op.create_index(op.f("ix_captures_watching"), "captures", ["watching"])
     op.create_table(
         "watch_data",
         sa.Column("capture_id", sa.String(), nullable=False),
@@ -44,5 +45,6 @@ def upgrade() -> None:
 
 def downgrade() -> None:
     op.drop_table("watch_data")
+    op.drop_index(op.f("ix_captures_watching"), "captures")
     for column in _columns():
         op.drop_column("captures", column.name)

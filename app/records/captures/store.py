@@ -4,14 +4,25 @@ import time
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from sqlalchemy import bindparam, delete, func, select
+from sqlalchemy import ColumnElement, Double, bindparam, delete, func, select
 from sqlalchemy.orm import Session, defer
 
 from app.platform.db.prepared import Prepared, prepared_insert
 from app.platform.vault.cipher import Cipher, Row
 from app.records.captures.tables import OPEN, Capture, CapturePiece, Status
 from core.common.arrays import pack, unpack
+from core.recognition.live.timeline import AWAY_SECONDS
+from core.recognition.live.watch import Presence
 from core.signal.clean_signal import SFREQ, CleanSignal
+
+
+def is_due() -> ColumnElement[bool]:
+    """Whether time has changed a capture by `now`. A wearer is away as by `Timeline.away_at`."""
+    now = bindparam("now", type_=Double)
+    is_silent = Capture.signal_time - Capture.unusable_seconds + AWAY_SECONDS <= now
+    is_here = Capture.watching & (Capture.presence != Presence.AWAY.value)
+    return (Capture.due_at <= now) | (is_here & is_silent)
+
 
 _THE_CAPTURE = Capture.id == bindparam("capture_id")
 _ITS_PIECES = CapturePiece.capture_id == bindparam("capture_id")
@@ -23,7 +34,7 @@ _PIECES = Prepared(
 )
 _DROP_PIECES = Prepared(delete(CapturePiece).where(_ITS_PIECES))
 _STANDINGS = select(Capture.id, Capture.status, Capture.presence, Capture.watching).where(
-    Capture.id.in_(bindparam("ids", expanding=True)), Capture.due_at > bindparam("now")
+    Capture.id.in_(bindparam("ids", expanding=True)), ~is_due()
 )
 
 
@@ -103,8 +114,8 @@ def standings(session: Session, ids: Sequence[str]) -> dict[str, Standing]:
 
 
 def due(session: Session, limit: int) -> list[str]:
-    query = select(Capture.id).where(Capture.due_at <= time.time()).order_by(Capture.due_at)
-    return list(session.scalars(query.limit(limit)))
+    query = select(Capture.id).where(is_due()).order_by(Capture.due_at)
+    return list(session.scalars(query.limit(limit), {"now": time.time()}))
 
 
 def remove(session: Session, held: Capture) -> None:

@@ -24,6 +24,10 @@ class Status(StrEnum):
 OPEN = (Status.WAITING, Status.LISTENING)
 
 
+def key_row_of(capture_id: str, gallery: str, person: str, purpose: str) -> tuple[str, ...]:
+    return ("captures", capture_id, gallery, person, purpose)
+
+
 class Capture(Table):
     __tablename__ = "captures"
     __table_args__ = (Index(None, "gallery", "person"), Index(None, "key_id", "status"))
@@ -65,7 +69,7 @@ class Capture(Table):
     warnings: Mapped[str | None]
     """One a line."""
     due_at: Mapped[float] = mapped_column(index=True)
-    """When time next changes it: it expires, its wearer is away, or its signal or row goes."""
+    """When the sweep must next look: to expire it, to drop its kept signal, or to delete it."""
     version: Mapped[int]
     """Rises with every change, so that work done on an older state is never stored."""
     state: Mapped[bytes | None]
@@ -75,7 +79,7 @@ class Capture(Table):
 
     watch: Mapped[bool] = mapped_column(server_default=false())
     """It is a watch, or goes on as one once it is accepted."""
-    watching: Mapped[bool] = mapped_column(server_default=false())
+    watching: Mapped[bool] = mapped_column(server_default=false(), index=True)
     presence: Mapped[str | None]
     # With `sfreq` and `next_offset`, a watch's Timeline.
     signal_time: Mapped[float] = mapped_column(server_default="0")
@@ -97,7 +101,7 @@ class Capture(Table):
 
     @property
     def key_row(self) -> tuple[str, ...]:
-        return ("captures", self.id, self.gallery, self.person, self.purpose)
+        return key_row_of(self.id, self.gallery, self.person, self.purpose)
 
     @property
     def state_row(self) -> tuple[str, ...]:

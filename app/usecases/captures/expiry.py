@@ -30,7 +30,7 @@ def current(ctx: Context, capture_id: str) -> Capture | None:
     while True:
         with ctx.db.read() as session:
             capture = store.find(session, capture_id)
-        if capture is None or time.time() < capture.due_at:
+        if capture is None or not _is_due(capture):
             return capture
         with suppress(store.VersionConflict), ctx.db.write(synced=False) as session:
             store.lock(session, capture)
@@ -56,6 +56,15 @@ def expire(session: Session, held: Capture) -> None:
         conclude(session, held, Status.EXPIRED, reason)
 
 
+def _is_due(capture: Capture) -> bool:
+    return time.time() >= capture.due_at or _has_just_left(capture)
+
+
+def _has_just_left(capture: Capture) -> bool:
+    is_here = capture.watching and capture.presence != Presence.AWAY
+    return is_here and time.time() >= timeline_of(capture).away_at
+
+
 def _age(session: Session, held: Capture) -> None:
     now = time.time()
     if (held.is_open or held.watching) and now >= deadline(held):
@@ -63,7 +72,7 @@ def _age(session: Session, held: Capture) -> None:
     elif now >= held.expires_at + READABLE_SECONDS:
         store.remove(session, held)
     else:
-        if held.watching and now >= timeline_of(held).away_at:
+        if _has_just_left(held):
             set_presence(session, held, Presence.AWAY)
         if not held.is_open and now >= kept_until(held):
             store.drop_pieces(session, held)

@@ -6,6 +6,7 @@ from typing import Any
 from app.platform.errors import UnknownCapture
 from app.records.captures import store
 from app.records.captures.tables import Capture, Purpose, Status
+from app.records.captures.watches import WatchRow
 from app.records.galleries.queries import get_gallery
 from app.records.keys.caller import Caller
 from app.usecases.captures.expiry import current
@@ -53,7 +54,7 @@ def brief(ctx: Context, capture_id: str) -> CaptureBrief:
     )
 
 
-def progress_of(capture: Capture) -> CaptureProgress:
+def progress_of(capture: Capture | WatchRow) -> CaptureProgress:
     quality = (
         QualityView.model_validate_json(capture.quality) if capture.quality else _NOTHING_HEARD
     )
@@ -73,7 +74,7 @@ def get_capture(ctx: Context, caller: Caller, capture_id: str) -> Capture:
     return capture
 
 
-def _standing(capture: Capture) -> dict[str, Any]:
+def _standing(capture: Capture | WatchRow) -> dict[str, Any]:
     remaining = max(0.0, _max_seconds(capture) - capture.seconds) if capture.is_open else 0.0
     return {
         "status": Status(capture.status),
@@ -86,7 +87,7 @@ def _standing(capture: Capture) -> dict[str, Any]:
     }
 
 
-def _max_seconds(capture: Capture) -> float:
+def _max_seconds(capture: Capture | WatchRow) -> float:
     if capture.purpose != Purpose.VERIFY:
         return capture.needed_seconds
     return max(MAX_SECONDS, capture.needed_seconds)

@@ -49,7 +49,7 @@ def is_confirmable(capture: Capture) -> bool:
     return capture.keep and capture.reason in (CaptureReason.MATCH, CaptureReason.NO_MATCH)
 
 
-def timeline_of(capture: Capture) -> Timeline:
+def timeline_of(capture: Capture | watches.WatchRow) -> Timeline:
     return Timeline(
         capture.sfreq,
         capture.next_offset,
@@ -73,12 +73,10 @@ def kept_until(capture: Capture) -> float:
 
 
 def next_due(capture: Capture, now: float) -> float:
-    """When time alone next changes the capture."""
+    """When it ends, its kept signal goes, or its row."""
     times = [capture.expires_at + READABLE_SECONDS]
     if capture.is_open or capture.watching:
         times.append(deadline(capture))
-    if capture.watching and capture.presence != Presence.AWAY:
-        times.append(timeline_of(capture).away_at)
     if kept_until(capture) > now:
         times.append(kept_until(capture))
     return min(times)

@@ -1,8 +1,12 @@
+import struct
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime
 from enum import StrEnum
 from typing import Annotated
 
+import numpy as np
 from pydantic import (
     BaseModel,
     BeforeValidator,
@@ -18,6 +22,7 @@ from app.records.galleries.tables import Gallery
 from app.usecases.headset_setup import for_gallery
 from app.usecases.quality import QualityView
 from app.usecases.submission import TextOrNumber
+from core.common.arrays import FloatArray
 from core.common.errors import TooLarge
 from core.readers.reading import from_samples
 from core.recognition.live.watch import Presence
@@ -117,13 +122,32 @@ class Chunk(BaseModel):
         description="One list per channel, with null for a lost sample."
     )
 
-    def read(self, gallery: Gallery, layout: Sequence[str] | None = None) -> Recording:
+    def read(
+        self, gallery: Gallery, layout: Sequence[str] | None = None, *, rescale: bool = True
+    ) -> Recording:
         hints = Hints(self.device, self.sfreq, tuple(self.channel_names), self.unit)
         hints = for_gallery(hints, gallery)
+        hints = hints if rescale else replace(hints, muse_scale="as-recorded")
         recording = from_samples(self.samples, hints, layout or gallery.channels)
         if recording.seconds > MAX_CHUNK_SECONDS:
             raise TooLarge(f"A chunk may last {MAX_CHUNK_SECONDS} s. Send a second at a time.")
         return recording
+
+    def plain_samples(self, channels: Sequence[str], sfreq: float) -> FloatArray | None:
+        """These channels, if they are named so, in µV and without holes. Far quicker than `read`."""
+        names, rows = self.channel_names, self.samples
+        if (self.sfreq, self.unit, self.device) != (sfreq, "uV", None):
+            return None
+        with suppress(LookupError, TypeError, ValueError, OverflowError, struct.error):
+            length = len(rows[0])
+            if (
+                len(rows) == len(set(names)) == len(names)
+                and 0 < length <= MAX_CHUNK_SECONDS * sfreq
+            ):
+                pack = struct.Struct(f"{length}f").pack
+                packed = b"".join([pack(*rows[names.index(name)]) for name in channels])
+                return np.frombuffer(packed, np.float32).reshape(-1, length)
+        return None
 
 
 class _Standing(BaseModel):

@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session
 
 from app.records.captures import store
 from app.records.captures.tables import Capture, Status
+from app.records.captures.watches import WatchRow
 from app.records.galleries.queries import get_gallery
 from app.usecases.captures.schemas import Chunk
 from app.usecases.context import Context
@@ -91,7 +92,7 @@ def add_warnings(capture: Capture, warnings: Sequence[str]) -> None:
         capture.warnings = "\n".join([*(capture.warnings or "").splitlines(), *warnings])
 
 
-def show_contact(capture: Capture, contact: Contact, lost_share: float) -> None:
+def show_contact(capture: Capture | WatchRow, contact: Contact, lost_share: float) -> None:
     capture.advice = contact.advice(lost_share)
     capture.quality = QualityView(
         usable=contact.usable,

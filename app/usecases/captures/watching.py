@@ -7,6 +7,7 @@ import time
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
+from typing import cast
 
 import numpy as np
 from sqlalchemy.orm import Session
@@ -14,7 +15,7 @@ from sqlalchemy.orm import Session
 from app.platform.vault.cipher import Cipher
 from app.records.captures import store, watches
 from app.records.captures.tables import Capture, Purpose, Status
-from app.records.captures.watches import Item, Kind
+from app.records.captures.watches import Item, Kind, WatchRow
 from app.records.galleries.queries import get_gallery
 from app.records.galleries.tables import Gallery
 from app.records.models.queue import no_model
@@ -30,10 +31,12 @@ from app.usecases.captures.state import show_contact
 from app.usecases.context import Context
 from core.common.arrays import FloatArray, pack, unpack
 from core.common.errors import EegAuthError
+from core.readers.common.muse_scale import to_muse_scale
 from core.recognition.live.listener import require_rate, samples_of
 from core.recognition.live.timeline import Timeline
 from core.recognition.live.watch import MAX_WATCH_SECONDS, Presence, Watch
 from core.recognition.model import Model
+from core.signal.recording import MuseScale, Recording
 
 _WATCHING_WORDS = "You were recognised. Keep the headset on."
 _REPEAT_WORDS = "The signal repeats itself. Connect the headset again."
@@ -44,7 +47,7 @@ _LATE_WORDS = "The signal arrives too late. Connect the headset again."
 class _Step:
     """One chunk of one watch, from the row as it was read to what is to be stored."""
 
-    capture: Capture
+    capture: WatchRow
     cipher: Cipher
     timeline: Timeline
     samples: FloatArray
@@ -63,17 +66,17 @@ class _Step:
             self.add(Kind.SAMPLES, self.capture.version, samples.astype("<f4").tobytes())
 
 
-def receive_all(ctx: Context, chunks: Mapping[str, Chunk]) -> dict[str, Capture]:
+def receive_all(ctx: Context, chunks: Mapping[str, Chunk]) -> dict[str, Capture | WatchRow]:
     """The watches that took their chunk. The others are due, were changed meanwhile, or refuse it.
 
     A refusal is raised only if the chunk came alone.
     """
     now = time.time()
     tolerated = (EegAuthError,) if len(chunks) > 1 else ()
-    taken: dict[str, Capture] = {}
+    taken: dict[str, Capture | WatchRow] = {}
     steps: list[_Step] = []
     with ctx.db.read() as session:
-        captures = [each for each in watches.find(session, chunks).values() if now < each.due_at]
+        captures = watches.find(session, chunks, now)
         galleries = {name: get_gallery(session, name) for name in {c.gallery for c in captures}}
         for capture in captures:
             with suppress(*tolerated):
@@ -93,7 +96,7 @@ def receive_all(ctx: Context, chunks: Mapping[str, Chunk]) -> dict[str, Capture]
                 else:
                     step.buffer(step.samples)
                 done.append(step)
-    return taken | {capture.id: capture for capture in _store(ctx, done, now)}
+    return taken | {capture.id: capture for capture in _store(ctx, done)}
 
 
 def begin_after_verification(
@@ -116,14 +119,15 @@ def active_model(ctx: Context, session: Session, gallery: Gallery) -> Model:
 
 
 def _take(
-    ctx: Context, capture: Capture, gallery: Gallery, chunk: Chunk, now: float
+    ctx: Context, capture: WatchRow, gallery: Gallery, chunk: Chunk, now: float
 ) -> _Step | None:
     """None if the chunk has no new samples."""
-    recording, timeline = chunk.read(gallery), timeline_of(capture)
-    channels = gallery.channels or recording.channels
-    timeline.sfreq = timeline.sfreq or recording.sfreq
-    require_rate(channels, timeline.sfreq)
-    rows = samples_of(recording, channels, timeline.sfreq)
+    timeline, channels = timeline_of(capture), gallery.channels or []
+    if (rows := chunk.plain_samples(channels, timeline.sfreq)) is None:
+        recording = chunk.read(gallery, rescale=False)  # that is done once for each block
+        timeline.sfreq = timeline.sfreq or recording.sfreq
+        require_rate(channels, timeline.sfreq)
+        rows = samples_of(recording, channels, timeline.sfreq)
     samples, interrupted = timeline.take(rows, chunk.offset, now)
     if not samples.size:
         return None
@@ -147,8 +151,11 @@ def _judge(
                 watch.relearn(model, watches.load_reference(session, step.cipher, capture))
         elif not step.interrupted:
             buffered.append(np.frombuffer(plain, "<f4").reshape(len(step.samples), -1))
-    samples = np.hstack([*buffered, step.samples])
-    step.buffer(watch.hear(model, step.timeline, samples, step.interrupted, now))
+    samples, timeline = np.hstack([*buffered, step.samples]), step.timeline
+    recording = Recording(samples.copy(), timeline.sfreq, model.pipeline.channels)
+    scaled = to_muse_scale(recording, cast(MuseScale, gallery.muse_scale)).samples
+    watch.hear(model, timeline, scaled, step.interrupted, now)
+    step.buffer(samples[:, samples.shape[1] - timeline.buffered :])
     step.items += _items_of(step.cipher, capture.id, watch, model_id)
     step.presence = watch.presence
     # Signal may come faster than time passes, so the work on a watch has a bound of its own.
@@ -161,7 +168,7 @@ def _judge(
         show_contact(capture, watch.contact, watch.counts.lost_share)
     if watch.repeats.is_distrusting:
         capture.advice = _REPEAT_WORDS
-    elif step.timeline.is_backlog(now):
+    elif timeline.is_backlog(now):
         capture.advice = _LATE_WORDS
 
 
@@ -176,7 +183,7 @@ def _items_of(cipher: Cipher, capture_id: str, watch: Watch, model_id: str) -> l
     ]
 
 
-def _store(ctx: Context, steps: list[_Step], now: float) -> list[Capture]:
+def _store(ctx: Context, steps: list[_Step]) -> list[Capture | WatchRow]:
     if not steps:
         return []
     with ctx.db.write(synced=False) as session:
@@ -185,30 +192,29 @@ def _store(ctx: Context, steps: list[_Step], now: float) -> list[Capture]:
             session.connection().exec_driver_sql("SET LOCAL synchronous_commit = off")
         versions = watches.lock(session, [step.capture.id for step in steps])
         steps = [step for step in steps if versions.get(step.capture.id) == step.capture.version]
+        for step in steps:
+            for name, value in vars(step.timeline).items():
+                setattr(step.capture, name, value)
+            if step.capture.is_open:
+                step.capture.status = Status.LISTENING.value
+        watches.save(session, [step.capture for step in steps])
         used_up = [step.capture.id for step in steps if step.is_judged]
         watches.drop(session, used_up, watches.WORKING)
         watches.add(session, [item for step in steps for item in step.items])
-        for step in steps:
-            _update(session, step, now)
-    if not all(step.capture.watching for step in steps):
+        stored = [_with_new_presence(session, step) for step in steps]
+    if not all(capture.watching for capture in stored):
         ctx.db.scrub_soon()
-    return [step.capture for step in steps]
+    return stored
 
 
-def _update(session: Session, step: _Step, now: float) -> None:
-    capture = step.capture
-    for name, value in vars(step.timeline).items():
-        setattr(capture, name, value)
-    if capture.is_open:
-        capture.status = Status.LISTENING
+def _with_new_presence(session: Session, step: _Step) -> Capture | WatchRow:
+    if step.presence == step.capture.presence and not step.is_spent:
+        return step.capture
+    capture = session.get_one(Capture, step.capture.id)
     if step.presence is Presence.CHANGED:
         end_watch(session, capture, CaptureReason.NO_MATCH)
     elif step.is_spent:
         end_watch(session, capture, CaptureReason.TIME_LIMIT)
     else:
         set_presence(session, capture, step.presence)
-        # The column has an index, and being looked at too early does no harm.
-        if (due_at := next_due(capture, now)) < capture.due_at or step.is_judged:
-            capture.due_at = due_at
-        capture.version += 1
-        session.add(capture)
+    return capture

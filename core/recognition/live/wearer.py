@@ -15,8 +15,8 @@ from ...common.arrays import Arrays, FloatArray
 
 # The likeness under which the wearer has changed, by the number of blocks after the split. A
 # headset cannot change heads without losing contact, so less evidence is needed at an interruption.
-_UNBROKEN = np.array([-np.inf, -np.inf, 0.10, 0.24, 0.35, 0.35, 0.35, 0.35])
-_INTERRUPTED = np.array([-np.inf, 0.15, 0.35, 0.46, 0.50, 0.50, 0.50, 0.50])
+_UNBROKEN = np.array([-np.inf, -np.inf, 0.10, 0.24, 0.35, 0.35])
+_INTERRUPTED = np.array([-np.inf, 0.15, 0.35, 0.47, 0.52, 0.52])
 _RECOGNISED_BY_ONE = 0.65
 _RECOGNISED = 0.55
 _ONE_BLOCK_ALLOWANCE = 0.3  # a reference of one block may be a poor one
