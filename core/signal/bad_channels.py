@@ -1,4 +1,4 @@
-"""Electrodes whose filtered signal is not like the others', and what stands in for them."""
+"""Electrodes whose filtered signal is not like the others', and how they are interpolated."""
 
 import statistics
 from collections.abc import Sequence
@@ -65,7 +65,7 @@ def bridges(spectrum: Spectrum) -> tuple[list[int], list[int]]:
     return same, [row for row in alike if row not in same]
 
 
-def stand_in_weights(bad: Sequence[str], good: Sequence[str]) -> FloatArray:
+def interpolation_weights(bad: Sequence[str], good: Sequence[str]) -> FloatArray:
     """(n_bad, n_good): near sites count most, and all alike where a site is unknown."""
     unknown = (np.nan,) * 3
     here = np.array([position(name) or unknown for name in bad])

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..common.arrays import FloatArray
 from ..common.errors import MissingChannels, PoorQuality, TooShort
-from .bad_channels import bridges, max_bad_channels, poor_contacts, stand_in_weights
+from .bad_channels import bridges, interpolation_weights, max_bad_channels, poor_contacts
 from .clean_signal import SFREQ, CleanSignal
 from .filtering import Filtered, filter_stretch
 from .hum_advice import hum_problem, hum_warnings
@@ -135,7 +135,7 @@ def _assemble(
     good = [name for name in filtered if name not in bad]
     sources = [filtered.index(name) for name in good]
     order = [(good + list(bad)).index(name) for name in names]
-    weights = stand_in_weights(bad, good)
+    weights = interpolation_weights(bad, good)
     rows = (segment[sources] for segment in segments)
     return CleanSignal(tuple(np.vstack([r, weights @ r])[order] for r in rows), names, bad)
 

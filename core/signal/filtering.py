@@ -15,8 +15,9 @@ import numpy as np
 from scipy import fft
 
 from ..common.arrays import FloatArray
+from ..common.numerics import take_rows
 from .clean_signal import SFREQ
-from .ringing import humming_rows, mend
+from .hum_repair import humming_rows, repair
 from .screening import Indexes, row_groups
 from .splices import alias
 
@@ -39,8 +40,8 @@ class Filtered:
     hum: FloatArray
     """Power removed at each of MAINS_HZ in µV², (n_channels, 2)."""
     splices: float = 0
-    """How many places were found, and mended, where samples are missing without a mark."""
-    ruined_seconds: float = 0
+    """How many places were found, and repaired, where samples are missing without a mark."""
+    ringing_seconds: float = 0
     """How much still rings with the hum, beyond repair."""
 
 
@@ -56,23 +57,23 @@ def filter_stretch(samples: FloatArray, sfreq: float, rows: Indexes | None = Non
     block = _MARGINS_PER_BLOCK * margin
     result = np.empty((rows.size, math.ceil(n_samples * up / down)), np.float32)
     hum = np.zeros((rows.size, len(MAINS_HZ)))
-    splices = ruined = 0.0
+    splices = ringing = 0.0
     for start in range(0, n_samples, block):
         first, stop = max(0, start - margin), min(n_samples, start + block)
         target = result[:, start * up // down : math.ceil(stop * up / down)]
         skip = (start - first) * up // down
         for group in row_groups(rows.size, stop - first):
-            raw = samples[rows[group], first : stop + margin]
-            part = _filter_and_mend(raw, sfreq)
+            raw = take_rows(samples[:, first : stop + margin], rows[group])
+            part = _filter_and_repair(raw, sfreq)
             target[group] = part.samples[:, skip : skip + target.shape[1]]
             hum[group] += part.hum * ((stop - start) / n_samples)
             share = len(raw) / rows.size * (stop - start) / raw.shape[1]
             splices += part.splices * share
-            ruined += part.ruined_seconds * share
-    return Filtered(result, hum, splices, ruined)
+            ringing += part.ringing_seconds * share
+    return Filtered(result, hum, splices, ringing)
 
 
-def _filter_and_mend(samples: FloatArray, sfreq: float) -> Filtered:
+def _filter_and_repair(samples: FloatArray, sfreq: float) -> Filtered:
     plain = _filter_block(samples, sfreq)
     which = int(plain.hum.argmax()) % len(MAINS_HZ)
     if not (rows := humming_rows(plain.hum[:, which])).size:
@@ -81,9 +82,9 @@ def _filter_and_mend(samples: FloatArray, sfreq: float) -> Filtered:
     def refilter(rest: FloatArray) -> FloatArray:
         return _filter_block(rest, sfreq).samples
 
-    mended = mend(plain.samples, samples, sfreq, MAINS_HZ[which], rows, refilter)
-    ruined_seconds = samples.shape[1] / sfreq if mended.ruined else 0
-    return Filtered(mended.samples, plain.hum, mended.splices, ruined_seconds)
+    repaired = repair(plain.samples, samples, sfreq, MAINS_HZ[which], rows, refilter)
+    ringing_seconds = samples.shape[1] / sfreq if repaired.ringing else 0
+    return Filtered(repaired.samples, plain.hum, repaired.splices, ringing_seconds)
 
 
 def _filter_block(samples: FloatArray, sfreq: float) -> Filtered:
@@ -211,4 +212,4 @@ def _near(spectrum: np.ndarray, step: float, hz: float, half_width: float) -> np
 
 
 def _power(band: np.ndarray, axis: int) -> FloatArray:
-    return (np.abs(band) ** 2).sum(axis=axis, dtype=np.float64)
+    return np.vecdot(wide := band.astype(np.complex128), wide, axis=axis).real

@@ -9,12 +9,12 @@ from .filtering import MAINS_HZ, Filtered
 from .quality import listed
 
 _STRONG_MICROVOLTS = 50.0
-_RUINED_SHARE = 1 / 3
+_RINGING_SHARE = 1 / 3
 
 
 def hum_problem(parts: Sequence[Filtered]) -> str | None:
     seconds = sum(part.samples.shape[1] for part in parts) / SFREQ
-    if sum(part.ruined_seconds for part in parts) <= _RUINED_SHARE * seconds:
+    if sum(part.ringing_seconds for part in parts) <= _RINGING_SHARE * seconds:
         return None
     return (
         "Strong mains hum keeps breaking off, as it does when samples are lost without a mark, "

@@ -21,15 +21,15 @@ REMEMBERED_SECONDS = 900.0
 """How much of the start of a longer probe is known again as a replay, scored or not."""
 
 _PIECE_SECONDS = 10.0
-_GLANCES_PER_PIECE = 8
+_CHECKS_PER_PIECE = 8
 
 
 def clean_probe(
     recording: Recording, channels: Sequence[str], min_seconds: float = MIN_PROBE_SECONDS
 ) -> tuple[CleanSignal, Quality]:
     """As `clean`, but of a long recording only pieces from all along it."""
-    rows = [row for row, name in enumerate(recording.channels) if name in channels]
-    if recording.seconds > MAX_PROBE_SECONDS and len(rows) == len(channels):
+    if recording.seconds > MAX_PROBE_SECONDS and set(channels) <= set(recording.channels):
+        rows = [row for row, name in enumerate(recording.channels) if name in channels]
         recording = _excerpt(recording, rows, _chosen_spans(recording, rows))
     return clean(recording, channels, min_seconds)
 
@@ -52,8 +52,8 @@ def _chosen_spans(recording: Recording, rows: list[int]) -> list[Span]:
     """Pieces spread evenly over the time in which the headset was sending."""
     length = math.ceil(_PIECE_SECONDS * recording.sfreq)
     starts = np.arange(recording.samples.shape[1] // length) * length
-    glances = starts[:, None] + np.arange(_GLANCES_PER_PIECE) * (length // _GLANCES_PER_PIECE)
-    seen = recording.samples[np.array(rows)[:, None, None], glances]
+    checked = starts[:, None] + np.arange(_CHECKS_PER_PIECE) * (length // _CHECKS_PER_PIECE)
+    seen = recording.samples[np.array(rows)[:, None, None], checked]
     known = np.isfinite(seen)
     moving = known[..., 1:] & known[..., :-1] & (seen[..., 1:] != seen[..., :-1])
     if (sending := moving.any(axis=(0, 2))).any():

@@ -9,9 +9,10 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
-from scipy import fft, ndimage
+from scipy import fft
 
 from ..common.arrays import FloatArray
+from ..common.numerics import eigh, moving_mean
 from .clean_signal import SFREQ
 from .electrodes import position
 from .spectrum import (
@@ -76,7 +77,7 @@ def _has_empty_valleys(rows: FloatArray) -> bool:
     """Between tones there is nothing; in EEG the typical bin has 0.7 of the local mean power."""
     bins_per_hz = rows.shape[1] / SFREQ
     power = _periodogram(rows, bins_per_hz).astype(np.float64) + 1e-12
-    local = ndimage.uniform_filter1d(power, round(3 * bins_per_hz) | 1, axis=1)
+    local = moving_mean(power, round(3 * bins_per_hz) | 1)
     occupied = local > 1e-3 * local.max(axis=1, keepdims=True)
     empty = occupied & (power < 0.25 * local)
     return bool(np.count_nonzero(empty) > 0.55 * np.count_nonzero(occupied))
@@ -101,9 +102,7 @@ def _is_one_source(spectrum: Spectrum) -> bool:
     rows = _spread(len(spectrum.coefficients), _CHANNELS_TESTED)
     if rows.size < 2:
         return False
-    share = (
-        1 + np.linalg.eigvalsh(spectrum.correlation.take(rows, 0).take(rows, 1))[-1]
-    ) / rows.size
+    share = (1 + eigh(spectrum.correlation.take(rows, 0).take(rows, 1))[0][-1]) / rows.size
     if rows.size == 2:  # neighbours on the forehead are very much alike
         return bool(share > 0.997)
     if share < _DOMINANT_SHARE.get(rows.size, 0.55) or share > 0.98:

@@ -43,7 +43,7 @@ _WINDOW = round(8 * SFREQ)
 _WINDOW_OVERLAP = round(2 * SFREQ)
 _MIN_HITS = 3000
 _MAX_EXCESS_HITS = 32  # of one key, over twice its fair share: a tone would give it thousands
-_FINALISTS = 24
+_CANDIDATES = 24
 _FALSE_ALARMS = 1e-5
 _BEYOND_DOUBT = 2.5
 _LEFT_WITHOUT_LINES = 0.85  # a true copy, too, loses some agreement with its tones
@@ -121,11 +121,11 @@ def _evidence(window: FloatArray, code: SignCode, history: Rows, chance: float) 
     if code.bits.shape[1] < _ROW_STEP or not history.size:
         return 0.0
     probe = _both_ways(code)
-    finalists = _finalists(probe, history, len(code.bits))
-    evidence = _best_run(code, probe, history, finalists) / chance
+    candidates = _candidates(probe, history, len(code.bits))
+    evidence = _best_run(code, probe, history, candidates) / chance
     if 1 < evidence < _BEYOND_DOUBT:
         code = sign_code(without_lines(window), _PHASES)
-        again = _best_run(code, _both_ways(code), history, finalists) / chance
+        again = _best_run(code, _both_ways(code), history, candidates) / chance
         evidence = min(evidence, again / _LEFT_WITHOUT_LINES)
     return evidence
 
@@ -135,19 +135,19 @@ def _both_ways(code: SignCode) -> Rows:
     return row_at_every_offset(np.hstack([code.bits, code.bits[:, ::-1]]), _PHASES)
 
 
-def _finalists(probe: Rows, history: Rows, n_lanes: int) -> Alignments:
+def _candidates(probe: Rows, history: Rows, n_lanes: int) -> Alignments:
     row, offset = _hits(probe, history, n_lanes)
-    if row.size <= _FINALISTS:
+    if row.size <= _CANDIDATES:
         return row, offset
     near = np.arange(-1, 2)[:, None]
     agreement = _agreement(probe, offset + near * _ROW_STEP, history, row + near, n_lanes)
-    best = np.abs(agreement.sum(axis=0)).argpartition(-_FINALISTS)[-_FINALISTS:]
+    best = np.abs(agreement.sum(axis=0)).argpartition(-_CANDIDATES)[-_CANDIDATES:]
     return row[best], offset[best]
 
 
-def _best_run(code: SignCode, probe: Rows, history: Rows, finalists: Alignments) -> float:
+def _best_run(code: SignCode, probe: Rows, history: Rows, candidates: Alignments) -> float:
     """In standard deviations of chance."""
-    (row, offset), (n_lanes, one_way) = finalists, code.bits.shape
+    (row, offset), (n_lanes, one_way) = candidates, code.bits.shape
     along = np.arange(-1, one_way // _ROW_STEP)[:, None] - offset % one_way // _ROW_STEP
     totals = _agreement(probe, offset + along * _ROW_STEP, history, row + along, n_lanes)
     totals = totals.cumsum(axis=0, dtype=np.float32)

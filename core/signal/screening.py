@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..common.arrays import FloatArray
+from ..common.numerics import take_rows
 from .bad_channels import max_bad_channels
 from .quality import ChannelState
 from .recording import Recording
@@ -46,7 +47,7 @@ class Screening:
 
 def screen(recording: Recording, rows: Indexes) -> Screening:
     sfreq, n_samples = recording.sfreq, recording.samples.shape[1]
-    present, faults = _presence(recording, rows)
+    present, faults = _arrived_samples(recording, rows)
     if recording.no_contact:
         for row, index in enumerate(rows.tolist()):
             if recording.channels[index] in recording.no_contact:
@@ -87,7 +88,7 @@ def row_groups(n_rows: int, n_samples: int) -> Iterator[slice]:
     return (slice(first, first + size) for first in range(0, n_rows, size))
 
 
-def _presence(recording: Recording, rows: Indexes) -> tuple[Mask, dict[int, ChannelState]]:
+def _arrived_samples(recording: Recording, rows: Indexes) -> tuple[Mask, dict[int, ChannelState]]:
     """The samples that arrived, and the channels that are absent or constant."""
     n_samples = recording.samples.shape[1]
     if not n_samples:
@@ -96,7 +97,7 @@ def _presence(recording: Recording, rows: Indexes) -> tuple[Mask, dict[int, Chan
     faults: dict[int, ChannelState] = {}
     holes: dict[int, Mask] = {}
     for group in row_groups(rows.size, n_samples):
-        samples = recording.samples[rows[group]]
+        samples = take_rows(recording.samples, rows[group])
         changed = samples[:, 1:] != samples[:, :-1]
         extremes = zip(samples.min(axis=1).tolist(), samples.max(axis=1).tolist(), strict=True)
         for row, (low, high) in enumerate(extremes):
@@ -183,10 +184,11 @@ def _block_extremes(
     recording: Recording, rows: Indexes, blocks: list[Span]
 ) -> tuple[FloatArray, FloatArray]:
     """Lowest and highest value, (n_rows, n_blocks); zero for both in a block with a hole."""
-    *edges, end = [edge for block in blocks for edge in block]
+    bounds = np.ravel(blocks)
+    edges, end = bounds[:-1], int(bounds[-1])
     low, high = extremes = np.empty((2, rows.size, len(blocks)))
     for group in row_groups(rows.size, end):
-        samples = recording.samples[rows[group], :end]
+        samples = take_rows(recording.samples[:, :end], rows[group])
         low[group] = np.minimum.reduceat(samples, edges, axis=1)[:, ::2]
         high[group] = np.maximum.reduceat(samples, edges, axis=1)[:, ::2]
     size = np.abs(extremes)

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from scipy import fft, ndimage
 
 from ..common.arrays import FloatArray
+from ..common.numerics import eigh, moving_mean
 from .clean_signal import SFREQ, CleanSignal
 
 LANES = 4
@@ -54,7 +55,7 @@ def sign_code(lanes: FloatArray, phases: int = 1) -> SignCode:
     step = SFREQ / (n_bits * SAMPLES_PER_BIT)
     spectrum = fft.rfft(lanes, n_bits * SAMPLES_PER_BIT, norm="forward")
     spectrum = spectrum[:, : math.ceil(_BAND_HZ[-1] / step)]
-    window = np.interp(np.arange(spectrum.shape[1]) * step, _BAND_HZ, (0, 1, 1, 0))
+    window = _pass_band(spectrum.shape[1], step)
 
     spectrum, spectral_excess = _whiten_in_time(spectrum, window, step)
     spectrum, spatial_excess = _whiten_across_lanes(spectrum)
@@ -79,12 +80,12 @@ def without_lines(lanes: FloatArray) -> FloatArray:
 
 
 def row_at_every_offset(bits: NDArray[np.bool_], phases: int) -> Rows:
-    words: np.ndarray = bits.astype(np.uint16)
+    words = np.zeros((bits.shape[1], LANES), "<u2")
+    words[:, : len(bits)] = bits.T
+    rows = words.view("<u8").ravel()
     for width in (1, 2, 4, 8):
-        words = words[:, : -width * phases] | words[:, width * phases :] << width
-    rows = np.zeros((words.shape[1], LANES), "<u2")
-    rows[:, : len(words)] = words.T
-    return rows.view("<u8").ravel()
+        rows = rows[: -width * phases] | rows[width * phases :] << width
+    return rows
 
 
 @lru_cache(maxsize=32)
@@ -94,6 +95,11 @@ def _lane_members(n_channels: int) -> FloatArray:
     return members.astype(np.float32)
 
 
+@lru_cache(maxsize=8)
+def _pass_band(n_bins: int, step: float) -> FloatArray:
+    return np.interp(np.arange(n_bins) * step, _BAND_HZ, (0, 1, 1, 0))
+
+
 def _whiten_in_time(
     spectrum: np.ndarray, window: FloatArray, step: float
 ) -> tuple[np.ndarray, float]:
@@ -101,8 +107,7 @@ def _whiten_in_time(
     size = round(_SMOOTHING_HZ / step) | 1
     # Each lane is scaled by its typical level, which neither alpha nor blinks move.
     level = np.exp(np.log(power) @ window / window.sum())[:, None]
-    smooth = ndimage.uniform_filter1d((power / level).sum(axis=0) / len(power), size)
-    smooth = np.maximum(smooth, 0)
+    smooth = moving_mean((power / level).sum(axis=0) / len(power), size)
     gain2 = window**2 / (smooth + _SPECTRAL_FLOOR)
     flat = smooth * gain2 + 1e-20
     bins_at_bit_rate = SFREQ / SAMPLES_PER_BIT / 2 / step
@@ -113,7 +118,7 @@ def _whiten_in_time(
 def _whiten_across_lanes(spectrum: np.ndarray) -> tuple[np.ndarray, float]:
     parts = spectrum.view(np.float32)
     parts = parts / np.sqrt(np.vecdot(parts, parts)[:, None] + 1e-20)
-    values, vectors = np.linalg.eigh(parts @ parts.T)
+    values, vectors = eigh(parts @ parts.T)
     gain2 = 1 / (values + _SPATIAL_FLOOR)
     left = values * gain2 + 1e-9
     # The symmetric root keeps each lane close to itself, whatever happens to the others.

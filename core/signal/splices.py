@@ -138,4 +138,4 @@ def _turns(amplitudes: np.ndarray) -> FloatArray:
 
 
 def _running_sum(values: np.ndarray) -> np.ndarray:
-    return np.insert(values.cumsum(axis=-1), 0, 0, axis=-1)
+    return np.concatenate([np.zeros_like(values[..., :1]), values], axis=-1).cumsum(axis=-1)

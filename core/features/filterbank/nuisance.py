@@ -46,14 +46,14 @@ def with_muscle_noise(
 
 def mirror_order(channels: Sequence[str]) -> list[int]:
     """Each channel's partner on the other side of the head (C3 and C4), or itself."""
-    places = {name: i for i, name in enumerate(channels)}
+    index = {name: i for i, name in enumerate(channels)}
 
     def opposite(site: re.Match[str]) -> str:
         number = int(site[2])
         return f"{site[1]}{number + 1 if number % 2 else number - 1}"
 
     sites = re.compile(r"\b(Fp|AF|F[CT]?|T|TP|CP?|PO?|O|I|A|M)(10|[1-9])\b")
-    return [places.get(sites.sub(opposite, name), i) for i, name in enumerate(channels)]
+    return [index.get(sites.sub(opposite, name), i) for i, name in enumerate(channels)]
 
 
 def fit_whitening(

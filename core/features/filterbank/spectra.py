@@ -1,4 +1,4 @@
-"""Robust spectral measurements of 5 s frames, from overlapping one-second snapshots."""
+"""Robust spectral measurements of 5 s frames, from overlapping one-second windows."""
 
 from collections.abc import Iterator, Sequence
 from functools import cache
@@ -14,45 +14,48 @@ Band = tuple[int, int]
 """From the first frequency in Hz up to, but without, the second."""
 
 TINY = 1e-10
-_SNAPSHOT = int(SFREQ)  # one second, so that bin k is k Hz
-_SNAPSHOTS_PER_FRAME = 9
+_WINDOW = int(SFREQ)  # one second, so that bin k is k Hz
+_WINDOWS_PER_FRAME = 9
 _FRAMES_PER_BATCH = 32
 _STEADY = 0.1  # keeps the log finite for power that does not vary
 _TOP_HZ = 45  # under mains hum, and under what most headsets filter away
 
 
 def frame_spectra(segments: Sequence[FloatArray]) -> Iterator[FloatArray]:
-    """Batches of Fourier coefficients, (frame, snapshot, Hz, real or imaginary, channel).
+    """Batches of Fourier coefficients, (frame, window, Hz, real or imaginary, channel).
 
-    No snapshot spans a gap, but a frame may pool snapshots of several segments.
+    No window spans a gap, but a frame may pool windows of several segments.
     """
-    snapshots = [
+    windows = [
         segment[:, start : start + length]
-        for segment in map(np.asfortranarray, segments)  # makes each snapshot contiguous
-        if (length := min(segment.shape[1], _SNAPSHOT)) >= _SNAPSHOT // 2
-        for start in covering_starts(segment.shape[1], length, _SNAPSHOT // 2)
+        for segment in segments
+        if (length := min(segment.shape[1], _WINDOW)) >= _WINDOW // 2
+        for start in covering_starts(segment.shape[1], length, _WINDOW // 2)
     ]
-    if not snapshots:
+    if not windows:
         raise TooShort("The signal has no unbroken half second. Check the connection.")
-    size = min(_SNAPSHOTS_PER_FRAME, len(snapshots))
-    firsts = covering_starts(len(snapshots), size, hop=(_SNAPSHOTS_PER_FRAME + 1) // 2)
+    size = min(_WINDOWS_PER_FRAME, len(windows))
+    firsts = covering_starts(len(windows), size, hop=(_WINDOWS_PER_FRAME + 1) // 2)
     for batch in range(0, len(firsts), _FRAMES_PER_BATCH):
         starts = firsts[batch : batch + _FRAMES_PER_BATCH]
-        needed = snapshots[starts[0] : starts[-1] + size]
-        spectra = [_fourier_basis(snapshot.shape[1]) @ snapshot.T for snapshot in needed]
-        frames = np.array([spectra[start - starts[0] :][:size] for start in starts])
-        yield frames.reshape(len(starts), size, _TOP_HZ, 2, -1)
+        needed = windows[starts[0] : starts[-1] + size]
+        spectra = np.empty((len(needed), 2 * _TOP_HZ, len(needed[0])), np.float32)
+        for window, spectrum in zip(needed, spectra, strict=True):
+            np.matmul(_fourier_basis(window.shape[1]), window.T, out=spectrum)
+        if len(starts) > 1:
+            spectra = spectra[np.add.outer(starts, np.arange(size) - starts[0])]
+        yield spectra.reshape(len(starts), size, _TOP_HZ, 2, -1)
 
 
-def levelled_bands(spectra: FloatArray, bands: Sequence[Band]) -> list[FloatArray]:
-    """Each band's coefficients, with each frequency and each snapshot weighing the same.
+def equalised_bands(spectra: FloatArray, bands: Sequence[Band]) -> list[FloatArray]:
+    """Each band's coefficients, with each frequency and each window weighing the same.
 
     Plain covariances would follow a band's loudest frequency, and a frame's one blink.
     A band is (frame, coefficient, channel), with real and imaginary parts in turn.
     """
-    n_frames, n_snapshots, _, _, n_channels = spectra.shape
-    bins = spectra.reshape(n_frames, n_snapshots, _TOP_HZ, -1)
-    scales = np.sqrt(_levelling(np.vecdot(bins, bins) + TINY, _band_means(tuple(bands))))
+    n_frames, n_windows, _, _, n_channels = spectra.shape
+    bins = spectra.reshape(n_frames, n_windows, _TOP_HZ, -1)
+    scales = np.sqrt(_equalising_weights(np.vecdot(bins, bins) + TINY, _band_means(tuple(bands))))
     return [
         (bins[:, :, low:high] * scales[:, :, low:high, i, None]).reshape(n_frames, -1, n_channels)
         for i, (low, high) in enumerate(bands)
@@ -60,11 +63,11 @@ def levelled_bands(spectra: FloatArray, bands: Sequence[Band]) -> list[FloatArra
 
 
 def raw_bands(spectra: FloatArray, bands: Sequence[Band]) -> list[FloatArray]:
-    """Shaped and scaled like `levelled_bands`, but the loudest moments count most."""
-    n_frames, n_snapshots, _, _, n_channels = spectra.shape
+    """Shaped and scaled like `equalised_bands`, but the loudest moments count most."""
+    n_frames, n_windows, _, _, n_channels = spectra.shape
     return [
         spectra[:, :, low:high].reshape(n_frames, -1, n_channels)
-        / (n_snapshots * (high - low)) ** 0.5
+        / (n_windows * (high - low)) ** 0.5
         for low, high in bands
     ]
 
@@ -101,17 +104,17 @@ def burstiness(spectra: FloatArray, bands: Sequence[Band]) -> FloatArray:
     return np.log(np.log(power + TINY).std(axis=1, ddof=int(power.shape[1] > 1)) + _STEADY)
 
 
-def _levelling(power: FloatArray, band_means: FloatArray) -> FloatArray:
-    """Weights for a mean over each band, (frame, snapshot, Hz, band).
+def _equalising_weights(power: FloatArray, band_means: FloatArray) -> FloatArray:
+    """Weights for a mean over each band, (frame, window, Hz, band).
 
-    They bring a band's frequencies to their geometric mean, and then its snapshots to theirs.
+    They bring a band's frequencies to their geometric mean, and then its windows to theirs.
     """
-    n_snapshots = power.shape[1]
-    of_hz = power.sum(axis=1) / n_snapshots
+    n_windows = power.shape[1]
+    of_hz = power.sum(axis=1) / n_windows
     hz_weights = np.exp(np.log(of_hz) @ band_means)[:, None] / of_hz[:, :, None] * band_means
-    of_snapshots = power @ hz_weights
-    level = np.exp(np.log(of_snapshots).sum(axis=1, keepdims=True) / n_snapshots)
-    return hz_weights[:, None] * (level / n_snapshots / of_snapshots)[:, :, None]
+    of_windows = power @ hz_weights
+    level = np.exp(np.log(of_windows).sum(axis=1, keepdims=True) / n_windows)
+    return hz_weights[:, None] * (level / n_windows / of_windows)[:, :, None]
 
 
 @cache

@@ -5,9 +5,9 @@ from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import lapack
 
 from ...common.arrays import FloatArray
+from ...common.numerics import eigh, median
 
 _SINGLE_PRECISION_FROM = 24  # channels; below, NumPy's batched solver has less overhead
 
@@ -20,9 +20,9 @@ def matrix_function(
     if n < _SINGLE_PRECISION_FROM:
         values, vectors = np.linalg.eigh(matrices)
     else:
-        values, vectors = np.empty(matrices.shape[:-1], np.float32), matrices.astype(np.float32).mT
-        for i in np.ndindex(matrices.shape[:-2]):
-            values[i], vectors[i], _ = lapack.ssyevd(vectors[i], lower=True, overwrite_a=True)
+        each = zip(*[eigh(matrix.T) for matrix in matrices.reshape(-1, n, n)], strict=True)
+        values, vectors = map(np.array, each)
+        values, vectors = values.reshape(matrices.shape[:-1]), vectors.reshape(matrices.shape)
     return (vectors * function(values)[..., None, :]) @ vectors.mT
 
 
@@ -35,27 +35,21 @@ def matrix_log(matrices: FloatArray, floor: float = 0.0) -> FloatArray:
     return matrix_function(matrices, log)
 
 
-def median(values: FloatArray) -> FloatArray:
-    """Along the last axis, which is kept. Many times quicker than NumPy's on small arrays."""
-    ordered, n = np.sort(values), values.shape[-1]
-    return (ordered[..., (n - 1) // 2, None] + ordered[..., n // 2, None]) / 2
-
-
 def tangent_vectors(
     covariances: FloatArray, inverse_root: FloatArray, floor: float = 0.0
 ) -> FloatArray:
     """(frame, band, channel, channel) to (frame, values), at the point of `inverse_root`."""
     n = covariances.shape[-1]
-    rows, columns, weights = upper_triangle(n)
+    cells, weights = _upper_triangle(n)
     logs = matrix_log(inverse_root @ covariances @ inverse_root, floor)
-    return (logs.reshape(-1, n * n).take(rows * n + columns, 1) * weights).reshape(len(logs), -1)
+    return (logs.reshape(-1, n * n).take(cells, 1) * weights).reshape(len(logs), -1)
 
 
 @cache
-def upper_triangle(n: int) -> tuple[NDArray[np.intp], NDArray[np.intp], FloatArray]:
-    """Rows, columns, and the weights that keep a matrix's norm."""
+def _upper_triangle(n: int) -> tuple[NDArray[np.intp], FloatArray]:
+    """FeatureIndex in the flattened matrix, and the weights that keep its norm."""
     rows, columns = np.triu_indices(n)
-    return rows, columns, np.where(rows == columns, 1, np.sqrt(2)).astype(np.float32)
+    return rows * n + columns, np.where(rows == columns, 1, np.sqrt(2)).astype(np.float32)
 
 
 def fill_missing(covariances: FloatArray, typical: FloatArray) -> FloatArray:

@@ -14,7 +14,7 @@ from ...common.arrays import Arrays, FloatArray
 from ...common.parameters import one_of, ranged
 from ...signal.clean_signal import SFREQ, CleanSignal
 from .autoregression import burg, residuals, yule_walker
-from .stand_ins import at_sites
+from .nearest_electrodes import at_sites
 from .standardised import Standardised
 from .windows import measure_windows
 

@@ -8,7 +8,7 @@ from scipy.signal import welch
 from ...common.arrays import FloatArray
 from ...common.parameters import ranged
 from ...signal.clean_signal import SFREQ, CleanSignal
-from .stand_ins import at_sites
+from .nearest_electrodes import at_sites
 from .standardised import Standardised
 from .windows import measure_windows
 

@@ -9,8 +9,8 @@ from ...common.arrays import FloatArray
 from ...common.parameters import ranged
 from ...signal.clean_signal import SFREQ, CleanSignal
 from .autoregression import burg
+from .nearest_electrodes import at_sites
 from .psd import band_spectrum
-from .stand_ins import at_sites
 from .standardised import Standardised
 from .windows import measure_windows
 

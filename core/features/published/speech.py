@@ -9,9 +9,9 @@ from ...common.arrays import Arrays, FloatArray
 from ...common.parameters import ranged
 from ...signal.clean_signal import CleanSignal
 from ...signal.sampling import evenly
+from .nearest_electrodes import at_sites
 from .selection import select_features
 from .speech_descriptors import descriptors
-from .stand_ins import at_sites
 from .standardised import Standardised
 from .windows import measure_windows
 

@@ -13,7 +13,7 @@ from ...common.parameters import Value, one_of, ranged
 from ...signal.sampling import evenly
 from ..base import Background, Comparison, Method, Scorer, Template
 from .search import search
-from .spheres import MAX_FRAMES, SphereStack, describe
+from .spheres import MAX_FRAMES, SphereStack, fit_template
 
 MAX_COHORT = 64
 
@@ -23,7 +23,7 @@ _SAMPLE_FRAMES = 6
 _TEMPLATE_PRIOR = 200
 _PROBE_PRIOR = 3
 _NEWCOMER_PRIOR = 4
-_RIVAL_PRIOR = 12
+_LOOKALIKE_PRIOR = 12
 _PROBE_SIDE_WEIGHT = 0.6
 _SURE_MATCH = 6.0  # bounds what it costs a person to be in the cohort under another name
 _TIGHTNESS_POWER = 1.75  # how impostors' spread grows with a template's tightness
@@ -52,7 +52,7 @@ class Mssvdd(Method):
         if self.normalisation == "none":
             return Background(shared)
         names = list(people)[:MAX_COHORT]
-        cohort = {name: describe(people[name], self.spheres, gamma, nu) for name in names}
+        cohort = {name: fit_template(people[name], self.spheres, gamma, nu) for name in names}
         background = Background(shared, cohort)
         return _with_statistics(background, people) if self._is_symmetric else background
 
@@ -83,9 +83,9 @@ class _CohortScorer(Scorer):
         self._cohort = SphereStack(people, self._gamma) if people else None
 
     def enroll(self, person: str, frames: FloatArray) -> Template:
-        return describe(frames, self._method.spheres, self._gamma, self._nu)
+        return fit_template(frames, self._method.spheres, self._gamma, self._nu)
 
-    def _rivals(self, claimed: list[str]) -> NDArray[np.bool_]:
+    def _cohort_mask(self, claimed: list[str]) -> NDArray[np.bool_]:
         """(claimed, cohort): everyone but the claimed person."""
         places = np.array([self._places.get(name, -1) for name in claimed])
         return places[:, None] != np.arange(len(self._places))
@@ -100,7 +100,7 @@ class _PaperScorer(_CohortScorer):
 
     def against(self, templates: Mapping[str, Template]) -> Comparison:
         claimed = SphereStack(list(templates.values()), self._gamma)
-        rivals = self._rivals(list(templates))
+        rivals = self._cohort_mask(list(templates))
 
         def compare(frames: FloatArray) -> FloatArray:
             scores = -claimed.distances(frames)
@@ -132,7 +132,7 @@ class _SymmetricScorer(_CohortScorer):
     def enroll(self, person: str, frames: FloatArray) -> Template:
         template = super().enroll(person, frames)
         stack = SphereStack([template], self._gamma)
-        rivals = np.flatnonzero(self._rivals([person])[0])
+        rivals = np.flatnonzero(self._cohort_mask([person])[0])
         scores = [stack.affinities(self._samples[i])[:, 0] for i in rivals]
         tightness = _tightness(template, frames, self._gamma)
         mean, spread = _impostor_statistics(scores, self._usual, tightness / self._usual_tightness)
@@ -145,7 +145,7 @@ class _SymmetricScorer(_CohortScorer):
     def against(self, templates: Mapping[str, Template]) -> Comparison:
         claimed = SphereStack(list(templates.values()), self._gamma)
         means, spreads = np.array([template["impostors"] for template in templates.values()]).T
-        rivals = self._rivals(list(templates)).T.astype(np.float64)
+        rivals = self._cohort_mask(list(templates)).T.astype(np.float64)
         counts = rivals.sum(axis=0)
 
         def compare(frames: FloatArray) -> FloatArray:
@@ -159,12 +159,14 @@ class _SymmetricScorer(_CohortScorer):
             variance = (others**2 @ rivals + _PROBE_PRIOR) / (counts + _PROBE_PRIOR) - centre**2
             probe_side = (own - centre) / np.sqrt(variance)
             scores = _PROBE_SIDE_WEIGHT * probe_side + (1 - _PROBE_SIDE_WEIGHT) * own
-            return (scores - self._method.lookalikes * _best_rivals(others, rivals)).mean(axis=0)
+            return (scores - self._method.lookalikes * _lookalike_penalty(others, rivals)).mean(
+                axis=0
+            )
 
         return compare
 
 
-def _best_rivals(scores: FloatArray, rivals: FloatArray) -> FloatArray:
+def _lookalike_penalty(scores: FloatArray, rivals: FloatArray) -> FloatArray:
     """A soft maximum of each frame's scores against each claim's rivals, (frame, claimed).
 
     People from one room or headset all match each other. Mean and spread overlook a few such
@@ -174,8 +176,8 @@ def _best_rivals(scores: FloatArray, rivals: FloatArray) -> FloatArray:
     # Less a half, so that the mean over standard normal scores is 1.
     likelihoods = np.exp(np.minimum(scores, _SURE_MATCH) - 0.5)
     counts = rivals.sum(axis=0)
-    mean = (likelihoods @ rivals + _RIVAL_PRIOR) / (counts + _RIVAL_PRIOR)
-    return np.log(mean) * counts / (counts + _RIVAL_PRIOR)
+    mean = (likelihoods @ rivals + _LOOKALIKE_PRIOR) / (counts + _LOOKALIKE_PRIOR)
+    return np.log(mean) * counts / (counts + _LOOKALIKE_PRIOR)
 
 
 def _with_statistics(background: Background, people: Mapping[str, FloatArray]) -> Background:

@@ -8,7 +8,7 @@ import numpy as np
 from ...common.arrays import FloatArray
 from ...common.metrics import eer
 from ...signal.sampling import evenly
-from .spheres import SphereStack, describe
+from .spheres import SphereStack, fit_template
 
 GAMMAS = tuple(2.0**k for k in range(-15, 6, 2))
 NUS = (2.0**-5, 2.0**-3, 2.0**-1)  # the paper gives no grid for nu; it reports the first two
@@ -38,7 +38,7 @@ def _error(
     genuine, impostor = [], []
     for held in range(_FOLDS):
         kept = [np.concatenate(parts[:held] + parts[held + 1 :]) for parts in thirds]
-        stack = SphereStack([describe(frames, n_spheres, gamma, nu) for frames in kept], gamma)
+        stack = SphereStack([fit_template(frames, n_spheres, gamma, nu) for frames in kept], gamma)
         for person, parts in enumerate(thirds):
             scores = -stack.distances(parts[held])
             if with_rivals:

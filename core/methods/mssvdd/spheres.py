@@ -13,7 +13,7 @@ MAX_FRAMES = 256
 TEMPLATE_VALUES = 16_384
 
 
-def describe(frames: FloatArray, n_spheres: int, gamma: float, nu: float) -> Arrays:
+def fit_template(frames: FloatArray, n_spheres: int, gamma: float, nu: float) -> Arrays:
     """The spheres around `frames`, in a bounded number of values."""
     frames = evenly(frames, MAX_FRAMES).astype(np.float64)
     distances2 = squared_distances(frames, frames)

@@ -6,15 +6,15 @@ from scipy import linalg, signal
 
 from core.common.errors import TooShort
 from core.features.filterbank.feature_set import Filterbank
+from core.features.filterbank.layout import SPECTRUM, frame_layout
 from core.features.filterbank.nuisance import fit_whitening, mirror_order, whiten
-from core.features.filterbank.plan import SPECTRUM, plan_for
-from core.features.filterbank.spectra import band_covariances, frame_spectra, levelled_bands
+from core.features.filterbank.spectra import band_covariances, equalised_bands, frame_spectra
 from core.features.filterbank.tangent import fill_missing, tangent_vectors
 from core.signal.clean_signal import CleanSignal
 from core.signal.simulation import simulate
 
 FEATURES = Filterbank()
-PLACES = plan_for(4, FEATURES.revision).places
+INDEX = frame_layout(4, FEATURES.revision).index
 
 
 def simulated(person, n_channels=4, seconds=10):
@@ -65,7 +65,7 @@ def test_one_loud_burst_does_not_take_over_a_covariance():
     burst = calm.copy()
     burst[:, :60] *= 30
     before, after = (
-        band_covariances(levelled_bands(next(frame_spectra([x])), [(13, 30)]))
+        band_covariances(equalised_bands(next(frame_spectra([x])), [(13, 30)]))
         for x in (calm, burst)
     )
     assert burst.var() > 20 * calm.var()
@@ -89,11 +89,11 @@ def test_bands_that_the_device_filters_away_are_left_out():
     cut = [replace(s, segments=(signal.sosfilt(low_pass, s.segments[0]),)) for s in whole]
     assert fitted(whole)["gains"].all()
     kept = fitted(cut)["gains"] > 0
-    assert kept[PLACES.hertz < 22].all() and not kept[PLACES.hertz > 37].any()
+    assert kept[INDEX.hertz < 22].all() and not kept[INDEX.hertz > 37].any()
 
 
 def test_alpha_weighs_less_than_the_frequencies_on_either_side():
-    by_hertz = fitted([simulated(i) for i in range(3)])["weights"][PLACES.kind == SPECTRUM][::4]
+    by_hertz = fitted([simulated(i) for i in range(3)])["weights"][INDEX.kind == SPECTRUM][::4]
     theta, alpha, beta = by_hertz[np.array([4, 10, 17]) - 1]
     assert alpha < 0.9 * min(theta, beta)
 

@@ -5,32 +5,32 @@ import pytest
 
 from core.features.filterbank import vectors
 from core.features.filterbank.feature_set import Filterbank
-from core.features.filterbank.plan import BURST, LAG, SHARED, TANGENT, plan_for
+from core.features.filterbank.layout import BURST, LAG, SHARED, TANGENT, frame_layout
 from core.signal.clean_signal import CleanSignal
-from tests.core.features.filterbank.test_filterbank import FEATURES, PLACES, fitted, simulated
+from tests.core.features.filterbank.test_filterbank import FEATURES, INDEX, fitted, simulated
 
-PLAN = plan_for(4, FEATURES.revision)
+LAYOUT = frame_layout(4, FEATURES.revision)
 NOISE = np.random.default_rng(0).normal(size=(4, 1600)).astype(np.float32)
-WHITE = vectors.fit_reference(PLAN, FEATURES.extract(CleanSignal((NOISE,), tuple("abcd"))))
+WHITE = vectors.fit_reference(LAYOUT, FEATURES.extract(CleanSignal((NOISE,), tuple("abcd"))))
 
 
 def measured(samples):
-    return PLAN.split(FEATURES.extract(CleanSignal((samples,), tuple("abcd"))))
+    return LAYOUT.split(FEATURES.extract(CleanSignal((samples,), tuple("abcd"))))
 
 
 def flat(samples, state=WHITE):
-    return vectors.flatten(PLAN, state, measured(samples)).mean(axis=0)
+    return vectors.flatten(LAYOUT, state, measured(samples)).mean(axis=0)
 
 
 def of_channels(first, second):
-    return (PLACES.first == first) & (PLACES.second == second)
+    return (INDEX.first == first) & (INDEX.second == second)
 
 
 def test_reordering_the_features_equals_reordering_the_channels():
     order, samples = [2, 0, 3, 1], simulated(0).segments[0]
-    same = np.tile(np.eye(4, dtype=np.float32), (len(PLAN.centres), 1, 1))
+    same = np.tile(np.eye(4, dtype=np.float32), (len(LAYOUT.centres), 1, 1))
     state = WHITE | {"typical": same, "inverse_root": same}
-    source, signs = PLAN.reordering(order)
+    source, signs = LAYOUT.reordering(order)
     moved = flat(samples, state)[source] * signs
     np.testing.assert_allclose(moved, flat(samples[order], state), atol=1e-3)
 
@@ -38,9 +38,7 @@ def test_reordering_the_features_equals_reordering_the_channels():
 def test_a_lag_shows_which_channel_leads():
     samples = NOISE.copy()
     samples[1], samples[2] = np.roll(samples[0], 2), np.roll(samples[0], -2)
-    lags = np.where(
-        (PLACES.kind == LAG) & (PLACES.hertz > 10) & (PLACES.hertz < 30), flat(samples), 0
-    )
+    lags = np.where((INDEX.kind == LAG) & (INDEX.hertz > 10) & (INDEX.hertz < 30), flat(samples), 0)
     later, earlier, unrelated = (lags[of_channels(0, other)].sum() for other in (1, 2, 3))
     assert later == pytest.approx(-earlier, rel=0.05) and abs(later) > 10 * abs(unrelated)
 
@@ -49,22 +47,24 @@ def test_noise_on_one_electrode_changes_shared_power_less_than_the_tangent_vecto
     calm = NOISE + 3 * NOISE[0]
     noisy = calm.copy()
     noisy[1] += 3 * NOISE[2, ::-1]
-    change = np.abs(flat(noisy) - flat(calm)) / WHITE["gains"] * (PLACES.second == 1)
-    assert change[PLACES.kind == SHARED].mean() < 0.5 * change[PLACES.kind == TANGENT].mean()
+    change = np.abs(flat(noisy) - flat(calm)) / WHITE["gains"] * (INDEX.second == 1)
+    assert change[INDEX.kind == SHARED].mean() < 0.5 * change[INDEX.kind == TANGENT].mean()
 
 
 def test_only_the_channel_that_comes_and_goes_is_bursty():
     samples = NOISE.copy()
     samples[3] *= np.repeat(np.tile([1, 10], 5), 160)
-    change = (flat(samples) - flat(NOISE))[PLACES.kind == BURST].reshape(-1, 4)
+    change = (flat(samples) - flat(NOISE))[INDEX.kind == BURST].reshape(-1, 4)
     assert (change[:, 3] > 0.3).all() and not change[:, :3].any()
 
 
 def test_a_loud_channel_loses_weight_and_common_loudness_only_if_not_excused():
-    one = vectors.trust(PLAN, WHITE, measured(NOISE * np.float32([[1], [1], [1], [10]])), 1)
-    assert one[:, PLACES.second == 3].mean() < 0.3 and one[:, PLACES.second < 3].mean() > 0.9
-    assert vectors.trust(PLAN, WHITE, measured(10 * NOISE), 1).mean() > 0.9
-    assert vectors.trust(PLAN, WHITE, measured(10 * NOISE), 0).mean() < 0.1
+    one = vectors.noise_weights(
+        LAYOUT, WHITE, measured(NOISE * np.float32([[1], [1], [1], [10]])), 1
+    )
+    assert one[:, INDEX.second == 3].mean() < 0.3 and one[:, INDEX.second < 3].mean() > 0.9
+    assert vectors.noise_weights(LAYOUT, WHITE, measured(10 * NOISE), 1).mean() > 0.9
+    assert vectors.noise_weights(LAYOUT, WHITE, measured(10 * NOISE), 0).mean() < 0.1
 
 
 @pytest.mark.parametrize("n_channels", [8, 19])

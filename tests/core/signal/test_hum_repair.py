@@ -62,7 +62,7 @@ def test_unbroken_hum_is_only_filtered(real_data, monkeypatch):
     recording = with_hum(read_path(real_data / "muse/days/n1_2017-02-04_1.edf"), 60.02, 200)
     probes = cut_probes(recording, 5)
     signals = [clean(probe)[0] for probe in probes]
-    monkeypatch.setattr("core.signal.ringing._HUM_MICROVOLTS", np.inf)
+    monkeypatch.setattr("core.signal.hum_repair._HUM_MICROVOLTS", np.inf)
     for probe, signal in zip(probes, signals, strict=True):
         np.testing.assert_array_equal(
             np.hstack(signal.segments), np.hstack(clean(probe)[0].segments)

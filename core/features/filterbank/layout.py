@@ -1,4 +1,4 @@
-"""What is measured on a layout of some size, and where each feature sits in a frame."""
+"""What is measured on so many channels, and where each feature sits in a frame."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -35,14 +35,14 @@ class Measurements(NamedTuple):
     """The imaginary part of coherency, shaped like the covariances; empty without `pairs`."""
 
 
-class Places(NamedTuple):
+class FeatureIndex(NamedTuple):
     """What each feature describes."""
 
     kind: Indexes
     """TANGENT, SPECTRUM, BURST, LAG or SHARED."""
     hertz: FloatArray
     band: Indexes
-    """Its place in `Plan.centres`, or that of the nearest band."""
+    """Its place in `FrameLayout.centres`, or that of the nearest band."""
     first: Indexes
     second: Indexes
     """Its two channels; the same one twice if it describes only one."""
@@ -52,7 +52,7 @@ TANGENT, SPECTRUM, BURST, LAG, SHARED = range(5)
 
 
 @dataclass(frozen=True)
-class Plan:
+class FrameLayout:
     n_channels: int
     bands: tuple[Band, ...]
     spectrum: Band
@@ -63,7 +63,7 @@ class Plan:
     floor: float = 0.0
     """The share of the median eigenvalue, relative to the background, that is added to each."""
     raw_bands: tuple[Band, ...] = ()
-    """Bands that are not levelled, so that they follow a frame's blinks."""
+    """Bands that are not equalised, so that they follow a frame's blinks."""
     burst_bands: tuple[Band, ...] = ()
     pairs: bool = False
     """Whether each pair of channels is also described by its lag and its shared power."""
@@ -72,7 +72,7 @@ class Plan:
 
     @cached_property
     def centres(self) -> FloatArray:
-        """Of every band that has a covariance: the raw ones, then the levelled ones."""
+        """Of every band that has a covariance: the raw ones, then the equalised ones."""
         return _centres(self.raw_bands + self.bands)
 
     @cached_property
@@ -84,7 +84,7 @@ class Plan:
         return np.triu_indices(self.n_channels, 1)
 
     @cached_property
-    def places(self) -> Places:
+    def index(self) -> FeatureIndex:
         alone = (np.arange(self.n_channels),) * 2
         blocks = [
             (self.centres, np.triu_indices(self.n_channels)),
@@ -98,18 +98,18 @@ class Plan:
         first, second = np.hstack([np.tile(pairs, len(hz)) for hz, pairs in blocks])
         nearest = len(self.raw_bands) + np.abs(hertz[:, None] - _centres(self.bands)).argmin(axis=1)
         band = np.where(np.isin(kind, (SPECTRUM, BURST)), nearest, row).astype(np.intp)
-        return Places(kind, hertz.astype(np.float32), band, first, second)
+        return FeatureIndex(kind, hertz.astype(np.float32), band, first, second)
 
     @cached_property
     def cells(self) -> Indexes:
         """Each feature's place in a flattened (band, channel, channel) array."""
-        _, _, band, first, second = self.places
+        _, _, band, first, second = self.index
         return (band * self.n_channels + first) * self.n_channels + second
 
     @cached_property
     def n_tangent(self) -> int:
         """The tangent vectors come first in a frame."""
-        return int(np.sum(self.places.kind == TANGENT))
+        return int(np.sum(self.index.kind == TANGENT))
 
     def split(self, extracted: FloatArray) -> Measurements:
         n, n_frames = self.n_channels, len(extracted)
@@ -125,7 +125,7 @@ class Plan:
 
     def reordering(self, order: Sequence[int]) -> tuple[Indexes, FloatArray]:
         """Where each feature would come from if the channels came in this order, and its sign."""
-        kind, hertz, band, first, second = self.places
+        kind, hertz, band, first, second = self.index
         moved_first, moved_second = np.take(order, (first, second))
         low, high = np.sort((moved_first, moved_second), axis=0)
         # Features are in sorted order, so sorting them by their new places finds each one's source.
@@ -139,20 +139,20 @@ def _centres(bands: Sequence[Band]) -> FloatArray:
 
 
 @cache
-def plan_for(n_channels: int, revision: int) -> Plan:
+def frame_layout(n_channels: int, revision: int) -> FrameLayout:
     """More channels need wider bands, for a covariance that 5 s can estimate."""
     if n_channels <= 16:
-        plan = Plan(n_channels, _FINE_BANDS, (1, 21), 0.001)
+        layout = FrameLayout(n_channels, _FINE_BANDS, (1, 21), 0.001)
     elif n_channels <= 32:
-        plan = Plan(n_channels, _MEDIUM_BANDS, (1, 21), 0.003)
+        layout = FrameLayout(n_channels, _MEDIUM_BANDS, (1, 21), 0.003)
     else:
-        plan = Plan(n_channels, _BROAD_BANDS, (1, 1), 0.01)
+        layout = FrameLayout(n_channels, _BROAD_BANDS, (1, 1), 0.01)
     if revision == 1:
-        return plan
-    plan = replace(plan, own_loading=0.05, floor=0.2, noise_weighted=True)
+        return layout
+    layout = replace(layout, own_loading=0.05, floor=0.2, noise_weighted=True)
     if n_channels <= _FEW_CHANNELS:
         # A few channels give few covariances, so it pays to measure more.
-        plan = replace(
-            plan, spectrum=(1, 45), raw_bands=_BLINK_BANDS, burst_bands=_BURST_BANDS, pairs=True
+        layout = replace(
+            layout, spectrum=(1, 45), raw_bands=_BLINK_BANDS, burst_bands=_BURST_BANDS, pairs=True
         )
-    return plan
+    return layout

@@ -1,7 +1,7 @@
 import pytest
 
 from core.features.published import brainprint, psd, psd_ar, speech
-from core.features.published.stand_ins import nearest_sites
+from core.features.published.nearest_electrodes import nearest_sites
 
 
 def chosen(channels, wanted):
