@@ -1,5 +1,6 @@
 // A simulated headset for the capture page. Only the demo's server adds this script to it.
 
+import { getBrief } from "../../capture/assets/js/service.js";
 import { h } from "../../console/js/dom.js";
 import { HeadsetError } from "../../console/js/headsets/errors.js";
 import { HEADSETS } from "../../console/js/headsets/headset.js";
@@ -40,3 +41,7 @@ document.head.append(h("link", { rel: "stylesheet", href: "demo/static/demo.css"
 document.body.prepend(
   h("p.demo-banner", "eegauth demo · The headset is simulated. No real server offers it."),
 );
+
+// Whoever enrolled as someone else could never log in.
+const brief = await getBrief().catch(() => null);
+if (brief?.purpose === "enroll") HEADSETS.pop();
