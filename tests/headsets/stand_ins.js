@@ -1,5 +1,5 @@
-// Stand-ins for Web Bluetooth with a Muse or a Muse S Athena, and Web Serial with a Cyton. They are as strict as the
-// real ones about order and locks, and send the packets that a test gives to `standIn.play`.
+// Stand-ins for Web Bluetooth with a Muse or an Athena, and Web Serial with a Cyton. They are as
+// strict as the real ones about order and locks, and send the packets given to `standIn.play`.
 
 (() => {
   const standIn = { commands: [], isStreaming: false, isOpen: false, greeting: "" };
@@ -59,7 +59,7 @@
       },
     };
     standIn.unplug = device.gatt.disconnect;
-    // Each packet comes after a byte that names its characteristic. An Athena's starts with its length.
+    // Each packet comes after a byte that names its source. An Athena's starts with its length.
     standIn.play = (base64) => {
       const bytes = bytesOf(base64);
       for (let at = 0; at < bytes.length; ) {
@@ -105,7 +105,8 @@
       const bytes = bytesOf(base64);
       for (let at = 0; at < bytes.length; at += 500) source.enqueue(bytes.slice(at, at + 500));
     };
-    return { requestPort: () => choose(port), getPorts: async () => (standIn.isAway ? [] : [port]) };
+    const getPorts = async () => (standIn.isAway ? [] : [port]);
+    return { requestPort: () => choose(port), getPorts };
   }
 
   standIn.install = (kind) => {

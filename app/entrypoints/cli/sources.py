@@ -32,7 +32,9 @@ class Live:
     def headset(self, hints: Hints, brief: CaptureBrief | None = None) -> "Headset":
         if self.board and self.lsl:
             raise InvalidRequest("Give --board or --lsl, not both.")
-        known = capture_hints(hints, brief)
+        from app.entrypoints.cli.live.headset import local_hints
+
+        known = local_hints(hints, brief)
         if self.lsl:
             from app.entrypoints.cli.live.lsl import LslStream
 

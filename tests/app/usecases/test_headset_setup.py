@@ -10,8 +10,9 @@ from alembic.operations import Operations
 
 from core.readers.channels.wiring import pin_numbers
 from core.readers.common.boards import DAISY_SITES
+from core.readers.from_mne import from_mne, to_mne
 from core.readers.reading import from_samples
-from core.signal.recording import Hints
+from core.signal.recording import Hints, Recording
 from core.signal.simulation import CHANNELS, simulate
 from tests.files import csv_bytes, edf_bytes
 from tests.service import refusal
@@ -100,10 +101,22 @@ def test_counts_get_the_scales_step(zero, step, scale, wanted, length):
     np.testing.assert_allclose(recording.samples, counts * wanted, atol=0.005, rtol=1e-5)
 
 
+def test_a_muses_counts_are_known_after_rounding():
+    counts = np.round(simulate(0, 3, channels=MUSE).samples / SDK)
+    recording = from_samples((counts * SDK + 800).round(1), Hints(sfreq=256, channel_names=MUSE))
+    assert recording.samples.std() == pytest.approx(counts.std() * CLASSIC, rel=1e-3)
+
+
+def test_the_library_scales_an_mne_object_as_the_server_does():
+    counts = 2048 + np.round(simulate(0, 3, channels=MUSE).samples / SDK)
+    raw = to_mne(Recording(counts * SDK, 256, MUSE))
+    np.testing.assert_allclose(from_mne(raw).samples, counts * CLASSIC, rtol=1e-5)
+
+
 def test_signal_without_whole_counts_keeps_its_size():
     samples = simulate(0, 3, channels=MUSE).samples + 800
     for scale in ("standard", "mind-monitor", "brainflow-5.22"):
-        recording = from_samples(samples, Hints(sfreq=256, muse_scale=scale))
+        recording = from_samples(samples, Hints(sfreq=256, channel_names=MUSE, muse_scale=scale))
         np.testing.assert_allclose(recording.samples, samples, rtol=1e-6)
 
 

@@ -58,7 +58,7 @@ class Board(Headset):
             labels = pin_numbers(len(eeg))
             self.hints = checked(replace(self.hints, device=source, channel_names=labels))
         columns = [Column(label, _UNITS.get(source, "uV"), True) for label in labels]
-        self._describe(columns, self._choose_rate(layout["sampling_rate"]))
+        self._select_channels(columns, self._choose_rate(layout["sampling_rate"]))
         self._board_rows = [*eeg, layout["timestamp_channel"], layout["package_num_channel"]]
         self._board = brainflow.BoardShim(_BOARDS[self._name], params)
 

@@ -5,9 +5,11 @@ import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
+from dataclasses import replace
 
 import numpy as np
 
+from app.entrypoints.cli.files.reading import reader_hints
 from app.entrypoints.cli.output import warn
 from core.common.arrays import FloatArray
 from core.common.errors import UnreadableRecording
@@ -19,13 +21,20 @@ from core.readers.common.hints import checked
 from core.readers.common.notes import Notes
 from core.readers.common.units import scale_to_microvolts
 from core.signal.recording import Hints
-from eegauth import uploads
+from eegauth import CaptureBrief, uploads
 
 _POLL_SECONDS = 0.1
 _SILENCE_SECONDS = 5.0
 
 TIME, COUNTER = -2, -1
 """A block is the EEG rows, then these two: seconds, and a packet counter or NaN."""
+
+
+def local_hints(hints: uploads.Hints, brief: CaptureBrief | None) -> Hints:
+    """For reading on this machine. A capture's pins are named here, and scaled by the server."""
+    layout = tuple(brief.channels) if brief and brief.channels else None
+    wiring = tuple(brief.wiring) if brief and brief.wiring else None
+    return replace(reader_hints(hints), layout=layout, wiring=wiring, muse_scale="as-recorded")
 
 
 class Headset(ABC):
@@ -45,7 +54,7 @@ class Headset(ABC):
     def _pull(self) -> FloatArray:
         """What has arrived, without waiting: a row for each described column, time and counter."""
 
-    def _describe(self, columns: Sequence[Column], sfreq: float) -> None:
+    def _select_channels(self, columns: Sequence[Column], sfreq: float) -> None:
         eeg = select_eeg(columns, self.hints)
         self.sfreq, self.channels = sfreq, eeg.names
         self._rows = [*eeg.indexes, TIME, COUNTER]

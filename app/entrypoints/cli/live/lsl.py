@@ -43,7 +43,7 @@ class LslStream(Headset):
         self._inlet = pylsl.StreamInlet(_find(self._name), recover=False)
         try:
             info = self._inlet.info(_CONNECT_SECONDS)
-            self._describe(_columns(info), self._rate(info))
+            self._select_channels(_columns(info), self._rate(info))
             self._inlet.open_stream(_CONNECT_SECONDS)
             yield
         except (LostError, LslTimeout):

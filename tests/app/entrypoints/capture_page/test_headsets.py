@@ -132,3 +132,24 @@ def test_a_cyton_that_is_switched_off_is_named_and_its_port_released(tab, empty_
     headset.do("letTimePass()")
     tab.shows("The connection to the headset was lost")
     assert not headset.do("isOpen")
+
+
+@pytest.mark.parametrize("kind", ["muse", "cyton"])
+def test_a_lost_headset_is_opened_again_without_being_chosen(tab, connect, kind):
+    headset, _ = connect(kind)
+    headset.wait_until("standIn.isStreaming")
+    headset.do("unplug()")
+    tab.shows("The connection to the headset was lost")
+    headset.do("nothingChosen = true")
+    again = """async (kind) => {
+        const { connect, HEADSETS, HeadsetError } = await import("/capture/assets/js/shared.js");
+        const driver = HEADSETS.find(({ title }) => title.toLowerCase().includes(kind));
+        return connect(driver, { again: true }).then(
+            () => standIn.isStreaming,
+            (error) => (error instanceof HeadsetError ? "out of reach" : String(error)),
+        );
+    }"""
+    headset.do("isAway = true")
+    assert tab.page.evaluate(again, kind) == "out of reach"
+    headset.do("isAway = false")
+    assert tab.page.evaluate(again, kind) is True

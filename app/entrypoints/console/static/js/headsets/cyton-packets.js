@@ -2,8 +2,8 @@
 //
 // A packet is 0xA0, an 8-bit counter, eight signed 24-bit values with the high byte first, six
 // auxiliary bytes, and one of 0xC0 to 0xCF. With a Daisy, odd packets hold the board's channels and
-// even ones the Daisy's. A sample is an even packet and the odd one after it, as in BrainFlow and so
-// in OpenBCI's GUI. The legacy pairing takes the odd one before it, which is one sample earlier.
+// even ones the Daisy's. A sample is an even packet and the odd one after it, as in BrainFlow and
+// so in OpenBCI's GUI. The legacy pairing takes the odd one before it, a sample earlier.
 
 import { unwrapper } from "./counter.js";
 

@@ -1,8 +1,8 @@
 // The headsets that a browser can read, behind one interface.
 //
 // A driver has a `title`, a `hint`, `isSupported()`, `suits(wanted, wiring)` and `open(link)`.
-// `wanted` and `wiring` are the gallery's channels and wiring, or null. It reports signal as blocks,
-// which have the form of a capture's chunks: `{sfreq, channel_names, unit, offset, samples}`, and
+// `wanted` and `wiring` are the gallery's channels and wiring, or null. It reports signal as
+// blocks in the form of a capture's chunks: `{sfreq, channel_names, unit, offset, samples}`, and
 // `device` if the channels are a board's pins. Lost packets make `offset` jump.
 
 import { cyton } from "./cyton.js";
@@ -18,8 +18,8 @@ const CANNOT_CONNECT =
 
 /**
  * Gives the function that disconnects. `onLost` is called at most once, and never after that.
- * `options` are `wanted`, the gallery's `legacyDaisyPairing`, and `again`, which reopens the headset
- * that was chosen last and so needs no click.
+ * `options` are `wanted`, the gallery's `legacyDaisyPairing`, and `again`, which reopens the
+ * headset that was chosen last and so needs no click.
  */
 export async function connect(driver, { onBlock, onLost, ...options }) {
   const cleanUps = [];
