@@ -9,17 +9,24 @@ import { pagedRegion } from "../ui/region.js";
 
 const PAGE_SIZE = 50;
 const SECOND = { dateStyle: "medium", timeStyle: "medium" };
-const COMMON_ACTIONS = ["verify", "identify", "enroll", "background", "unlock", "erase", "retrain"];
-const TONES = {
-  ok: "neutral",
-  match: "good",
-  no_match: "warn",
-  held: "warn",
-  raised: "warn",
-  lowered: "neutral",
-  abandoned: "warn",
-  no_signal: "neutral",
+const COMMON_ACTIONS = [
+  "verify",
+  "identify",
+  "sign_in",
+  "recover",
+  "enroll",
+  "background",
+  "unlock",
+  "erase",
+  "retrain",
+];
+// Any other outcome is a refusal or a fault.
+const OUTCOMES = {
+  good: ["match", "eeg", "present"],
+  warn: ["no_match", "held", "raised", "abandoned", "recovery", "away"],
+  neutral: ["ok", "lowered", "no_signal", "trial", "learning", "stopped", "time_limit"],
 };
+const toneOf = (outcome) => Object.keys(OUTCOMES).find((tone) => OUTCOMES[tone].includes(outcome));
 const MISMATCH = "The added recording did not match its person";
 
 export function auditPage() {
@@ -65,7 +72,7 @@ function auditTable(entries) {
     Time: (entry) => time(entry.time, SECOND),
     Action: (entry) => entry.action,
     Outcome: ({ outcome }) => [
-      badge(TONES[outcome] ?? "bad", outcome),
+      badge(toneOf(outcome) ?? "bad", outcome),
       outcome === "mismatch" && h("small", MISMATCH),
     ],
     Person: ({ person }) => (person ? name(person) : NONE),
