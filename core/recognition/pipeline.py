@@ -71,9 +71,9 @@ class Pipeline:
     def to_json(self) -> dict[str, Any]:
         """Holds every parameter, so that a change of defaults cannot alter a stored model."""
         packages = {
-            group.title: group.package_of(name)
+            group.title: group.loaded[name].package
             for group, name, built_in in self._names(self.method, self.features)
-            if name not in built_in and name in group.names()
+            if name not in built_in and name in group.loaded
         }
         return {
             "channels": list(self.channels),
@@ -108,9 +108,9 @@ def _named(group: plugins.Group, name: str, built_in: Mapping[str, Any]) -> Any:
     """A plug-in cannot take over a built-in name, which stored models rely on."""
     if name in built_in:
         return built_in[name]
-    if name not in group.names():
-        raise _unknown(group.title, name, [*built_in, *group.names()])
-    return group.load(name)
+    if plugin := group.find(name):
+        return plugin.made
+    raise _unknown(group.title, name, [*built_in, *group.names()])
 
 
 def _unknown(kind: str, name: str, choices: Collection[str]) -> InvalidRequest:

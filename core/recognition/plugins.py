@@ -4,11 +4,11 @@ A plug-in's base classes may come from the library's copy of `core` while the se
 so plug-ins are known by their methods and never by `isinstance`.
 """
 
+import re
 from collections.abc import Callable
 from dataclasses import is_dataclass
-from functools import cached_property
 from importlib.metadata import EntryPoint, entry_points
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..common.errors import InvalidRequest, MissingPlugin
 from ..features.base import FeatureSet
@@ -16,47 +16,52 @@ from ..features.transformer import TransformerFeatures
 from ..methods.base import Method
 
 
+class Plugin(NamedTuple):
+    made: Any
+    package: str
+
+
 class Group:
-    """One group of entry points, read once. A package is imported only when it is used."""
+    """One group of entry points. A package is imported only when it is used, and then once."""
 
     def __init__(self, group: str, title: str, adapt: Callable[[Any], Any]) -> None:
         self.title = title
+        self.loaded: dict[str, Plugin] = {}
         self._group = group
         self._adapt = adapt
-        self._loaded: dict[str, Any] = {}
 
     def names(self) -> list[str]:
-        return sorted(self._entry_points)
+        return sorted(entry_points(group=self._group).names)
 
-    def package_of(self, name: str) -> str:
-        entry = self._entry_points[name]
-        return entry.dist.name if entry.dist else entry.module
+    def find(self, name: str) -> Plugin | None:
+        if name not in self.loaded:
+            for entry in entry_points(group=self._group, name=name):
+                self.loaded[name] = self._load(entry)
+                break
+        return self.loaded.get(name)
 
     def require(self, name: str, package: str | None) -> None:
         """For a stored model, which another package's plug-in of that name would misread."""
-        if name not in self._entry_points or package not in (None, self.package_of(name)):
+        plugin = self.find(name)
+        if plugin is None or package not in (None, plugin.package):
             source = f"the package {package}" if package else "a plug-in"
             raise MissingPlugin(
                 f"The model needs the {self.title} '{name}' from {source}, which is not installed. "
-                f"Install it and restart, or retrain with another {self.title}.",
+                f"Install it, or retrain with another {self.title}.",
                 plugin=name,
             )
 
-    def load(self, name: str) -> Any:
-        if name not in self._loaded:
-            try:
-                self._loaded[name] = self._adapt(self._entry_points[name].load())
-            except Exception as error:
-                raise MissingPlugin(
-                    f"The {self.title} '{name}' from the package {self.package_of(name)} does not "
-                    f"load: {type(error).__name__}: {error}",
-                    plugin=name,
-                ) from error
-        return self._loaded[name]
-
-    @cached_property
-    def _entry_points(self) -> dict[str, EntryPoint]:
-        return {entry.name: entry for entry in entry_points(group=self._group)}
+    def _load(self, entry: EntryPoint) -> Plugin:
+        # Build tools differ in how they spell one package's name.
+        package = re.sub(r"[-_.]+", "-", entry.dist.name if entry.dist else entry.module).lower()
+        try:
+            return Plugin(self._adapt(entry.load()), package)
+        except Exception as error:
+            raise MissingPlugin(
+                f"The {self.title} '{entry.name}' from the package {package} does not load: "
+                f"{type(error).__name__}: {error}",
+                plugin=entry.name,
+            ) from error
 
 
 def as_feature_set(given: Any) -> FeatureSet:

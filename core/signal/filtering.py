@@ -212,4 +212,4 @@ def _near(spectrum: np.ndarray, step: float, hz: float, half_width: float) -> np
 
 
 def _power(band: np.ndarray, axis: int) -> FloatArray:
-    return np.vecdot(wide := band.astype(np.complex128), wide, axis=axis).real
+    return (np.abs(band) ** 2).sum(axis=axis, dtype=np.float64)

@@ -46,6 +46,7 @@ from .training_set import (
 from .work import Progress, check_settings, long_work
 
 _NAMED_IN_A_WARNING = 3
+_MANY_PROBES = 100
 
 
 class Recognizer(ClassifierMixin, BaseEstimator):
@@ -191,7 +192,7 @@ class Recognizer(ClassifierMixin, BaseEstimator):
         columns = [places[str(label)] for label in self._sorted_labels()]
         sources = _probes(probes)
         scores = np.empty((len(sources), len(columns)))
-        with long_work(self.progress, None) as progress:
+        with long_work(len(sources) >= _MANY_PROBES and self.progress, None) as progress:
             for row, probe in enumerate(sources):
                 with naming(name_of(probe, row)):
                     scores[row] = accounts.scores(self._frames(probe)[0])[columns]

@@ -55,9 +55,8 @@ class Site:
 
     def restart(self):
         for plugins in (servers_plugins, librarys_plugins):
-            for group in (plugins.FEATURES, plugins.METHODS):
-                vars(group).pop("_entry_points", None)
-                group._loaded.clear()
+            plugins.FEATURES.loaded.clear()
+            plugins.METHODS.loaded.clear()
 
 
 @pytest.fixture
