@@ -72,6 +72,8 @@ class Arrivals:
             left.append(delay - lost * seconds)
             steps.append(np.diff(lost))
         sizes = (sizes := np.concatenate(steps))[sizes > 0]
+        if sizes.size and np.median(sizes) * seconds < np.mean([rest.std() for rest in left]):
+            return np.inf  # steps lower than the jitter would fit any drift
         # Each loss is a coincidence, of a place and a size.
         place = max(np.log(np.e * self._n / max(len(sizes), 1)), _LEAST_COST_OF_A_LOSS)
         return self._score(left) + float(np.sum(place + 2 * np.log(sizes)))

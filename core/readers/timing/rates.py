@@ -104,6 +104,8 @@ def _by_pace(measured: Measured, arrivals: Arrivals | None) -> list[int]:
         # Losses seldom happen to leave just a common rate, so that takes more evidence.
         off = max(abs(measured.sfreq / nearest - 1) - measured.uncertainty, 0)
         needed = _EVIDENCE_OF_LOSS * (1 - off / CERTAIN)
+        if measured.uncertainty > CERTAIN / 2:  # no such coincidence can be seen
+            needed = min(needed, -_EVIDENCE_OF_LOSS)
         for rate in _rates_above(max(nearest, measured.sfreq) + 1):
             if arrivals.evidence_of_wander(measured.sfreq, rate) > needed:
                 others.add(rate)
