@@ -14,6 +14,7 @@ import numpy as np
 
 from ...common.arrays import FloatArray
 from ...signal.recording import MuseScale, Recording
+from .boards import MUSE_SITES
 
 
 class Steps(NamedTuple):
@@ -43,6 +44,8 @@ _MOST_CHANNELS = 8
 _SAMPLES_JUDGED = 256
 _ROUNDING = 0.02  # of a step
 _ON_STEPS = 0.9  # of the values; chance puts 4% there
+_ENOUGH_STEPS = 32
+_COHERENCE = 0.75
 
 
 def to_muse_scale(recording: Recording, scale: MuseScale) -> Recording:
@@ -51,7 +54,8 @@ def to_muse_scale(recording: Recording, scale: MuseScale) -> Recording:
     if scale not in SCALES or len(samples) > _MOST_CHANNELS:
         return recording
     judged = samples[:, :: samples.shape[1] // _SAMPLES_JUDGED + 1]
-    found = _steps(np.unique(judged[np.abs(judged) > 0]).astype(float), SCALES[scale])
+    values = np.unique(judged[np.abs(judged) > 0]).astype(float)
+    found = _steps(values, SCALES[scale], set(recording.channels) <= set(MUSE_SITES.split()))
     if found is None or found[0] == found[1]:
         return recording
     step, wanted = found
@@ -63,12 +67,14 @@ def to_muse_scale(recording: Recording, scale: MuseScale) -> Recording:
     return replace(recording, assumptions=(*recording.assumptions, note))
 
 
-def _steps(values: FloatArray, wanted: Steps) -> tuple[float, float] | None:
+def _steps(values: FloatArray, wanted: Steps, is_muse: bool) -> tuple[float, float] | None:
     """The step that these sorted values have, and the one that they should have."""
     if not values.size:
         return None
     # Both Muses come with the SDK's step, counted from 0, and rest in the middle of their range.
-    if values[0] > 0 and _are_counts(values, _SDK_STEP, _ATHENA_COUNTS):
+    if values[0] > 0 and (
+        _are_counts(values, _SDK_STEP, _ATHENA_COUNTS) or (is_muse and _near_steps(values))
+    ):
         is_athena = values[-1] > _CLASSIC_COUNTS * _SDK_STEP
         return _SDK_STEP, wanted.athena if is_athena else wanted.classic
     if _are_counts(values, _OLD_KNIGHT_STEP, _KNIGHT_COUNTS):
@@ -83,3 +89,10 @@ def _are_counts(values: FloatArray, step: float, most: int) -> bool:
     counts = np.abs(values) / step
     is_whole = (np.abs(counts - counts.round()) < _ROUNDING) & (counts > 0.5)
     return bool(counts.max() < most + 0.5 and is_whole.mean() >= _ON_STEPS)
+
+
+def _near_steps(values: FloatArray) -> bool:
+    """For the SDK's values after a spreadsheet or an EDF export has rounded or shifted them."""
+    counts = values / _SDK_STEP
+    is_enough = np.unique(counts.round()).size >= _ENOUGH_STEPS
+    return bool(is_enough and abs(np.exp(2j * np.pi * counts).mean()) > _COHERENCE)
