@@ -8,6 +8,7 @@ import numpy as np
 from ..signal import limits
 from ..signal.recording import Hints, Recording
 from .channels.columns import Column
+from .common.muse_scale import to_muse_scale
 from .draft import Draft
 from .mne_objects import samples_of
 
@@ -22,7 +23,7 @@ def from_mne(signal: Any) -> Recording:
         recording = draft.finish(volts[list(draft.eeg.indexes)] * 1e6)
     kept = zip(draft.eeg.indexes, draft.eeg.names, strict=True)
     bad = tuple(name for index, name in kept if names[index] in signal.info["bads"])
-    return replace(recording, no_contact=bad)
+    return to_muse_scale(replace(recording, no_contact=bad), "standard")
 
 
 def to_mne(recording: Recording) -> Any:
