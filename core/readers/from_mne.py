@@ -32,7 +32,7 @@ def to_mne(recording: Recording) -> Any:
 
     names, sfreq = recording.channels, recording.sfreq
     volts = recording.samples.astype(np.float64) / 1e6
-    missing = ~np.isfinite(volts)
+    missing: Any = ~np.isfinite(volts)
     absent = missing.all(axis=1)
     marks: list[tuple[int, int, str, tuple[str, ...]]] = []
     marks += [(at, at, "BAD_boundary", ()) for at in recording.breaks]
