@@ -17,8 +17,8 @@ _TOO_FAINT = 2.0  # µV of change within that time; scalp EEG changes by 5 to 60
 
 def board_of(ranges: FloatArray) -> Device | None:
     """A Cyton, by the number of signals that have its range."""
-    n_channels = np.count_nonzero((_RANGES[0] == ranges[:2].T).all(axis=1))
-    return device_named({8: "cyton", 16: "cyton-daisy"}.get(int(n_channels)))
+    n_channels = ranges[:2].T.tolist().count(_RANGES[0])
+    return device_named({8: "cyton", 16: "cyton-daisy"}.get(n_channels))
 
 
 def correct_scale(samples: FloatArray, ranges: FloatArray, draft: Draft) -> None:

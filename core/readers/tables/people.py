@@ -42,7 +42,7 @@ def refuse_several_people(label: str, codes: FloatArray) -> None:
     lengths = np.diff(rows[starts], append=len(known))
     _, person = np.unique(codes[starts], return_inverse=True)
     if _PERSON.fullmatch(_letters(label)):
-        n_people = np.count_nonzero(np.bincount(person, lengths) >= _FEWEST_ROWS)
+        n_people = int(np.sum(np.bincount(person, lengths) >= _FEWEST_ROWS))
     else:
         n_people = len(set(person[lengths > _LONGEST_PACKET]))
     if n_people > 1:

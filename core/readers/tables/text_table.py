@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from itertools import groupby, islice
+from typing import Any
 
 import numpy as np
 
@@ -135,7 +136,7 @@ class _BlockParser:
         self._eeg, self._others = eeg, others
         self._starts_narrow = starts_narrow
         self._people = dict.fromkeys(people, lru_cache(maxsize=64)(person_code))
-        self._converters = dict.fromkeys(clocks, _time_of_day) | self._people
+        self._converters: dict[Any, Any] = dict.fromkeys(clocks, _time_of_day) | self._people
         self._missing = [np.nan] * (len(eeg) + len(others))
 
     def parse(self, lines: list[str], first: int) -> FloatArray:

@@ -157,3 +157,8 @@ def test_columns_without_labels_are_listed_by_number_or_known_as_the_devices(noi
     assert read_recording(xdf_parts(unlabelled), Hints(device="unicorn")).warnings == ()
     partly = replace(unlabelled, channels=("C3", "C4", *[""] * 15))
     assert "#2, #3" in read_recording(xdf_parts(partly)).warnings[0]
+
+
+def test_the_device_that_a_json_file_names_gives_its_sites(noise):
+    body = {"sfreq": 256, "device": "muse", "samples": noise(4).samples.tolist()}
+    assert read(json.dumps(body)).channels == MUSE
