@@ -79,8 +79,7 @@ class Bench:
     def model(self) -> Model:
         """With the threshold that a new gallery of these people would have."""
         experiment = Experiment(self.protocol, self.channels)
-        model = experiment.train(Pipeline(self.channels))
-        return model.with_calibration(experiment.measure(model, 5.0).calibration)
+        return experiment.train(Pipeline(self.channels))
 
     def enroll(self, recordings: Mapping[str, Sequence[Recording]]) -> dict[str, Template]:
         signals = {name: list(filter(None, map(cleaned, own))) for name, own in recordings.items()}

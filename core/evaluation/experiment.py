@@ -1,7 +1,9 @@
 """Train, enroll and score a protocol through the code that the service runs."""
 
+import copy
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from contextlib import nullcontext, suppress
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -10,30 +12,37 @@ from joblib import Parallel, delayed
 from ..common.arrays import Arrays, FloatArray
 from ..common.errors import InvalidRequest
 from ..features.base import FeatureSet
-from ..methods.base import Template
-from ..recognition.calibration.gallery import GalleryCheck, check_gallery
+from ..recognition.accounts import Accounts
 from ..recognition.calibration.result import Calibration
 from ..recognition.calibration.threshold import DEFAULT_MAX_FAR
 from ..recognition.filing.findings import Misfiled
 from ..recognition.filing.search import find_misfiled
-from ..recognition.impostors import CHECKED_PEOPLE, impostor_scores
+from ..recognition.model import Model
 from ..recognition.pipeline import Pipeline
-from ..recognition.training import TrainedModel, in_sample_order, train
+from ..recognition.training import TrainedModel, is_retrain_due, train
 from ..signal.clean_signal import CleanSignal
+from ..signal.cleaning import MIN_PROBE_SECONDS
+from ..signal.limits import MAX_SECONDS
 from .caveats import (
     filing_warnings,
     protocol_warnings,
     reading_warnings,
     sample_warnings,
 )
-from .corpus import Corpus, Everyone, People, Refusal
-from .live import LiveResult, measure_live
+from .corpus import Corpus, Everyone, People, Refusal, Signals
+from .in_service import days_enrolled, joined, require_sessions, rounds
+from .live import LiveResult, Outcome, live_result, play_captures
+from .presence import PresenceResult, measure_presence
 from .protocol import Protocol, Row
 from .scores import Scores
 from .survey import Progress, counted, refuse_repeated_signal, usual_channels
 
 _PROBES_PER_TASK = 32
 _TASKS_AT_ONCE = 8
+
+
+class NothingToMeasure(InvalidRequest):
+    pass
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +56,14 @@ class Evaluation:
     warnings: tuple[str, ...]
     easily_matched: tuple[str, ...] = ()
     left_out: tuple[Misfiled, ...] = ()
-    live: LiveResult | None = None
+    captures: tuple[Outcome, ...] | None = None
+    presence: PresenceResult | None = None
+    rounds: tuple["Evaluation", ...] = ()
+    """In service, each day's own. The rest is then of all days together, and of the last model."""
+
+    @property
+    def live(self) -> LiveResult | None:
+        return None if self.captures is None else live_result(self.captures)
 
 
 class Experiment:
@@ -64,9 +80,7 @@ class Experiment:
         self.channels = tuple(channels or usual_channels(protocol, progress))
         self.corpus = Corpus(protocol, self.channels)
         refuse_repeated_signal(protocol, self.channels, progress)
-        self.background = People(self.corpus, "background", partial(progress, "Clean background"))
-        self.enrolled = People(self.corpus, "enroll", partial(progress, "Clean enrollments"))
-        self.left_out = self._leave_out_misfiled()
+        self._load()
 
     @property
     def training(self) -> People:
@@ -80,34 +94,51 @@ class Experiment:
         max_far: float | None = DEFAULT_MAX_FAR,
         *,
         live: bool = False,
+        in_service: bool = False,
+        presence: bool = False,
     ) -> Evaluation:
-        return self.measure(self.train(pipeline, target_far, max_far), probe_seconds, live=live)
+        check_probe_seconds(probe_seconds)
+        if in_service:
+            require_sessions(self.protocol)
+        model = self.train(pipeline, target_far, max_far)
+        if in_service:
+            evaluation = self._in_service(model, probe_seconds, live)
+        else:
+            evaluation = self.measure(model, probe_seconds, live=live)
+        if not presence:
+            return evaluation
+        watched = measure_presence(self.corpus, model, partial(self._progress, "Watch"))
+        return replace(evaluation, presence=watched)
 
     def train(
         self,
         pipeline: Pipeline,
         target_far: float | None = None,
         max_far: float | None = DEFAULT_MAX_FAR,
+        rival: Model | None = None,
     ) -> TrainedModel:
         progress = partial(self._progress, f"Train {pipeline.method}")
         progress(0.0)
         # The papers' classifiers are trained on the templates, so their enrollments show nothing.
         enrolled = list(self.enrolled) if pipeline.served else []
         return train(
-            pipeline, self.training, target_far, progress, max_far=max_far, enrolled=enrolled
+            pipeline,
+            self.training,
+            target_far,
+            progress,
+            max_far=max_far,
+            enrolled=enrolled,
+            returning=[name for name, days in days_enrolled(self.protocol).items() if days > 1],
+            rival=rival,
         )
 
-    def measure(
-        self, model: TrainedModel, probe_seconds: float, *, live: bool = False
-    ) -> Evaluation:
-        templates = {}
-        for done, (person, takes) in enumerate(self.enrolled.items(), 1):
-            templates[person] = model.enroll(person, [take.signal for take in takes])
-            self._progress("Enroll", done / len(self.enrolled))
-        check = self._check_gallery(model, templates)
-        model = model.with_calibration(check.calibration)
-        compare = model.against(templates)
+    def enroll(self, model: Model) -> Accounts:
+        accounts = Accounts(model)
+        accounts.enroll(Signals(self.enrolled), partial(self._progress, "Enroll"))
+        return accounts
 
+    def measure(self, model: Model, probe_seconds: float, *, live: bool = False) -> Evaluation:
+        accounts = self.enroll(model)
         refused = self.background.refused + self.enrolled.refused
         empty: list[Row] = []
         names: list[str] = []
@@ -123,9 +154,10 @@ class Experiment:
                     delayed(_frames)(*features, signals[start : start + _PROBES_PER_TASK])
                     for start in range(0, len(signals), _PROBES_PER_TASK)
                 )
-                matrix += [compare(frames) for task in parallel(tasks) for frames in task]
+                matrix += [accounts.scores(frames) for task in parallel(tasks) for frames in task]
 
-        scores = Scores(np.array(names), np.array(people), np.array([*templates]), np.array(matrix))
+        enrolled, thresholds = [*accounts.templates], [*map(accounts.threshold, accounts.templates)]
+        scores = Scores(*map(np.array, (names, people, enrolled, matrix, thresholds)))
         _require_both_kinds(scores, refused, probe_seconds)
         warnings = (
             *self.protocol.warnings,
@@ -143,22 +175,47 @@ class Experiment:
             scores,
             tuple(refused),
             warnings,
-            check.easily_matched,
+            tuple(sorted(accounts.own_thresholds)),
             self.left_out,
-            measure_live(self.corpus, model, templates, listened) if live else None,
+            tuple(play_captures(self.corpus, accounts, listened)) if live else None,
         )
 
-    def _check_gallery(self, model: TrainedModel, templates: dict[str, Template]) -> GalleryCheck:
-        """Those whom training did not check join the gallery, as they would on a server."""
-        impostors = dict(model.impostors)
-        if model.pipeline.served:
-            checked = {owner for owner, _ in impostors}
-            sample = {name: templates[name] for name in in_sample_order(templates)[:CHECKED_PEOPLE]}
-            for person in (name for name in templates if name not in checked):
-                signals = [take.signal for take in self.enrolled[person]]
-                scores = impostor_scores(model, signals, sample)
-                impostors |= {(person, name): scores[name] for name in scores if name != person}
-        return check_gallery(model.calibration, impostors)
+    def _in_service(self, model: Model, probe_seconds: float, live: bool) -> Evaluation:
+        """Retrains when a server would, and keeps the older model when a server would."""
+        limits = [model.calibration.validation[name] for name in ("target_far", "max_far")]
+        day, trained_days = self, _later_days(self.protocol)
+        played: list[Evaluation] = []
+        for protocol in rounds(self.protocol, set(self.enrolled)):
+            day = day._with(protocol)
+            if is_retrain_due(_later_days(protocol) - trained_days, trained_days):
+                new, trained_days = day.train(model.pipeline, *limits, model), _later_days(protocol)
+                model = model if new.worse_than_rival or new.less_fit_than_rival else new
+            # A late day may be one person's, with nothing usable in it.
+            with suppress(NothingToMeasure) if played else nullcontext():
+                played.append(day.measure(model, probe_seconds, live=live))
+        return replace(
+            played[-1],
+            protocol=self.protocol,
+            scores=joined([each.scores for each in played]),
+            refused=tuple(dict.fromkeys(refusal for each in played for refusal in each.refused)),
+            warnings=played[0].warnings,
+            captures=tuple(c for each in played for c in each.captures or ()) if live else None,
+            rounds=tuple(played),
+        )
+
+    def _with(self, protocol: Protocol) -> "Experiment":
+        """Other roles for the same recordings, which are not checked or cleaned again."""
+        other = copy.copy(self)
+        other.corpus = copy.copy(self.corpus)
+        other.protocol = other.corpus.protocol = protocol
+        other._load()
+        return other
+
+    def _load(self) -> None:
+        corpus, progress = self.corpus, self._progress
+        self.background = People(corpus, "background", partial(progress, "Clean background"))
+        self.enrolled = People(corpus, "enroll", partial(progress, "Clean enrollments"))
+        self.left_out = self._leave_out_misfiled()
 
     def _probe_batches(
         self, seconds: float, refused: list[Refusal], empty: list[Row]
@@ -190,7 +247,21 @@ class Experiment:
         return tuple(found)
 
 
-def _frames(features: FeatureSet, state: Arrays, signals: Sequence[CleanSignal]) -> list[FloatArray]:
+def check_probe_seconds(seconds: float) -> None:
+    if not MIN_PROBE_SECONDS <= seconds <= MAX_SECONDS:
+        raise InvalidRequest(
+            f"--probe-seconds must be from {MIN_PROBE_SECONDS:g} to {MAX_SECONDS:g}, "
+            "the lengths that the service accepts."
+        )
+
+
+def _later_days(protocol: Protocol) -> int:
+    return sum(days - 1 for days in days_enrolled(protocol).values())
+
+
+def _frames(
+    features: FeatureSet, state: Arrays, signals: Sequence[CleanSignal]
+) -> list[FloatArray]:
     """The part of scoring that goes to a worker; it needs no cohort and no templates."""
     return [features.transform(state, features.extract(signal)) for signal in signals]
 
@@ -206,4 +277,4 @@ def _require_both_kinds(scores: Scores, refused: list[Refusal], probe_seconds: f
         cause = (
             f"No enrolled person has a probe file of {probe_seconds:g} s: lower --probe-seconds."
         )
-    raise InvalidRequest(f"Error rates need genuine and impostor comparisons. {cause}")
+    raise NothingToMeasure(f"Error rates need genuine and impostor comparisons. {cause}")

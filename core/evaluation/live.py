@@ -1,19 +1,18 @@
 """A protocol's probe recordings, streamed into the listener and the rule that captures use."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, dataclass, replace
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..common.errors import InvalidRequest, MissingChannels
-from ..methods.base import Comparison, Template
+from ..recognition.accounts import Accounts
 from ..recognition.bootstrap import rate_interval
 from ..recognition.live.listener import Listener
 from ..recognition.live.rule import MAX_SECONDS, Tally
-from ..recognition.model import Model
 from ..signal.recording import Recording
 from .corpus import Corpus, read_row
 
@@ -39,33 +38,32 @@ class LiveResult:
         return asdict(self)
 
 
-@dataclass(frozen=True)
-class _Outcome:
+class Outcome(NamedTuple):
+    person: str
+    claimed: str
     accepted: bool
     seconds: float
     decided: bool
 
 
-def measure_live(
-    corpus: Corpus,
-    model: Model,
-    templates: Mapping[str, Template],
-    progress: Callable[[float], None] = lambda share: None,
-) -> LiveResult:
+def play_captures(
+    corpus: Corpus, accounts: Accounts, progress: Callable[[float], None] = lambda share: None
+) -> list[Outcome]:
     """Every capture claims to be every enrolled person."""
-    compare, rows = model.against(templates), corpus.protocol.with_role("probe")
-    genuine: list[tuple[str, _Outcome]] = []
-    impostor: list[tuple[str, _Outcome]] = []
+    rows, outcomes = corpus.protocol.with_role("probe"), []
     for done, row in enumerate(rows, 1):
         recording = read_row(corpus.protocol, row, corpus.channels)
         for start in _starts(recording):
-            outcomes = _capture(model, compare, len(templates), recording, start)
-            for claimed, outcome in zip(templates, outcomes, strict=False):
-                (genuine if claimed == row.person else impostor).append((row.person, outcome))
+            outcomes += _capture(accounts, row.person, recording, start)
         progress(done / len(rows))
+    return outcomes
+
+
+def live_result(outcomes: Sequence[Outcome]) -> LiveResult:
+    genuine = [each for each in outcomes if each.person == each.claimed]
+    impostor = [each for each in outcomes if each.person != each.claimed]
     if not genuine or not impostor:
         raise InvalidRequest("No probe recording has enough usable signal for a live decision.")
-
     frr, frr_interval = _errors(genuine, wrong=False)
     far, far_interval = _errors(impostor, wrong=True)
     return LiveResult(
@@ -73,11 +71,11 @@ def measure_live(
         frr,
         far_interval,
         frr_interval,
-        mean_seconds=float(np.mean([outcome.seconds for _, outcome in genuine])),
-        mean_impostor_seconds=float(np.mean([outcome.seconds for _, outcome in impostor])),
+        mean_seconds=float(np.mean([each.seconds for each in genuine])),
+        mean_impostor_seconds=float(np.mean([each.seconds for each in impostor])),
         n_genuine=len(genuine),
         n_impostor=len(impostor),
-        undecided=sum(not outcome.decided for _, outcome in genuine + impostor),
+        undecided=sum(not each.decided for each in outcomes),
     )
 
 
@@ -86,36 +84,37 @@ def _starts(recording: Recording) -> range:
     return range(0, max(last, 0) + 1, round(HOP_SECONDS * recording.sfreq))
 
 
-def _capture(
-    model: Model, compare: Comparison, n_claims: int, recording: Recording, start: int
-) -> list[_Outcome]:
+def _capture(accounts: Accounts, person: str, recording: Recording, start: int) -> list[Outcome]:
     """One outcome per claim; none if nothing could be scored, which is no attempt."""
-    rule, listener = model.calibration.live_rule, Listener(model.pipeline.channels, recording.sfreq)
-    tallies = dict.fromkeys(range(n_claims), Tally())
-    outcomes: dict[int, _Outcome] = {}
+    model, listener = accounts.model, Listener(accounts.model.pipeline.channels, recording.sfreq)
+    rules = {n: model.calibration.live_rule_at(accounts.threshold(n)) for n in accounts.templates}
+    tallies = dict.fromkeys(rules, Tally())
+    outcomes: dict[str, Outcome] = {}
     seconds = 0.0
-    for chunk, offset in _chunks(recording, start):
+    for chunk, offset in chunks(recording, start):
         try:
             listener.receive(chunk, offset)
         except MissingChannels:
             return []
         seconds += chunk.seconds
         for window in listener.windows():
-            scores = compare(model.frames(window)).tolist()
+            scores = dict(zip(rules, accounts.scores(model.frames(window)).tolist(), strict=True))
             for claim in tallies.keys() - outcomes.keys():
-                tallies[claim] = rule.add(tallies[claim], scores[claim], listener.usable_seconds)
+                tallies[claim] = rules[claim].add(
+                    tallies[claim], scores[claim], listener.usable_seconds
+                )
                 if (accepted := tallies[claim].verdict()) is not None:
-                    outcomes[claim] = _Outcome(accepted, seconds, decided=True)
-        if len(outcomes) == n_claims:
+                    outcomes[claim] = Outcome(person, claim, accepted, seconds, decided=True)
+        if len(outcomes) == len(rules):
             break
     return [
-        outcomes.get(claim) or _Outcome(tally.mean >= 0, seconds, decided=False)
+        outcomes.get(claim) or Outcome(person, claim, tally.mean >= 0, seconds, decided=False)
         for claim, tally in tallies.items()
         if tally.weight
     ]
 
 
-def _chunks(recording: Recording, start: int) -> Iterator[tuple[Recording, int]]:
+def chunks(recording: Recording, start: int) -> Iterator[tuple[Recording, int]]:
     """A second at a time, each with its offset, which skips a number at every break."""
     n_samples = recording.samples.shape[1]
     breaks = np.array([index for index in recording.breaks if index > start], np.intp)
@@ -125,6 +124,6 @@ def _chunks(recording: Recording, start: int) -> Iterator[tuple[Recording, int]]
         yield chunk, first + int(breaks.searchsorted(first, "right"))
 
 
-def _errors(trials: list[tuple[str, _Outcome]], wrong: bool) -> tuple[float, tuple[float, float]]:
-    events = [outcome.accepted == wrong for _, outcome in trials]
-    return float(np.mean(events)), rate_interval(events, [person for person, _ in trials])
+def _errors(outcomes: list[Outcome], wrong: bool) -> tuple[float, tuple[float, float]]:
+    events = [each.accepted == wrong for each in outcomes]
+    return float(np.mean(events)), rate_interval(events, [each.person for each in outcomes])

@@ -20,6 +20,12 @@ class Scores:
     enrolled: NDArray[np.str_]
     matrix: FloatArray
     """(n_probes, n_enrolled)"""
+    thresholds: FloatArray | float = np.nan
+    """What each score had to reach: one per enrolled person, or one per cell."""
+
+    @cached_property
+    def accepted(self) -> NDArray[np.bool_]:
+        return self.matrix >= self.thresholds
 
     @cached_property
     def own(self) -> NDArray[np.bool_]:

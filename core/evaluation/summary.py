@@ -1,5 +1,6 @@
 """The figures of an evaluation, ready for JSON."""
 
+import statistics
 from dataclasses import asdict
 from typing import Any
 
@@ -7,10 +8,11 @@ import numpy as np
 
 from ..common import metrics
 from ..recognition.bootstrap import error_intervals, rate_interval
-from ..recognition.calibration.trials import far_before_delay
+from ..recognition.calibration.trials import Claims
 from .caveats import people_sharing_a_session
 from .choice import name_of
 from .experiment import Evaluation
+from .in_service import days_enrolled
 from .live import LiveResult
 from .scores import Scores
 
@@ -35,18 +37,47 @@ def summarise(evaluation: Evaluation) -> Summary:
         "max_far": calibration.validation["max_far"],
         "threshold": float(calibration.threshold),
         "validation": {k: v for k, v in calibration.validation.items() if k not in _CHART_DATA},
-        **recognition_rates(scores, calibration.threshold),
-        "far_before_delay": _far_before_delay(scores, calibration.threshold),
+        **recognition_rates(scores),
+        "far_before_delay": _far_before_delay(scores),
         "open_set": _open_set(evaluation),
         **_failures(evaluation),
-        "people": person_errors(scores, calibration.threshold),
+        "people": person_errors(scores),
         "easily_matched": list(evaluation.easily_matched),
         "left_out": [asdict(misfiled) for misfiled in evaluation.left_out],
         "refused": [asdict(refusal) for refusal in evaluation.refused],
         "warnings": list(evaluation.warnings),
         "model_warnings": list(calibration.warnings),
     }
-    return _decided_live(summary, evaluation.live) if evaluation.live else summary
+    if evaluation.presence:
+        summary["presence"] = evaluation.presence.to_json()
+    if evaluation.rounds:
+        summary["days"] = [*map(_day, evaluation.rounds)]
+    return _decided_live(summary, live) if (live := evaluation.live) else summary
+
+
+def _day(day: Evaluation) -> Summary:
+    """What one round met, beside what the model of that day had stated."""
+    scores, stated = day.scores, day.calibration.validation
+    own, accepted, prefix = scores.own.ravel(), scores.accepted.ravel(), ""
+    if day.captures is not None:
+        own = np.array([each.person == each.claimed for each in day.captures], bool)
+        accepted = np.array([each.accepted for each in day.captures], bool)
+        prefix = "capture_" if day.calibration.is_set_by_logins else ""
+    days, probed = days_enrolled(day.protocol), set(scores.people[scores.mated].tolist())
+    return {
+        "days_enrolled": statistics.median_low(days[person] for person in probed),
+        "far": float(accepted[~own].mean()) if not own.all() else None,
+        "frr": float(1 - accepted[own].mean()) if own.any() else None,
+        "stated_far": stated[f"{prefix}far"],
+        "stated_frr": stated[f"{prefix}frr"],
+        "frr_basis": stated["frr_basis"],
+        "n_genuine": int(own.sum()),
+        "n_impostor": int((~own).sum()),
+        "n_people": len(probed),
+        "eer": metrics.eer(scores.genuine, scores.impostor),
+        "threshold": float(day.calibration.threshold),
+        "grade": day.calibration.grade,
+    }
 
 
 def _decided_live(summary: Summary, live: LiveResult) -> Summary:
@@ -64,10 +95,12 @@ def _decided_live(summary: Summary, live: LiveResult) -> Summary:
     }
 
 
-def recognition_rates(scores: Scores, threshold: float) -> Summary:
+def recognition_rates(scores: Scores) -> Summary:
     genuine, impostor = scores.genuine, scores.impostor
-    far, frr = metrics.error_rates(genuine, impostor, threshold)
-    intervals = error_intervals(*scores.trials(), threshold, tuple(_FAR_POINTS.values()))
+    far, frr = _decided(scores.accepted, scores.own)
+    intervals = error_intervals(*scores.trials(), 0, tuple(_FAR_POINTS.values()))
+    at_thresholds = error_intervals(scores.accepted.ravel(), *scores.trials()[1:], 0.5)
+    intervals |= {name: at_thresholds[name] for name in ("far", "frr", "hter")}
     rates = {"eer": metrics.eer(genuine, impostor), "far": far, "frr": frr, "hter": (far + frr) / 2}
     for name, target in _FAR_POINTS.items():
         rates[name] = metrics.frr_at_far(genuine, impostor, target)
@@ -85,7 +118,12 @@ def recognition_rates(scores: Scores, threshold: float) -> Summary:
     }
 
 
-def person_errors(scores: Scores, threshold: float) -> list[Summary]:
+def _decided(accepted: np.ndarray, own: np.ndarray) -> tuple[float, float]:
+    """(FAR, FRR)"""
+    return float(accepted[~own].mean()), float(np.mean(~accepted[own]))
+
+
+def person_errors(scores: Scores) -> list[Summary]:
     """Each probed person's own claims against others' claims to be them, hardest first."""
     rows = []
     for column, person in enumerate(scores.enrolled.tolist()):
@@ -93,10 +131,11 @@ def person_errors(scores: Scores, threshold: float) -> list[Summary]:
         genuine, impostor = scores.matrix[own, column], scores.matrix[~own, column]
         if not genuine.size or not impostor.size:
             continue
-        far, frr = metrics.error_rates(genuine, impostor, threshold)
+        far, frr = _decided(scores.accepted[:, column], own)
         rows.append(
             {
                 "person": person,
+                "threshold": float(np.atleast_2d(scores.thresholds)[-1, column]),
                 "n_genuine": genuine.size,
                 "eer": metrics.eer(genuine, impostor),
                 "far": far,
@@ -109,35 +148,42 @@ def person_errors(scores: Scores, threshold: float) -> list[Summary]:
     return sorted(rows, key=lambda row: (-row["hter"], -row["eer"], row["median_score"]))
 
 
-def _far_before_delay(scores: Scores, threshold: float) -> float:
-    values, owner, claimed = scores.trials()
-    pairs, others = owner * (claimed.max() + 1) + claimed, owner != claimed
-    return float(far_before_delay(values[others], pairs[others], np.array([threshold]))[0])
+def _far_before_delay(scores: Scores) -> float:
+    decisions = Claims(1.0 * scores.accepted.ravel(), *scores.trials()[1:])
+    return float(decisions.far_before_delay(np.array([0.5]))[0])
 
 
 def _open_set(evaluation: Evaluation) -> Summary | None:
     """Identification that may answer "nobody". None where no probe can stand for a stranger."""
-    scores, threshold_for = evaluation.scores, evaluation.calibration.identification_threshold
-    threshold = threshold_for(scores.enrolled.size)
-    best_other = np.where(scores.own, -np.inf, scores.matrix).max(axis=1)
+    scores, days = evaluation.scores, evaluation.rounds or [evaluation]
+    named = np.concatenate([_is_named(day) for day in days])
     if not scores.mated.all():
         strangers, people = "not enrolled", scores.people[~scores.mated]
-        named = best_other[~scores.mated] >= threshold
+        strangers_named = named[~scores.mated]
     elif evaluation.pipeline.served:
         # A served method's score depends on no other template, so one can be taken away afterwards.
         strangers, people = "own template withheld", scores.people
-        named = best_other >= threshold_for(scores.enrolled.size - 1)
+        strangers_named = np.concatenate([_is_named(day, withheld=True) for day in days])
     else:
         return None
     first, owners = scores.ranks == 1, scores.people[scores.mated]
     return {
-        "threshold": float(threshold),
+        "threshold": float(evaluation.calibration.identification_threshold(scores.enrolled.size)),
         "strangers": strangers,
-        "n_stranger_probes": named.size,
-        **_share("identified", first & (scores.genuine >= threshold), owners),
-        **_share("misidentified", ~first & (best_other[scores.mated] >= threshold), owners),
-        **_share("strangers_named", named, people),
+        "n_stranger_probes": strangers_named.size,
+        **_share("identified", first & named[scores.mated], owners),
+        **_share("misidentified", ~first & named[scores.mated], owners),
+        **_share("strangers_named", strangers_named, people),
     }
+
+
+def _is_named(day: Evaluation, *, withheld: bool = False) -> np.ndarray:
+    scores, n_people = day.scores, day.scores.enrolled.size - withheld
+    matrix = np.where(scores.own & withheld, -np.inf, scores.matrix)
+    thresholds = np.asarray(scores.thresholds)
+    return np.array(
+        [day.calibration.named(row, thresholds, n_people) is not None for row in matrix]
+    )
 
 
 def _failures(evaluation: Evaluation) -> Summary:

@@ -55,6 +55,20 @@ def text_rows(summaries: Sequence[Summary]) -> list[list[str]]:
     ]
 
 
+DAY_HEADER = ["Days enrolled", "People", "Logins", "FAR", "FRR", "Stated FAR", "Stated FRR"]
+
+
+def day_rows(summary: Summary) -> list[list[str]]:
+    """The rounds of an evaluation in service, under `DAY_HEADER`."""
+    rows = []
+    for day in summary.get("days", ()):
+        rates = [day[name] for name in ("far", "frr", "stated_far", "stated_frr")]
+        cells = ["n/a" if rate is None else f"{percent(rate)}%" for rate in rates]
+        cells[-1] += " (simulated)" * (day["frr_basis"] == "simulated")
+        rows.append([*(str(day[n]) for n in ("days_enrolled", "n_people", "n_genuine")), *cells])
+    return rows
+
+
 def design(summary: Summary) -> str:
     strangers = f" and {summary['n_strangers']} not enrolled" if summary["n_strangers"] else ""
     channels, target = summary["channels"], summary["target_far"]
@@ -82,7 +96,8 @@ def statement(summary: Summary) -> str:
     rejects = "no FRR for another day"
     if stated["frr_basis"] == "sessions":
         rejects = f"an FRR of {percent(stated['frr'])}% across sessions"
-    said = f"The model stated a FAR of {percent(stated['far'])}% and {rejects}."
+    model = "last model" if "days" in summary else "model"
+    said = f"The {model} stated a FAR of {percent(stated['far'])}% and {rejects}."
     if "live" not in summary:
         return f"{said} The probes gave {_rates(summary)}."
     return (

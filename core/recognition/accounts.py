@@ -1,7 +1,7 @@
 """A gallery in memory: people's templates and thresholds, as a server keeps them in its tables."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Self
 
 import numpy as np
@@ -10,7 +10,7 @@ from ..common.arrays import Arrays, FloatArray, nest, unnest
 from ..methods.base import Comparison, Template
 from ..signal.clean_signal import CleanSignal
 from .calibration.own_thresholds import own_thresholds
-from .impostors import CHECKED_PEOPLE, KEPT_PEOPLE, impostor_scores
+from .impostors import CHECKED_PEOPLE, KEPT_PEOPLE, likeness_to
 from .model import Model
 
 
@@ -21,33 +21,38 @@ class Accounts:
         """In the order of the scores."""
         self.own_thresholds: dict[str, float] = {}
         """Of the accounts that others open too often."""
-        self._impostors: dict[str, dict[str, FloatArray]] = {}
+        self._likeness: dict[str, dict[str, float]] = {}
         self._compare: Comparison | None = None
 
     def __getstate__(self) -> dict[str, object]:
         """scikit-learn sends fitted estimators between processes, and a closure cannot go."""
         return vars(self) | {"_compare": None}
 
-    def enroll(self, people: Mapping[str, Sequence[CleanSignal]]) -> None:
+    def enroll(
+        self,
+        people: Mapping[str, Sequence[CleanSignal]],
+        progress: Callable[[float], None] = lambda share: None,
+    ) -> None:
         """Add these people, or replace their templates: give all of each one's signals."""
         self._compare = None
-        for person, signals in people.items():
+        for done, (person, signals) in enumerate(people.items(), 1):
             self.templates[person] = self.model.enroll(person, signals)
+            progress(done / len(people))
         # The papers' classifiers are trained on the templates, so enrollments show them nothing.
         if not self.model.pipeline.served:
             return
         for done, (person, signals) in enumerate(people.items(), 1):
             newest = [name for name in self.templates if name != person][-CHECKED_PEOPLE:]
-            others = {name: self.templates[name] for name in newest}
-            self._impostors.pop(person, None)
-            self._impostors[person] = impostor_scores(self.model, signals, others)
+            templates = {name: self.templates[name] for name in [*newest, person]}
+            self._likeness.pop(person, None)
+            self._likeness[person] = likeness_to(self.model, signals, templates)
             if done == len(people) or done % KEPT_PEOPLE == 0:
                 self._set_thresholds()
 
     def remove(self, person: str) -> None:
         self._compare = None
         del self.templates[person]
-        for by_person in (self.own_thresholds, self._impostors, *self._impostors.values()):
+        for by_person in (self.own_thresholds, self._likeness, *self._likeness.values()):
             by_person.pop(person, None)
         self._set_thresholds()
 
@@ -65,16 +70,14 @@ class Accounts:
 
     def identify(self, scores: FloatArray) -> str | None:
         """Whose probe has these scores; None for a stranger's, or if in doubt."""
-        if not self.templates:
-            return None
-        best = list(self.templates)[int(scores.argmax())]
-        needed = max(self.identification_threshold, self.threshold(best))
-        return best if scores.max() >= needed else None
+        names = list(self.templates)
+        best = self.model.calibration.named(scores, [*map(self.threshold, names)], len(names))
+        return None if best is None else names[best]
 
     def to_arrays(self) -> Arrays:
         """Everything but the model."""
-        facts = [list(self.templates), self.own_thresholds, self._impostors]
-        text = json.dumps(facts, default=np.ndarray.tolist)
+        facts = [list(self.templates), self.own_thresholds, self._likeness]
+        text = json.dumps(facts)
         arrays: Arrays = {"facts": np.frombuffer(text.encode(), np.uint8)}
         for place, template in enumerate(self.templates.values()):
             arrays |= nest(str(place), template)
@@ -83,16 +86,15 @@ class Accounts:
     @classmethod
     def from_arrays(cls, model: Model, arrays: Arrays) -> Self:
         accounts = cls(model)
-        names, accounts.own_thresholds, impostors = json.loads(arrays["facts"].tobytes())
+        names, accounts.own_thresholds, accounts._likeness = json.loads(arrays["facts"].tobytes())
         accounts.templates = {name: unnest(str(i), arrays) for i, name in enumerate(names)}
-        accounts._impostors = {
-            person: {claimed: np.array(scores) for claimed, scores in by_template.items()}
-            for person, by_template in impostors.items()
-        }
         return accounts
 
     def _set_thresholds(self) -> None:
         """Those whose scores are no longer kept keep the threshold that they have."""
-        self._impostors = dict(list(self._impostors.items())[-KEPT_PEOPLE:])
-        earlier = {k: v for k, v in self.own_thresholds.items() if k not in self._impostors}
-        self.own_thresholds = earlier | own_thresholds(self.model.calibration, self._impostors)
+        self._likeness = dict(list(self._likeness.items())[-KEPT_PEOPLE:])
+        earlier = {k: v for k, v in self.own_thresholds.items() if k not in self._likeness}
+        model = self.model
+        self.own_thresholds = earlier | own_thresholds(
+            model.calibration, self._likeness, model.cohort
+        )

@@ -17,7 +17,7 @@ MAX_PROBES = 12
 """The newest this many are kept."""
 
 _EXCERPT_SECONDS = 10.0
-_AMONG_PEOPLE = 2  # about one impostor in 100 gets this far; a lower bar lets them drag
+_AMONG_PEOPLE = 3  # about one impostor in 100 gets this far; a lower bar lets them drag
 _MARGIN = 0.1  # of the way from the threshold to the median genuine score
 
 

@@ -5,7 +5,6 @@ narrow. Here people are drawn with replacement. A genuine trial counts as often 
 drawn, and an impostor trial as often as the pair was.
 """
 
-import math
 from collections.abc import Iterator
 from itertools import islice
 
@@ -19,7 +18,6 @@ Interval = tuple[float, float]
 
 RESAMPLES = 1000
 _FEWEST_RESAMPLES = 200
-_Z = 1.96
 _TRIAL_BUDGET = 100_000_000
 
 
@@ -74,14 +72,6 @@ def rate_interval(events: ArrayLike, people: ArrayLike) -> Interval:
     floor = _unseen_rate(owner.size)
     low, high = _interval(rates, floor)
     return min(low, 1 - floor), high
-
-
-def people_interval(rate: float, n_people: int) -> Interval:
-    """Wilson's interval with each person as one trial: wide, for where the trials are gone."""
-    pull = _Z**2 / n_people
-    half = _Z * math.sqrt(rate * (1 - rate) / n_people + pull / (4 * n_people))
-    low, high = ((rate + pull / 2 + side * half) / (1 + pull) for side in (-1, 1))
-    return max(0.0, min(low, rate)), min(1.0, max(high, rate))
 
 
 def eer_differences(

@@ -1,9 +1,8 @@
 """A trained recogniser: it enrolls people, scores probes and knows its threshold."""
 
-import copy
 import json
 from collections.abc import Mapping, Sequence
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
@@ -33,12 +32,6 @@ class Model:
         self.cohort = matcher.background.cohort
         self.matcher = matcher
         self._index = index
-
-    def with_calibration(self, calibration: Calibration) -> Self:
-        """The same model under another threshold; the two share their arrays."""
-        other = copy.copy(self)
-        other.calibration = calibration
-        return other
 
     def enroll(self, person: str, signals: Sequence[CleanSignal]) -> Template:
         """A template from an even sample of the signals, so that its size and cost are bounded."""

@@ -1,23 +1,18 @@
 """Fit a model to background people, and set its threshold on people it has not seen."""
 
 import hashlib
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 from joblib import Parallel, delayed
 
-from ..common.arrays import FloatArray
 from ..common.errors import InvalidRequest, NotEnoughPeople
-from .calibration.calibrate import calibrate
-from .calibration.gallery import (
-    ImpostorScores,
-    Pair,
-    allow_for_neighbours,
-    check_gallery,
-)
-from .calibration.trials import Trials
-from .impostors import CHECKED_PEOPLE, scores_by_template
+from .calibration.calibrate import ENOUGH_RETURNING, calibrate, calibrate_by_logins
+from .calibration.own_thresholds import Likeness
+from .calibration.trials import Claims, Trials
+from .impostors import CHECKED_PEOPLE
+from .logins import day_folds, fold_logins
 from .matcher import Matcher
 from .model import Model
 from .model_comparison import why_worse
@@ -30,16 +25,14 @@ MAX_BACKGROUND_PEOPLE = 100
 
 Progress = Callable[[float], None]
 
+_NEW_DAYS_SHARE = 0.25
 _MEASURED, _FITTED, _VALIDATED = 0.2, 0.4, 0.9
 
 
 class TrainedModel(Model):
-    """A model with what its training found out about people. None of that is stored with it."""
-
-    impostors: ImpostorScores
-    """The enrolled people's scores against each other, for later checks to add to."""
-    easily_matched: tuple[str, ...]
     worse_than_rival: str | None = None
+    """Why it should not replace the model that it was trained to replace."""
+    less_fit_than_rival: str | None = None
 
 
 def train(
@@ -50,37 +43,45 @@ def train(
     *,
     max_far: float | None = None,
     enrolled: Collection[str] = (),
+    returning: Collection[str] = (),
     rival: Model | None = None,
 ) -> TrainedModel:
     """`people` may load lazily: each is read once, in turn, and only until there are enough.
 
-    `enrolled` names those of them who use the gallery, and `rival` is the model to be replaced.
+    `enrolled` names those of them who use the gallery. If they are too many, those who are known
+    to be `returning`, with several sessions, go first. `rival` is the model to be replaced.
     The validation folds fan out under the caller's `joblib.parallel_config`.
     """
     for name, rate in {"target_far": target_far, "max_far": max_far}.items():
         if rate is not None and not 0 < rate < 1:
             raise InvalidRequest(f"{name} must lie between 0 and 1; 0.01 means 1%.")
-    report, enrolled = progress or (lambda _: None), set(enrolled)
-    measured, as_rival = _measure_people(pipeline, people, enrolled, rival, report)
+    report, enrolled, returning = progress or (lambda _: None), set(enrolled), set(returning)
+    measured, as_rival = _measure_people(pipeline, people, enrolled, returning, rival, report)
     matcher, means = Matcher.fit(pipeline, {name: p.groups for name, p in measured.items()})
     report(_FITTED)
     chosen = pipeline.scoring_method.chosen_params(matcher.background)
-    trials = _cross_fit(replace(pipeline, params={**pipeline.params, **chosen}), measured, report)
+    members = {number for number, name in enumerate(measured) if name in enrolled}
+    fixed = replace(pipeline, params={**pipeline.params, **chosen})
+    trials, logins = _validate(fixed, measured, members, report)
     spans = [person.span for person in measured.values()]
-    calibration = calibrate(trials, spans, target_far, max_far, len(pipeline.channels))
-    if not enrolled.issuperset(measured):
-        neighbours = _among(enrolled, trials, list(measured), calibration.no_match)
-        calibration = allow_for_neighbours(calibration, neighbours)
+    calibration = calibrate(trials, spans, target_far, max_far, len(pipeline.channels), members)
     model = TrainedModel(pipeline, matcher, fit_index(means), calibration)
-
-    model.impostors = dict(_impostors(model, {n: p for n, p in measured.items() if p.samples}))
-    check = check_gallery(calibration, model.impostors)
-    model.calibration, model.easily_matched = check.calibration, check.easily_matched
+    if logins is not None:
+        likeness = _likeness(model, measured, set(logins.claimed.tolist()))
+        model.calibration = calibrate_by_logins(calibration, logins, likeness)
     if rival is not None:
         compared = {name: measured[name] for name in as_rival}
         model.worse_than_rival = why_worse(model, compared, rival, as_rival)
+        if model.calibration.grade == "unfit" != rival.calibration.grade:
+            verdict = model.calibration.verdict
+            model.less_fit_than_rival = f"It is unfit, and the active model is not. {verdict}"
     report(1.0)
     return model
+
+
+def is_retrain_due(new_days: int, known_days: int) -> bool:
+    """By people's days after their first: those since the last training, and those before it."""
+    return new_days >= max(ENOUGH_RETURNING, _NEW_DAYS_SHARE * known_days)
 
 
 def in_sample_order(names: Collection[str]) -> list[str]:
@@ -91,18 +92,21 @@ def in_sample_order(names: Collection[str]) -> list[str]:
 def _measure_people(
     pipeline: Pipeline,
     people: Mapping[str, Sequence[Take]],
-    enrolled: set[str],
+    enrolled: Collection[str],
+    returning: Collection[str],
     rival: Model | None,
     report: Progress,
 ) -> tuple[dict[str, Measured], dict[str, Measured]]:
     """The people to train on, and the first of them in the rival's features."""
     order = in_sample_order(people)
-    checked = [name for name in order if name in enrolled][:CHECKED_PEOPLE]
+    users = [name for name in order if name in enrolled]
+    first = set(sorted(users, key=lambda name: name not in returning)[:CHECKED_PEOPLE])
+    checked = [name for name in users if name in first]
     measured: dict[str, Measured] = {}
     as_rival: dict[str, Measured] = {}
     for name in dict.fromkeys(checked + order):
         takes, seed = people[name], len(measured)
-        if not (person := measure(pipeline, takes, seed, sampled=name in checked)):
+        if not (person := measure(pipeline, takes, seed, enrolled=name in first)):
             continue
         measured[name] = person
         if rival is not None and len(as_rival) < CHECKED_PEOPLE:
@@ -119,30 +123,31 @@ def _measure_people(
     return measured, as_rival
 
 
-def _cross_fit(pipeline: Pipeline, people: dict[str, Measured], report: Progress) -> Trials:
-    held_out = folds(len(people))
-    jobs = (delayed(fold_trials)(pipeline, people, held) for held in held_out)
+def _validate(
+    pipeline: Pipeline, people: dict[str, Measured], enrolled: set[int], report: Progress
+) -> tuple[Trials, Claims | None]:
+    """The trials of people held out, and the logins of days held out if enough people have any."""
+    jobs = [delayed(fold_trials)(pipeline, people, held, enrolled) for held in folds(len(people))]
+    n_folds = len(jobs)
+    if sum(bool(person.days) for person in people.values()) >= ENOUGH_RETURNING:
+        accounts = sorted(enrolled)[:CHECKED_PEOPLE]
+        jobs += [
+            delayed(fold_logins)(pipeline, people, held, accounts) for held in day_folds(people)
+        ]
     parts = []
     for part in Parallel(return_as="generator")(jobs):
         parts.append(part)
-        report(_FITTED + (_VALIDATED - _FITTED) * len(parts) / len(held_out))
-    return Trials.join(parts)
+        report(_FITTED + (_VALIDATED - _FITTED) * len(parts) / len(jobs))
+    return Trials.join(parts[:n_folds]), Claims.join(parts[n_folds:]) if parts[n_folds:] else None
 
 
-def _among(enrolled: set[str], trials: Trials, names: list[str], lowest: float) -> ImpostorScores:
-    by_pair: dict[Pair, list[float]] = {}
-    for score, owner, claimed in zip(trials.scores, trials.owner, trials.claimed, strict=True):
-        if owner != claimed and enrolled.issuperset(pair := (names[owner], names[claimed])):
-            by_pair.setdefault(pair, []).append(max(score, lowest))
-    return {pair: np.array(scores) for pair, scores in by_pair.items()}
-
-
-def _impostors(model: Model, people: Mapping[str, Measured]) -> Iterator[tuple[Pair, FloatArray]]:
-    matcher = model.matcher
-    templates = {
-        name: matcher.enroll(name, matcher.frames(np.concatenate(person.groups)))
-        for name, person in people.items()
+def _likeness(model: Model, people: Mapping[str, Measured], accounts: set[int]) -> Likeness:
+    """What the accounts' own thresholds will rest on, for people by their numbers."""
+    matcher, numbers = model.matcher, {name: i for i, name in enumerate(people) if i in accounts}
+    frames = {name: matcher.frames(np.concatenate(people[name].groups)) for name in numbers}
+    compare = model.against({name: matcher.enroll(name, own) for name, own in frames.items()})
+    keys = [str(number) for number in numbers.values()]
+    return {
+        key: dict(zip(keys, compare(own).tolist(), strict=True))
+        for key, own in zip(keys, frames.values(), strict=True)
     }
-    for owner, person in people.items():
-        scores = scores_by_template(model, map(matcher.frames, person.samples), templates)
-        yield from (((owner, claimed), scores[claimed]) for claimed in scores if claimed != owner)

@@ -7,9 +7,19 @@ revision = "0005"
 down_revision = "0004"
 
 
+def _new_columns() -> list[tuple[str, sa.Column]]:
+    return [
+        ("easily_matched", sa.Column("threshold", sa.Double(), nullable=True)),
+        ("models", sa.Column("known_days", sa.Integer(), nullable=False, server_default="0")),
+        ("models", sa.Column("new_days", sa.Integer(), nullable=False, server_default="0")),
+    ]
+
+
 def upgrade() -> None:
-    op.add_column("easily_matched", sa.Column("threshold", sa.Double(), nullable=True))
+    for table, column in _new_columns():
+        op.add_column(table, column)
 
 
 def downgrade() -> None:
-    op.drop_column("easily_matched", "threshold")
+    for table, column in _new_columns():
+        op.drop_column(table, column.name)

@@ -47,6 +47,17 @@ def evaluate(
     live: Annotated[
         bool, Option("--live", help="Decide as a capture does, listening longer when in doubt.")
     ] = False,
+    in_service: Annotated[
+        bool,
+        Option(
+            "--in-service",
+            help="Play the probes' sessions in order. Each is confirmed after it is scored, and "
+            "the model is retrained as a server would.",
+        ),
+    ] = False,
+    presence: Annotated[
+        bool, Option("--presence", help="Also watch each recording: false alarms, and swaps.")
+    ] = False,
     person_column: PersonColumn = None,
     session_column: SessionColumn = None,
     device: options.Device = None,
@@ -67,13 +78,13 @@ def evaluate(
     from app.platform.parallel import fan_out
     from core.common.progress import stage_progress
     from core.evaluation.choice import Choice, parse_choice
-    from core.evaluation.experiment import Experiment
+    from core.evaluation.experiment import Experiment, check_probe_seconds
     from core.evaluation.protocol import load_protocol
     from core.evaluation.significance import kruskal_wallis
     from core.evaluation.summary import summarise
     from core.signal.electrodes import layout_from
 
-    _check_length(probe_seconds)
+    check_probe_seconds(probe_seconds)
     ceiling = rate(max_far, "--max-far")
     choices = [Choice(method, features, parse_params(param or []))]
     choices += map(parse_choice, compare or [])
@@ -89,7 +100,15 @@ def evaluate(
         experiment = Experiment(loaded, layout_from(labels) if labels else None, progress)
         pipelines = [choice.on(experiment.channels) for choice in choices]
         evaluations = [
-            experiment.run(pipeline, probe_seconds, target_far, ceiling, live=live)
+            experiment.run(
+                pipeline,
+                probe_seconds,
+                target_far,
+                ceiling,
+                live=live,
+                in_service=in_service,
+                presence=presence,
+            )
             for position, pipeline in enumerate(pipelines)
             if pipeline not in pipelines[:position]
         ]
@@ -108,17 +127,6 @@ def evaluate(
         print_json({**summaries[0], "compared": summaries[1:], "kruskal_wallis": test})
     else:
         _print_figures(summaries, test)
-
-
-def _check_length(probe_seconds: float) -> None:
-    from core.signal.cleaning import MIN_PROBE_SECONDS
-    from core.signal.limits import MAX_SECONDS
-
-    if not MIN_PROBE_SECONDS <= probe_seconds <= MAX_SECONDS:
-        raise InvalidRequest(
-            f"--probe-seconds must be from {MIN_PROBE_SECONDS:g} to {MAX_SECONDS:g}, "
-            "the lengths that the service accepts."
-        )
 
 
 def _check_outputs(outputs: list[Path | None], inputs: list[Path]) -> None:
@@ -145,6 +153,15 @@ def _print_figures(summaries: list[dict[str, Any]], test: dict[str, Any] | None)
     say()
     print_table(["", *(summary["name"] for summary in summaries)], wording.text_rows(summaries))
     say()
+    if "presence" in summaries[0]:
+        from core.evaluation.presence import CAVEAT, table_rows
+
+        print_table(["Presence", *(each["name"] for each in summaries)], table_rows(summaries))
+        say(CAVEAT)
+        say()
+    if days := wording.day_rows(summaries[0]):
+        print_table(wording.DAY_HEADER, days)
+        say()
     if test:
         say(wording.verdict(test))
     warn(wording.all_warnings(summaries))

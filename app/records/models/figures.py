@@ -18,14 +18,6 @@ def state(row: StoredModel, calibration: Calibration) -> None:
     row.warnings = list(calibration.warnings)
 
 
-def restate(cipher: Cipher, gallery: Gallery, row: StoredModel, calibration: Calibration) -> None:
-    """With the gallery locked."""
-    state(row, calibration)
-    plain = json.dumps(calibration.to_json(), allow_nan=False).encode()
-    row.calibration = cipher.seal(plain, ("models", row.id, "calibration"))
-    gallery.calibration_counter += 1
-
-
 def restated(cipher: Cipher, row: StoredModel) -> Calibration | None:
     if row.calibration is None:
         return None

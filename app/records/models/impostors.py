@@ -1,4 +1,4 @@
-"""The enrolled people's scores against each other's templates, and whom others match easily."""
+"""The enrolled people's scores against each other's templates, and accounts' own thresholds."""
 
 import time
 from collections.abc import Collection, Mapping
@@ -12,14 +12,10 @@ from app.platform.vault.cipher import Cipher
 from app.platform.vault.vault import Vault
 from app.records.models.tables import EasilyMatched, ImpostorRow
 from app.records.people.tables import Person
-from core.common.arrays import FloatArray
-from core.recognition.calibration.gallery import Pair
-from core.recognition.training import TrainedModel
+from core.recognition.calibration.own_thresholds import Likeness
+from core.recognition.impostors import KEPT_PEOPLE
 
-KEPT_PEOPLE = 60
-"""Only the newest people's scores are kept, so that a check costs the same in any gallery."""
-
-Scores = Mapping[str, FloatArray]
+Scores = Mapping[str, float]
 """By the id of the person whose template gave them."""
 
 
@@ -34,58 +30,39 @@ def put(session: Session, vault: Vault, model_id: str, person: Person, scores: S
     session.execute(delete(ImpostorRow).where(of_model, ImpostorRow.person_id.in_(past.all())))
 
 
-def put_trained(
-    session: Session, vault: Vault, model_id: str, model: TrainedModel, people: Collection[Person]
-) -> None:
-    """What training found, as far as it is about these people."""
-    ids = {person.name: person.id for person in people}
-    for person in people:
-        scores = {
-            ids[claimed]: each
-            for (owner, claimed), each in model.impostors.items()
-            if owner == person.name and claimed in ids
-        }
-        if scores:
-            put(session, vault, model_id, person, scores)
-    easy = [ids[name] for name in model.easily_matched if name in ids]
-    mark_easily_matched(session, model_id, (), easy)
-
-
-def load(session: Session, vault: Vault, model_id: str) -> dict[Pair, FloatArray]:
-    """By the ids of both people, leaving out those who were erased."""
-    pairs = {
-        (person.id, claimed): scores
-        for person, row in _rows(session, model_id)
-        for claimed, scores in opened(vault.cipher(person), row).items()
-    }
-    existing = _existing(session, {claimed for _, claimed in pairs})
-    return {pair: scores for pair, scores in pairs.items() if pair[1] in existing}
+def load(session: Session, vault: Vault, model_id: str, without: str | None = None) -> Likeness:
+    """With the gallery locked. Deletes the scores of erased people's templates, and `without`'s."""
+    query = select(Person, ImpostorRow).join(ImpostorRow).where(ImpostorRow.model_id == model_id)
+    rows = [(vault.cipher(person), row) for person, row in session.execute(query).all()]
+    likeness = {row.person_id: opened(cipher, row) for cipher, row in rows}
+    claimed = {person_id for scores in likeness.values() for person_id in scores} - {without}
+    existing = set(session.scalars(select(Person.id).where(Person.id.in_(claimed))))
+    for cipher, row in rows:
+        if not existing.issuperset(scores := likeness[row.person_id]):
+            likeness[row.person_id] = {each: scores[each] for each in scores if each in existing}
+            _seal(cipher, row, likeness[row.person_id])
+    return likeness
 
 
 def forget(session: Session, vault: Vault, model_id: str, person_id: str) -> None:
     """Drop the scores of this person's signal, and those of their template."""
-    for person, row in _rows(session, model_id):
-        if person.id == person_id:
-            session.delete(row)
-        elif (scores := opened(vault.cipher(person), row)).pop(person_id, None) is not None:
-            _seal(vault.cipher(person), row, scores)
-    session.execute(delete(EasilyMatched).filter_by(model_id=model_id, person_id=person_id))
+    session.execute(delete(ImpostorRow).filter_by(model_id=model_id, person_id=person_id))
+    load(session, vault, model_id, without=person_id)
 
 
-def opened(cipher: Cipher, row: ImpostorRow) -> dict[str, FloatArray]:
+def opened(cipher: Cipher, row: ImpostorRow) -> dict[str, float]:
     plain = orjson.loads(cipher.open(row.scores, ("impostor_scores", row.model_id)))
-    return {claimed: np.array(scores) for claimed, scores in plain.items()}
+    # Release 0.2 kept a list of scores for each template.
+    return {k: float(np.mean(v)) if isinstance(v, list) else v for k, v in plain.items()}
 
 
-def mark_easily_matched(
-    session: Session, model_id: str, checked: Collection[str], easy: Collection[str]
+def set_own_threshold(
+    session: Session, model_id: str, person_id: str, threshold: float | None
 ) -> None:
-    """People outside `checked` keep the mark that an earlier check gave them."""
-    marks = delete(EasilyMatched).filter_by(model_id=model_id)
-    session.execute(marks.where(EasilyMatched.person_id.in_(checked)))
-    session.add_all(
-        EasilyMatched(model_id=model_id, person_id=each) for each in _existing(session, easy)
-    )
+    if threshold is None:
+        session.execute(delete(EasilyMatched).filter_by(model_id=model_id, person_id=person_id))
+    else:
+        session.merge(EasilyMatched(model_id=model_id, person_id=person_id, threshold=threshold))
 
 
 def own_thresholds(
@@ -103,15 +80,5 @@ def easily_matched(session: Session, model_id: str) -> list[str]:
     return list(session.scalars(names.order_by(Person.name)))
 
 
-def _rows(session: Session, model_id: str) -> list[tuple[Person, ImpostorRow]]:
-    query = select(Person, ImpostorRow).join(ImpostorRow).where(ImpostorRow.model_id == model_id)
-    return [(person, row) for person, row in session.execute(query)]
-
-
 def _seal(cipher: Cipher, row: ImpostorRow, scores: Scores) -> None:
-    plain = orjson.dumps({claimed: each.tolist() for claimed, each in scores.items()})
-    row.scores = cipher.seal(plain, ("impostor_scores", row.model_id))
-
-
-def _existing(session: Session, ids: Collection[str]) -> set[str]:
-    return set(session.scalars(select(Person.id).where(Person.id.in_(ids))))
+    row.scores = cipher.seal(orjson.dumps(scores), ("impostor_scores", row.model_id))

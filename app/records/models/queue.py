@@ -12,8 +12,9 @@ from app.records.models.recipe import served_pipeline
 from app.records.models.store import cohort_left
 from app.records.models.tables import PENDING, Activation, Status, StoredModel
 from app.records.people.queries import people_needed
+from core.common.errors import InvalidRequest, MissingPlugin
 from core.recognition.pipeline import Pipeline
-from core.recognition.training import MIN_PEOPLE
+from core.recognition.training import MIN_PEOPLE, is_retrain_due
 
 _COHORT_SHARE_NEEDED = 0.75
 
@@ -40,6 +41,8 @@ def queue(
         if all(getattr(run, field) == value for field, value in wanted.items()):
             return run
     run = StoredModel(id=new_id(), gallery=gallery.name, **wanted)
+    if newest := _newest(session, gallery):
+        run.known_days = newest.known_days + newest.new_days
     run.wrapped_key = vault.new_key(session, run.key_row)
     session.add(run)
     session.flush()
@@ -58,7 +61,12 @@ def queue_own_run(
     """A run that no one asked for, unless one is under way or the people are too few."""
     if pending_runs(session, gallery.name) or people_needed(session, gallery):
         return False
-    pipeline = served_pipeline(gallery.channels, gallery.method, gallery.features, gallery.params)
+    try:
+        pipeline = served_pipeline(
+            gallery.channels, gallery.method, gallery.features, gallery.params
+        )
+    except (InvalidRequest, MissingPlugin):
+        return False  # a plug-in that is gone must not stop an erasure
     run = queue(session, vault, gallery, pipeline, target_far, Activation.IF_NO_WORSE)
     audit.record(session, None, "retrain", gallery=gallery.name, model=run.id)
     return True
@@ -74,6 +82,21 @@ def queue_if_needed(session: Session, vault: Vault, gallery: Gallery) -> bool:
         return False
     # Another run on much the same people would be held too.
     if (held := _newest_if_held(session, gallery)) and _has_its_cohort(session, held):
+        return False
+    return queue_own_run(session, vault, gallery, standing_target_far(session, gallery))
+
+
+def count_new_day(session: Session, vault: Vault, gallery: Gallery) -> None:
+    """With the gallery locked, when someone has added a day after their first."""
+    if newest := _newest(session, gallery):
+        newest.known_days += newest.status == Status.QUEUED
+        newest.new_days += newest.status != Status.QUEUED
+        queue_if_days_came_in(session, vault, gallery)
+
+
+def queue_if_days_came_in(session: Session, vault: Vault, gallery: Gallery) -> bool:
+    newest = _newest(session, gallery) if gallery.auto_retrain else None
+    if newest is None or not is_retrain_due(newest.new_days, newest.known_days):
         return False
     return queue_own_run(session, vault, gallery, standing_target_far(session, gallery))
 
@@ -103,6 +126,11 @@ def pending_runs(session: Session, gallery_name: str | None = None) -> list[Stor
 
 def _has_its_cohort(session: Session, model: StoredModel) -> bool:
     return cohort_left(session, model) >= _COHORT_SHARE_NEEDED * model.cohort_size
+
+
+def _newest(session: Session, gallery: Gallery) -> StoredModel | None:
+    runs = select(StoredModel).filter_by(gallery=gallery.name)
+    return session.scalar(runs.order_by(StoredModel.created_at.desc()).limit(1))
 
 
 def _newest_if_held(session: Session, gallery: Gallery) -> StoredModel | None:

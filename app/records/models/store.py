@@ -57,12 +57,8 @@ def load_model(session: Session, vault: Vault, model_id: str | None) -> Model:
         for person, entry in session.execute(entries.order_by(Person.id))
     }
     model = Model.restore(open_shared_arrays(session, vault.cipher(row), row), cohort)
-    return as_restated(vault, row, model)
-
-
-def as_restated(vault: Vault, row: StoredModel, model: Model) -> Model:
-    calibration = restated(vault.cipher(row), row)
-    return model.with_calibration(calibration) if calibration else model
+    model.calibration = restated(vault.cipher(row), row) or model.calibration
+    return model
 
 
 def open_shared_arrays(session: Session, cipher: Cipher, row: StoredModel) -> Arrays:

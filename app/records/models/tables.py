@@ -64,7 +64,11 @@ class StoredModel(Table):
     finished_at: Mapped[float | None]
     wrapped_key: Mapped[bytes]
     calibration: Mapped[bytes | None]
-    """Replaces the trained one, once people who joined later have had their say."""
+    """Replaces the trained one. Only release 0.2 wrote it, as people joined."""
+    known_days: Mapped[int] = mapped_column(default=0)
+    """How many days after their first the gallery's people had added when this run began."""
+    new_days: Mapped[int] = mapped_column(default=0)
+    """How many they added while it was the newest run."""
 
     @property
     def key_row(self) -> tuple[str, ...]:

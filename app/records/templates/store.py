@@ -4,7 +4,7 @@ Every enrolled person has a template for their gallery's active model, and a sto
 never stale: a change to someone's recordings deletes theirs under every model.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from sqlalchemy import delete, select
@@ -111,20 +111,21 @@ def find(session: Session, vault: Vault, gallery: Gallery, person: Person) -> Te
     return opened(vault.cipher(person), stored, adapted=gallery.adapt_templates)
 
 
-def newest(
-    session: Session, vault: Vault, model_id: str, count: int, *, but: str
+def newest(session: Session, model_id: str, count: int) -> Sequence[str]:
+    """The ids of the people whose templates were written last."""
+    ids = select(StoredTemplate.person_id).filter_by(model_id=model_id)
+    return session.scalars(ids.order_by(StoredTemplate.counter.desc()).limit(count)).all()
+
+
+def of_people(
+    session: Session, vault: Vault, model_id: str, ids: Collection[str]
 ) -> list[tuple[Person, Template]]:
-    """The enrollment templates that were written last."""
-    query = (
-        select(Person, StoredTemplate)
-        .join(StoredTemplate)
-        .where(StoredTemplate.model_id == model_id, Person.id != but)
-        .order_by(StoredTemplate.counter.desc())
-        .limit(count)
-    )
+    """Their enrollments' templates."""
+    query = select(Person, StoredTemplate).join(StoredTemplate)
+    rows = session.execute(query.where(StoredTemplate.model_id == model_id, Person.id.in_(ids)))
     return [
         (person, opened(vault.cipher(person), stored, adapted=False))
-        for person, stored in session.execute(query).all()
+        for person, stored in rows.all()
     ]
 
 

@@ -1,6 +1,7 @@
 """The application vouches for the person of a kept capture."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 from sqlalchemy.orm import Session
 
@@ -38,10 +39,11 @@ def confirm(ctx: Context, caller: Caller, capture_id: str, *, teach: bool = True
 
 def _confirm(ctx: Context, caller: Caller, capture: Capture, teach: bool) -> None:
     addition = addition_of(capture, caller, "enroll", _kept_signal(ctx, capture))
+    addition = replace(addition, makes_room=True)
     prepared = additions.prepare(ctx, addition) if teach else None
     with ctx.db.write() as session:
-        gallery = _hold(session, capture)
-        # Someone whose enrollment is full still counts as a trial.
+        gallery = _lock(session, capture)
+        # Someone whose enrollment is full of uploads still counts as a trial.
         with suppress(TooLarge):
             if prepared:
                 capture.recording = additions.store(ctx, session, addition, prepared).recording_id
@@ -71,9 +73,9 @@ def _kept_signal(ctx: Context, capture: Capture) -> CleanSignal:
     raise Conflict("This capture's signal is deleted. Confirm within an hour of the decision.")
 
 
-def _hold(session: Session, capture: Capture) -> Gallery:
+def _lock(session: Session, capture: Capture) -> Gallery:
     gallery = get_gallery(session, capture.gallery, lock=True)
     if person := find_person(session, gallery.name, capture.person):
         lock_person(session, person)
-    store.hold(session, capture)
+    store.lock(session, capture)
     return gallery

@@ -11,7 +11,8 @@ from app.records.audit import trail as audit
 from app.records.galleries.queries import get_gallery
 from app.records.galleries.tables import Gallery
 from app.records.keys.caller import Caller
-from app.records.models.queue import queue_if_needed
+from app.records.models.queue import count_new_day, queue_if_needed
+from app.records.people.captured import drop_oldest_captured
 from app.records.people.queries import find_person, remaining_seconds
 from app.records.people.signals import (
     TEMPLATE_ROLES,
@@ -22,7 +23,7 @@ from app.records.people.signals import (
     recount,
     sealed_recording,
 )
-from app.records.people.tables import Person, Role
+from app.records.people.tables import Person, Role, StoredRecording
 from app.records.replays import history
 from app.records.templates import store as templates
 from app.usecases import lookalikes
@@ -53,6 +54,8 @@ class Addition:
     role: Role
     signal: CleanSignal
     source: Source
+    makes_room: bool = False
+    """Whether the oldest captures give way to it, if the person's enrollment is full."""
 
 
 @dataclass(frozen=True)
@@ -115,7 +118,7 @@ def store(ctx: Context, session: Session, addition: Addition, prepared: Prepared
     person = find_person(session, gallery.name, addition.person)
     require_may_add(addition.caller, gallery, person)
     person = person or _new_person(ctx, session, gallery, addition.person)
-    recording_id = _keep(ctx, session, gallery, person, prepared, addition.source)
+    recording_id = _keep(ctx, session, gallery, person, prepared, addition)
     queue_if_needed(session, ctx.vault, gallery)
     audit.record(
         session,
@@ -142,6 +145,11 @@ def _require_layout(gallery: Gallery, signal: CleanSignal) -> None:
         raise LayoutFixed("Another recording has just fixed the gallery's channels. Try again.")
 
 
+def _is_full(earlier: list[StoredRecording], new: StoredRecording) -> bool:
+    seconds = sum(each.usable_seconds for each in [*earlier, new])
+    return len(earlier) >= MAX_RECORDINGS or seconds > MAX_SECONDS
+
+
 def _new_person(ctx: Context, session: Session, gallery: Gallery, name: str) -> Person:
     person = Person(id=new_id(), gallery=gallery.name, name=name)
     person.wrapped_key = ctx.vault.new_key(session, person.key_row)
@@ -156,10 +164,10 @@ def _keep(
     gallery: Gallery,
     person: Person,
     prepared: Prepared,
-    source: Source,
+    addition: Addition,
 ) -> str:
     cipher = ctx.vault.cipher(person)
-    row = sealed_recording(cipher, person, prepared.kept, source)
+    row = sealed_recording(cipher, person, prepared.kept, addition.source)
     row.matches_person = prepared.warnings.matches_person
     earlier = recordings_of(session, person, (Role.ENROLLMENT, Role.BACKGROUND))
     for old in earlier:
@@ -168,8 +176,10 @@ def _keep(
             row.fingerprint,
         ) and not old.damaged:
             return old.id
-    seconds = sum(each.usable_seconds for each in [*earlier, row])
-    if len(earlier) >= MAX_RECORDINGS or seconds > MAX_SECONDS:
+    labels = {each.session for each in earlier if each.role == Role.ENROLLMENT}
+    if addition.makes_room and _is_full(earlier, row):
+        earlier = drop_oldest_captured(session, earlier)
+    if _is_full(earlier, row):
         raise TooLarge(
             f"A person may have {MAX_RECORDINGS} recordings and {MAX_SECONDS:.0f} usable seconds. "
             "Delete some of their older recordings first."
@@ -180,4 +190,6 @@ def _keep(
     recount(session, person)
     if row.role == Role.ENROLLMENT:
         templates.renew(ctx.models, session, gallery, person, prepared.draft)
+        if labels and row.session not in {None, *labels}:
+            count_new_day(session, ctx.vault, gallery)
     return row.id

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from sqlalchemy import and_, bindparam, select
 from sqlalchemy.orm import Session
 
+from app.platform.db.prepared import Prepared
 from app.platform.errors import NotEnrolled, Undecryptable
 from app.platform.vault.cipher import Cipher
 from app.records.galleries.queries import get_gallery
@@ -24,7 +25,7 @@ from core.recognition.live.rule import Rule
 from core.recognition.model import Model
 
 # One statement, so that the template belongs to the model even while a retrain switches over.
-_CLAIM = (
+_CLAIM = Prepared(
     select(Gallery, Person, StoredTemplate, EasilyMatched.threshold)
     .join_from(Gallery, Person)
     .outerjoin(
@@ -72,7 +73,7 @@ def find_claim(
     ctx: Context, session: Session, gallery_name: str, name: str, *, even_if_locked: bool = False
 ) -> Claim:
     """Refuses a person who cannot be verified now."""
-    found = session.execute(_CLAIM, {"gallery": gallery_name, "name": name}).first()
+    found = _CLAIM.first(session, gallery=gallery_name, name=name)
     if not found:
         get_gallery(session, gallery_name)
         raise unknown_person(gallery_name, name)

@@ -4,6 +4,7 @@ from sqlalchemy import bindparam, select
 from sqlalchemy.orm import Session
 
 from app.platform import metrics
+from app.platform.db.prepared import Prepared
 from app.platform.logs import log
 from app.records.audit import trail as audit
 from app.records.galleries.tables import Gallery
@@ -14,21 +15,15 @@ from app.usecases.matching.schemas import Decision, Reason
 from app.usecases.submission import Form, Submission
 from core.recognition.model import Model
 
-_LOCK = (
-    select(Person)
-    .where(Person.id == bindparam("person_id"))
-    .with_for_update(key_share=True)
-    .execution_options(populate_existing=True)
+_LOCK = Prepared(
+    select(Person).where(Person.id == bindparam("person_id")).with_for_update(key_share=True)
 )
 
 
 def lock_person(session: Session, person: Person) -> Person | None:
     """Their row as it is now, held until the commit; None if they were erased meanwhile."""
-    return session.scalar(_LOCK, {"person_id": person.id})
-
-
-def save_counts(session: Session, locked: Person) -> None:
-    session.flush()
+    found = _LOCK.first(session, person_id=person.id)
+    return found[0] if found else None
 
 
 def decide(session: Session, locked: Person, replay_check: ReplayCheck, matches: bool) -> Reason:

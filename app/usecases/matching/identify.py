@@ -36,9 +36,9 @@ def identify(ctx: Context, submission: Submission[IdentifyForm]) -> Identificati
         recording = submission.read(gallery)
         probe, quality = clean_probe(recording, model.pipeline.channels, gallery.probe_seconds)
         ranking = rank(ctx, session, gallery, model, model.frames(probe), submission.form.top)
-        best, score = ranking.candidates[0] if ranking.candidates else (None, 0.0)
+        best = ranking.candidates[0][0] if ranking.candidates else None
         replay_check = best and ReplayCheck(session, ctx.vault.cipher(best), best, probe)
-        if replay_check and score >= ranking.threshold:
+        if replay_check and ranking.names_best:
             replay_check.cover(recording)
         else:
             quality = with_amplitude_warning(session, ctx.vault, gallery, probe, quality)
@@ -49,7 +49,7 @@ def identify(ctx: Context, submission: Submission[IdentifyForm]) -> Identificati
             return earlier
         reason = Reason.NO_MATCH
         if locked and replay_check and not lockout.is_locked(gallery, locked):
-            reason = decide(session, locked, replay_check, score >= ranking.threshold)
+            reason = decide(session, locked, replay_check, ranking.names_best)
         listed = ranking.candidates if shows_scores(gallery, submission.caller) else []
         answer = Identification(
             person=locked.name if locked and reason is Reason.MATCH else None,

@@ -6,6 +6,7 @@ from sqlalchemy import bindparam, select
 from sqlalchemy.orm import Session
 
 from app.records.galleries.tables import Gallery
+from app.records.models import impostors
 from app.records.people.tables import Person
 from app.records.templates import store as templates
 from app.records.templates.tables import StoredTemplate
@@ -29,6 +30,8 @@ class Ranking:
     """Best first."""
     threshold: float
     """What the best score must reach, in a gallery of this size, to name someone."""
+    names_best: bool
+    """Whether it also clears its account's own threshold, and the next best score."""
 
 
 def rank(
@@ -46,4 +49,9 @@ def rank(
     scores = model.against(shortlist)(frames).tolist()
     scored = zip((person for person, _ in rows), scores, strict=True)
     candidates = sorted(scored, key=lambda candidate: (-candidate[1], candidate[0].name))
-    return Ranking(candidates[:top], model.calibration.identification_threshold(max(size, 1)))
+    calibration, size = model.calibration, max(size, 1)
+    two_best = [(person.id, score) for person, score in candidates[:2]]
+    own = impostors.own_thresholds(session, gallery.active_model, dict(two_best).keys())
+    thresholds = [calibration.threshold_with(own.get(person_id)) for person_id, _ in two_best]
+    named = calibration.named([score for _, score in two_best], thresholds, size)
+    return Ranking(candidates[:top], calibration.identification_threshold(size), named is not None)

@@ -35,6 +35,7 @@ def switching(
     """Build the templates that the model lacks, then switch to it in the block's transaction."""
     model = _load(ctx, row.id)
     for _ in range(_MAX_PASSES):
+        last_pass = time.time()
         with ctx.db.read() as session:
             missing = _without_template(session, get_gallery(session, row.gallery), row.id)
         for done, person_id in enumerate(missing, 1):
@@ -42,6 +43,7 @@ def switching(
             progress(done / len(missing))
         if len(missing) <= _STRAGGLERS:
             break
+    lookalikes.before_switching(ctx, row, model)
 
     with ctx.db.write() as session:
         gallery = get_gallery(session, row.gallery, lock=True)
@@ -56,7 +58,7 @@ def switching(
             history.record(session, get_kept_model(session, row.id))
         gallery.active_model = row.id
         gallery.method, gallery.features, gallery.params = row.method, row.features, row.params
-    lookalikes.after_switching(ctx, row)
+    lookalikes.after_switching(ctx, row, since=last_pass)
     if previous != row.id:
         _drop_idle_templates(ctx, row.gallery, spare=previous)
 

@@ -1,15 +1,17 @@
 """A gallery's people as training sees them: loaded one at a time, when asked for."""
 
 from collections.abc import Callable, Collection, Iterator, Mapping
+from datetime import UTC, datetime
 
-from sqlalchemy import select
+from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from app.records.galleries.tables import Gallery
 from app.records.models import left_out
+from app.records.people.captured import CAPTURED
 from app.records.people.queries import is_enrolled, is_trainable
-from app.records.people.signals import KeptSignal, load_signals, recordings_of
-from app.records.people.tables import Person, Role
+from app.records.people.signals import load_signals, recordings_of
+from app.records.people.tables import Person, Role, StoredRecording
 from app.usecases.context import Context
 from app.usecases.integrity.repair import repair_and_retry
 from core.recognition.filing.findings import Misfiled
@@ -18,7 +20,7 @@ from core.recognition.pipeline import Pipeline
 from core.recognition.training import Progress
 from core.recognition.validation import Take
 
-# Adapted probes are left out: no probe takes part in training or in choosing a threshold.
+# Adapted probes are left out: the model admitted them itself, and nobody vouched for them.
 _ROLES = (Role.ENROLLMENT, Role.BACKGROUND)
 
 
@@ -29,6 +31,13 @@ class Population(Mapping[str, list[Take]]):
         )
         self.ids = dict(session.execute(people).all())
         self.enrolled = set(session.scalars(people.where(is_enrolled(gallery))))
+        self.returning = set(
+            session.scalars(
+                people.join(StoredRecording)
+                .group_by(Person.id)
+                .having(func.count(StoredRecording.session.distinct()) > 1)
+            )
+        )
         self._ctx = ctx
         self._overruled = left_out.overruled(session, gallery.name)
         self._left_out: set[str] = set()
@@ -60,7 +69,7 @@ class Population(Mapping[str, list[Take]]):
         ]
 
     def _takes(self, name: str) -> list[Take]:
-        return [Take(e.signal, e.session, e.id) for e in _signals(self._ctx, self.ids[name])]
+        return _takes_of(self._ctx, self.ids[name])
 
 
 class _Counted(Mapping[str, list[Take]]):
@@ -85,9 +94,14 @@ class _Counted(Mapping[str, list[Take]]):
 
 
 @repair_and_retry
-def _signals(ctx: Context, person_id: str) -> list[KeptSignal]:
+def _takes_of(ctx: Context, person_id: str) -> list[Take]:
     with ctx.db.read() as session:
         person = session.get(Person, person_id)
         if person is None or person.key_lost:
             return []
-        return load_signals(session, ctx.vault.cipher(person), person, _ROLES)
+        kept = load_signals(session, ctx.vault.cipher(person), person, _ROLES)
+        rows = recordings_of(session, person, _ROLES)
+    # A capture is labelled with its date, so beside one an upload without a label needs its own.
+    dated = rows if any(row.format == CAPTURED for row in rows) else []
+    dates = {r.id: datetime.fromtimestamp(r.created_at, UTC).date().isoformat() for r in dated}
+    return [Take(each.signal, each.session or dates.get(each.id), each.id) for each in kept]

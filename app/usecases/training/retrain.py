@@ -12,7 +12,8 @@ from app.platform.logs import log
 from app.platform.parallel import fan_out
 from app.records.audit import trail as audit
 from app.records.galleries.queries import get_gallery
-from app.records.models import figures, impostors, left_out
+from app.records.models import figures, left_out
+from app.records.models.queue import queue_if_days_came_in, standing_target_far
 from app.records.models.recipe import served_pipeline
 from app.records.models.store import load_model, sealed_arrays, sealed_cohort
 from app.records.models.tables import Activation, Status, StoredModel
@@ -23,7 +24,7 @@ from app.usecases.training.activation import switching
 from app.usecases.training.population import Population
 from app.usecases.training.progress import RunProgress
 from app.usecases.training.runs import Claim, ClaimLost
-from core.common.errors import EegAuthError
+from core.common.errors import EegAuthError, MissingPlugin
 from core.recognition.filing.findings import Misfiled
 from core.recognition.model import Model
 from core.recognition.pipeline import Pipeline
@@ -50,19 +51,22 @@ def _train_and_switch(ctx: Context, claim: Claim) -> None:
         run = claim.held(session)
         gallery = get_gallery(session, run.gallery)
         population = Population(ctx, session, gallery)
+        asks_for_target = run.target_far not in (None, standing_target_far(session, gallery))
     pipeline = served_pipeline(gallery.channels, run.method, run.features, run.params)
     progress = RunProgress(ctx, claim)
     misfiled = population.leave_out_misfiled(pipeline, progress.of_screening)
     _list(ctx, claim, run, misfiled, population)
     model = _fit(ctx, run, pipeline, population, progress)
     _store(ctx, claim, run, model, population)
-    why_held, grade = _why_held(run, model), model.calibration.grade
+    why_held, grade = _why_held(run, model, asks_for_target), model.calibration.grade
     del model
     with ctx.db.write() if why_held else switching(ctx, run, progress.of_templates) as session:
         _finish(session, claim.held(session), why_held)
     fields = {"model": run.id, "grade": grade, "held": why_held}
     level = logging.WARNING if why_held or grade == "unfit" else logging.INFO
     log.log(level, f"A new model is {'held' if why_held else 'active'}", extra={"fields": fields})
+    with ctx.db.write(synced=False) as session:
+        queue_if_days_came_in(session, ctx.vault, get_gallery(session, run.gallery, lock=True))
 
 
 def _list(
@@ -86,6 +90,7 @@ def _fit(
             progress.of_fitting,
             max_far=run.max_far,
             enrolled=people.enrolled,
+            returning=people.returning,
             rival=rival,
         )
 
@@ -94,7 +99,9 @@ def _fit(
 def _active_model(ctx: Context, gallery_name: str) -> Model | None:
     with ctx.db.read() as session:
         model_id = get_gallery(session, gallery_name).active_model
-        return load_model(session, ctx.vault, model_id) if model_id else None
+        with suppress(MissingPlugin):  # any model is better than one that cannot score
+            return load_model(session, ctx.vault, model_id) if model_id else None
+    return None
 
 
 def _store(
@@ -109,13 +116,13 @@ def _store(
         intact = population.intact(session)
         session.add(arrays)
         session.add_all(sealed_cohort(ctx.vault, run.id, model.cohort, intact))
-        impostors.put_trained(session, ctx.vault, run.id, model, intact)
 
 
-def _why_held(run: StoredModel, model: TrainedModel) -> str | None:
+def _why_held(run: StoredModel, model: TrainedModel, asks_for_target: bool) -> str | None:
+    """Whoever names a new target_far means to have it, even if that makes the model unfit."""
     if run.activate == Activation.NEVER:
         return "The retrain asked for it not to be activated."
-    return model.worse_than_rival
+    return model.worse_than_rival or (None if asks_for_target else model.less_fit_than_rival)
 
 
 def _finish(session: Session, run: StoredModel, why_held: str | None) -> None:

@@ -59,6 +59,13 @@ class Validation(BaseModel):
     frr_basis: Literal["sessions", "simulated"]
     frr_same_day: float | None = Field(description="Across separate recordings of one session.")
     frr_interval: list[float]
+    far_strangers: float | None = Field(
+        default=None, description="The FAR of people whom the model was not trained on."
+    )
+    capture_far: float | None = Field(
+        default=None, description="Of captures, as is `capture_frr`. Null until people come back."
+    )
+    capture_frr: float | None = None
     n_people: int
     n_genuine: int
     n_impostor: int
@@ -100,4 +107,4 @@ class ModelView(ModelFields):
     validation: Validation | None
     warnings: list[str]
     left_out: list[LeftOutView]
-    easily_matched: list[str] = Field(description="People whose templates often accept others.")
+    easily_matched: list[str] = Field(description="People whose accounts have their own threshold.")

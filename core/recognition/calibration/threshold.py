@@ -27,18 +27,18 @@ def choose_threshold(
     n_people: int,
 ) -> float:
     if target_far is not None:
-        return _admitting(target_far, impostor, tail)
+        return admitting(target_far, impostor, tail)
     # A gap above the impostors is no place for it: the next recording closes most of that gap.
     strictest = max(_STRICTEST_FAR, smallest_far(n_people) / _FURTHEST_EXTRAPOLATION)
     threshold = min(metrics.eer_threshold(genuine, impostor), extrapolate(tail, strictest))
-    return threshold if max_far is None else max(threshold, _admitting(max_far, impostor, tail))
+    return threshold if max_far is None else max(threshold, admitting(max_far, impostor, tail))
 
 
-def naming_floor(genuine: FloatArray, impostor: FloatArray) -> float:
-    """The middle of a gap, within reason: there a wrong name costs more than no name."""
+def naming_floor(genuine: FloatArray, impostor: FloatArray, tail: Tail) -> float:
+    """Just past the middle of a gap, within reason: there a wrong name costs more than no name."""
     highest = float(impostor.max())
     far_enough = 2 * highest - float(np.median(impostor))
-    return min(metrics.eer_threshold(genuine, impostor), far_enough)
+    return min(metrics.eer_threshold(genuine, impostor) + tail[1], far_enough)
 
 
 def smallest_far(n_people: int) -> float:
@@ -61,6 +61,7 @@ def extrapolate(tail: Tail, far: float) -> float:
     return tail[0] - tail[1] * float(np.log(far))
 
 
-def _admitting(far: float, impostor: FloatArray, tail: Tail) -> float:
+def admitting(far: float, impostor: FloatArray, tail: Tail) -> float:
+    """The lowest threshold that admits at most this share of impostors."""
     counted = metrics.far_threshold(impostor, far)
     return counted if can_count(far, len(impostor)) else max(counted, extrapolate(tail, far))

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
-from typing import Literal
+from typing import Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,19 +18,48 @@ TRIES_BEFORE_DELAY = 5
 
 
 @dataclass(frozen=True, eq=False)
-class Trials:
+class Claims:
+    """Each is a score, the person who gave the signal, and the person claimed."""
+
     scores: FloatArray
-    """Minus infinity for a probe beyond the template's reach."""
     owner: NDArray[np.intp]
     claimed: NDArray[np.intp]
-    changed: NDArray[np.bool_]
-    """Genuine trials under a simulated change of session."""
-    remoteness: FloatArray
-    """Per fold, how far the probes usually lay from the background's centre."""
 
     @classmethod
-    def join(cls, parts: Sequence["Trials"]) -> "Trials":
+    def join(cls, parts: Sequence[Self]) -> Self:
         return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
+
+    @property
+    def own(self) -> NDArray[np.bool_]:
+        return np.equal(self.owner, self.claimed)
+
+    @property
+    def genuine(self) -> FloatArray:
+        return self.scores[self.own]
+
+    @property
+    def impostor(self) -> FloatArray:
+        return self.scores[~self.own]
+
+    def where(self, kept: NDArray[np.bool_]) -> "Claims":
+        return Claims(self.scores[kept], self.owner[kept], self.claimed[kept])
+
+    def without(self, people: Sequence[int]) -> "Claims":
+        return self.where(~(np.isin(self.owner, people) | np.isin(self.claimed, people)))
+
+    def far_before_delay(self, thresholds: FloatArray) -> FloatArray:
+        pairs = self.owner * (self.claimed.max() + 1) + self.claimed
+        return far_before_delay(self.impostor, pairs[~self.own], thresholds)
+
+
+@dataclass(frozen=True, eq=False)
+class Trials(Claims):
+    """From people whom a model has not seen. A probe out of a template's reach scores -inf."""
+
+    changed: NDArray[np.bool_]
+    """Trials under a simulated change of session. Impostors among them were trained on."""
+    remoteness: FloatArray
+    """Per fold, how far the probes usually lay from the background's centre."""
 
 
 def far_before_delay(

@@ -96,6 +96,18 @@ def fit_rule(
     return {"noise": noise, "offset": max(float(of_all_looks - of_one_probe), -_MAX_RELIEF * noise)}
 
 
+def highest_bars(scores: FloatArray, rule: Rule) -> FloatArray:
+    """For each row of successive probes, the highest bar at which a capture of them is accepted.
+
+    A row that ends early, in NaN, is decided by the side of the bar that it is on.
+    """
+    counts = np.arange(1, scores.shape[1] + 1)
+    means = np.maximum(scores, rule.bar + _LOWEST_MARGIN * rule.noise).cumsum(axis=1) / counts
+    doubts = np.array([_doubt(count * WINDOW_SECONDS) for count in counts.tolist()])
+    is_last = counts == np.isfinite(scores).sum(axis=1, keepdims=True)
+    return np.nanmax(means - _ACCEPT_MARGIN * rule.noise * doubts * ~is_last, axis=1)
+
+
 def _doubt(seconds: float) -> float:
     """How far the mean may still move until the last look, in units of noise."""
     if seconds >= MAX_SECONDS - _SLACK_SECONDS:

@@ -123,14 +123,22 @@ def test_validation_keeps_to_the_kernel_that_the_search_found():
     assert searched.calibration == given.calibration
 
 
-def test_the_enrolled_people_are_checked_against_each_other_up_to_a_limit(monkeypatch):
-    monkeypatch.setattr(training, "CHECKED_PEOPLE", 3)
-    enrolled = {"sim-00", "sim-02", "sim-03", "sim-05"}
-    model = train(PIPELINE, group(), max_far=0.05, enrolled=enrolled)
-    assert len(model.impostors) == 3 * 2
-    assert {name for pair in model.impostors for name in pair} < enrolled
-    assert model.calibration.validation["gallery"]["n_people"] == 3
+def test_those_who_come_back_set_the_threshold_however_many_others_have_one_day(monkeypatch):
+    monkeypatch.setattr(training, "CHECKED_PEOPLE", 4)
+    returning = dict(list(two_days().items())[:4])
+    people = group(size=12) | returning
+    model = train(PIPELINE, people, max_far=0.05, enrolled=people, returning=returning)
+    stated = model.calibration.validation
+    assert (stated["frr_basis"], stated["n_people_with_sessions"]) == ("sessions", 4)
+    assert stated["n_impostor"] == 3 * stated["n_genuine"]
     assert "sim-0" not in json.dumps(model.calibration.to_json())
+
+
+def test_a_day_is_no_trial_against_a_template_that_contains_it():
+    people = group(lambda i: [Take(signal(i), "a"), Take(signal(i, day=1), "b")])
+    people["sim-05"] = [Take(signal(5), "b")]
+    stated = train(PIPELINE, people, enrolled=people).calibration.validation
+    assert stated["n_impostor"] == 4 * stated["n_genuine"]
 
 
 def two_days():

@@ -1,8 +1,4 @@
-from dataclasses import replace
-
 from app.usecases.training import retrain
-from core.signal.simulation import simulate
-from tests.files import edf_bytes
 from tests.service import enrollment, fresh_probe
 
 
@@ -42,48 +38,6 @@ def test_a_clearly_worse_model_is_held_unless_the_request_names_its_recipe(servi
     assert "same trials" in held["held"]
     assert service.get("/v1/admin/audit", action="train")["items"][0]["outcome"] == "held"
     assert service.retrain(method="mssvdd")["active"]
-
-
-def from_another_room(number, strength=0.5, seconds=40, take=0):
-    """Simulated people who share something that the background lacks."""
-    own, room = simulate(number, seconds, take), simulate(77, seconds, take=100 * take + number)
-    return edf_bytes(replace(own, samples=own.samples + strength * room.samples))
-
-
-def test_the_threshold_rises_when_newcomers_resemble_each_other_and_returns(service, start):
-    [trained] = service.models()
-    replica = start()
-    assert replica.verify(0)["threshold"] == trained["threshold"]
-    newcomers = range(10, 16)
-    for number in newcomers:
-        service.enroll(number, from_another_room(number))
-    [model] = service.models()
-    assert model["threshold"] > trained["threshold"]
-    assert any("resemble each other" in warning for warning in model["warnings"])
-    assert replica.verify(0)["threshold"] == model["threshold"]
-    assert service.get("/v1/admin/audit", action="threshold")["items"][-1]["outcome"] == "raised"
-
-    for number in newcomers:
-        service.ok("DELETE", f"/v1/people/sim-{number}")
-    assert replica.verify(0)["threshold"] == trained["threshold"]
-
-
-def test_newcomers_whom_the_model_cannot_part_bring_a_retrain(service):
-    for number in range(10, 14):
-        service.enroll(number, from_another_room(number, strength=1))
-    assert service.verify(10, from_another_room(11, 1, seconds=5, take=1))["accepted"]
-    assert [model["status"] for model in service.models()] == ["queued", "ready"]
-    service.train_queued()
-    assert not service.verify(10, from_another_room(11, 1, seconds=5, take=2))["accepted"]
-    assert service.verify(10, from_another_room(10, 1, seconds=5, take=1))["accepted"]
-
-
-def test_a_person_enrolled_twice_is_named_and_locks_no_one_out(service):
-    service.enroll(1, edf_bytes(simulate(1, 40, take=1)), person="twin")
-    assert service.models()[0]["easily_matched"] == ["sim-1", "twin"]
-    assert service.verify(0)["accepted"]
-    service.ok("DELETE", "/v1/people/twin")
-    assert service.models()[0]["easily_matched"] == []
 
 
 def test_a_day_under_the_wrong_names_is_left_out_of_the_model_and_the_templates(service):
