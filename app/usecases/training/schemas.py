@@ -4,10 +4,9 @@ from typing import Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from app.platform.fields import GRADES, FromRow, GalleryName, Params, Rate, Request, Text
-from app.records.models.recipe import SERVED_METHODS
+from app.records.models.recipe import SERVED_FEATURES, SERVED_METHODS
 from app.records.models.tables import Activation, Status
 from core.recognition.calibration.grading import Grade
-from core.recognition.catalogue import FEATURE_SETS
 
 
 class RetrainRequest(Request):
@@ -15,7 +14,7 @@ class RetrainRequest(Request):
 
     gallery: GalleryName | None = None
     method: Text | None = Field(default=None, examples=list(SERVED_METHODS))
-    features: Text | None = Field(default=None, examples=list(FEATURE_SETS))
+    features: Text | None = Field(default=None, examples=list(SERVED_FEATURES))
     params: Params | None = None
     target_far: Rate | None = Field(
         default=None,
