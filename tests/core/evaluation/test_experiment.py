@@ -64,7 +64,7 @@ def test_a_score_is_what_the_model_gives_that_probe_sent_alone(folder, evaluatio
     assert scores.matrix.shape == (9, 3)
     assert scores.probes[4] == "1-probe.edf#2"
     assert scores.matrix[4, 2] == pytest.approx(compare(model.frames(probe))[0], abs=1e-4)
-    assert evaluation.calibration.unchecked["threshold"] == model.calibration.threshold
+    assert evaluation.calibration.threshold == model.calibration.threshold
 
 
 def test_other_probes_change_neither_the_threshold_nor_a_score(tmp_path, evaluation):
