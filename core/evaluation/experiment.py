@@ -1,7 +1,7 @@
 """Train, enroll and score a protocol through the code that the service runs."""
 
 import copy
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass, replace
 from functools import partial
@@ -29,7 +29,7 @@ from .caveats import (
     reading_warnings,
     sample_warnings,
 )
-from .corpus import Corpus, Everyone, People, Refusal, Signals
+from .corpus import Corpus, Everyone, People, Refusal
 from .in_service import days_enrolled, joined, require_sessions, rounds
 from .live import LiveResult, Outcome, live_result, play_captures
 from .presence import PresenceResult, measure_presence
@@ -134,7 +134,7 @@ class Experiment:
 
     def enroll(self, model: Model) -> Accounts:
         accounts = Accounts(model)
-        accounts.enroll(Signals(self.enrolled), partial(self._progress, "Enroll"))
+        accounts.enroll(_Signals(self.enrolled), partial(self._progress, "Enroll"))
         return accounts
 
     def measure(self, model: Model, probe_seconds: float, *, live: bool = False) -> Evaluation:
@@ -245,6 +245,22 @@ class Experiment:
         if not self.enrolled:
             raise InvalidRequest(f"No one is left to enroll. {filing_warnings(found)[0]}")
         return tuple(found)
+
+
+class _Signals(Mapping[str, list[CleanSignal]]):
+    """People's signals alone, still loaded only when they are asked for."""
+
+    def __init__(self, people: People) -> None:
+        self._people = people
+
+    def __getitem__(self, person: str) -> list[CleanSignal]:
+        return [take.signal for take in self._people[person]]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._people)
+
+    def __len__(self) -> int:
+        return len(self._people)
 
 
 def check_probe_seconds(seconds: float) -> None:
