@@ -31,9 +31,8 @@ class Gallery(Table):
     confirmed_attempts: Mapped[int] = mapped_column(default=0)
     confirmed_rejected: Mapped[int] = mapped_column(default=0)
     active_model: Mapped[str | None]
-    # Servers keep models and indexes in memory, and follow these three: the counters rise with
-    # each template written and each threshold restated, and the stamp changes with each erasure.
+    # Servers keep models and indexes in memory, and follow these two: the counter rises with each
+    # template written, and the stamp changes with each erasure.
     template_counter: Mapped[int] = mapped_column(BigInteger, default=0)
-    calibration_counter: Mapped[int] = mapped_column(default=0)
     erasure_stamp: Mapped[str] = mapped_column(default=new_id)
     created_at: Mapped[float] = mapped_column(default=time.time)

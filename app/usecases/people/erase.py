@@ -82,7 +82,6 @@ def _erasing(ctx: Context, gallery_name: str) -> Iterator[tuple[Session, Gallery
     with ctx.db.write() as session:
         gallery = get_gallery(session, gallery_name, lock=True)
         gallery.erasure_stamp = new_id()
-        gallery.calibration_counter += 1
         yield session, gallery
         queued = queue_if_needed(session, ctx.vault, gallery)
     if queued:
