@@ -175,7 +175,8 @@ class _BlockParser:
             is_late = is_column and (has_fractions or (self._starts_narrow and len(extra) == 1))
             is_marker = not numbers[0] % 1 > 0 and (none_split or is_late)
             if not is_marker and not all(map(dialect.is_word, eeg)):
-                advice = AMBIGUOUS_COMMAS if "," in dialect.delimiter else "Head every column."
+                may_be_split = "," in dialect.delimiter and not none_split
+                advice = AMBIGUOUS_COMMAS if may_be_split else "Give every column a heading."
                 raise UnreadableRecording(
                     f"Line {number} has {len(cells)} cells where the table has {width} columns. "
                     + advice
