@@ -64,7 +64,7 @@ def save_changes(session: Session) -> None:
         now = vars(instance)
         if changed := {name: now[name] for name, old in loaded.items() if now[name] != old}:
             key = {f"old_{c.name}": loaded[c.name] for c in instance.__table__.primary_key}
-            _update(type(instance), *changed).run(session, **changed, **key)
+            _update(instance.__class__, *changed).run(session, **changed, **key)
 
 
 def prepared_insert(table: type[Table], *left_out: str) -> Prepared:

@@ -1,5 +1,6 @@
 import gzip
 import io
+import threading
 
 import anyio
 import numpy as np
@@ -38,3 +39,17 @@ def test_keys_take_turns_in_a_pool():
 
     anyio.run(queue_up)
     assert served.index("other") == 1
+
+
+@pytest.mark.parametrize("pool", [Pool.LOGINS, Pool.MEDIUM, Pool.CHUNKS])
+def test_lighter_work_does_not_wait_for_a_large_recording(pool):
+    done, in_time = threading.Event(), []
+
+    async def queue_up():
+        pools = Pools()
+        async with anyio.create_task_group() as requests:
+            requests.start_soon(pools.run, Pool.LARGE, "a", lambda: in_time.append(done.wait(10)))
+            requests.start_soon(pools.run, pool, "a", done.set)
+
+    anyio.run(queue_up)
+    assert in_time == [True]
