@@ -66,6 +66,7 @@ def delete_recording(ctx: Context, caller: Caller, recording_id: str) -> None:
             person=person.name,
             target=recording_id,
         )
+    lookalikes.after_joining(ctx, gallery_name, person.name)
 
 
 @repair_and_retry
