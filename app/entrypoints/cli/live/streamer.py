@@ -8,9 +8,8 @@ from pathlib import Path
 
 from app.entrypoints.cli.files.reading import read_files
 from app.entrypoints.cli.live import chunks, recorder
-from app.entrypoints.cli.live.headset import Headset
+from app.entrypoints.cli.live.headset import Headset, local_hints
 from app.entrypoints.cli.output import say, warn
-from app.entrypoints.cli.sources import capture_hints
 from core.common.arrays import FloatArray
 from core.common.errors import EegAuthError
 from eegauth import CaptureBrief, CaptureProgress, CaptureStream, ClientError
@@ -28,7 +27,7 @@ _PRESENCE_WORDS = {
 def send_files(
     stream: CaptureStream, brief: CaptureBrief, files: list[Path], hints: Hints
 ) -> CaptureProgress:
-    recording = read_files(files, capture_hints(hints, brief), brief.channels)
+    recording = read_files(files, local_hints(hints, brief), brief.channels)
     warn(recording.warnings, stderr=True)
     signal = chunks.of_recording(recording)
     return _send(stream, brief, signal, recording.sfreq, recording.channels)
