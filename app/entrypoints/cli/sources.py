@@ -1,6 +1,6 @@
 """Where a command's recording comes from: files, or a headset."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,7 +11,6 @@ from eegauth.uploads import Hints, Recording
 
 if TYPE_CHECKING:
     from app.entrypoints.cli.live.headset import Headset
-    from core.signal import recording
 
 
 @dataclass(frozen=True)
@@ -42,15 +41,6 @@ class Live:
         from app.entrypoints.cli.live.board import Board
 
         return Board(self.board or "", parse_params(self.board_options or []), known)
-
-
-def capture_hints(hints: Hints, brief: CaptureBrief | None) -> "recording.Hints":
-    """For reading on this machine. A capture's pins are named here, and scaled by the server."""
-    from app.entrypoints.cli.files.reading import reader_hints
-
-    layout = tuple(brief.channels) if brief and brief.channels else None
-    wiring = tuple(brief.wiring) if brief and brief.wiring else None
-    return replace(reader_hints(hints), layout=layout, wiring=wiring, muse_scale="as-recorded")
 
 
 def hints_from(
