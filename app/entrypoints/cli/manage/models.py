@@ -177,9 +177,11 @@ def _validation(model: Model) -> dict[str, str]:
     point = f"for a FAR of {percent(model.target_far)}" if model.target_far else "at the EER"
     if model.max_far and not model.target_far:
         point += f", but for a FAR of at most {percent(model.max_far)}"
+    by_logins = figures.get("capture_frr") is not None
+    people = figures["n_people_with_sessions" if by_logins else "n_people"]
     facts = {
         "Threshold": f"{model.threshold:.2f}, {point}",
-        "Validated on": f"{figures['n_people']} people; {figures['n_genuine']:,} genuine and "
+        "Validated on": f"{people} people; {figures['n_genuine']:,} genuine and "
         f"{figures['n_impostor']:,} impostor trials",
     }
     for name, label in _RATES.items():
@@ -188,7 +190,9 @@ def _validation(model: Model) -> dict[str, str]:
     if figures.get("frr_basis") == "simulated":
         facts["Equal error rate"] += ", with another day only simulated"
         facts["False rejects"] = "not measured: too few people have a second session"
-    if figures.get("capture_frr") is not None:
+    if (strangers := figures.get("far_strangers")) is not None:
+        facts["Strangers accepted"] = f"{percent(strangers)} of people whom it was not trained on"
+    if by_logins:
         far, frr = percent(figures["capture_far"]), percent(figures["capture_frr"])
         facts["In captures"] = f"{far} false accepts and {frr} false rejects"
     if (same_day := figures.get("frr_same_day")) is not None:

@@ -5,6 +5,7 @@ import { count, number, percent, score } from "../format.js";
 import { bottomAxis, chart, clamp, leftAxis, legend, line, linear, roundTicks } from "./frame.js";
 
 export const DAY = 86_400_000;
+const FEWEST_DAYS = 7;
 const MOST_BARS = 60;
 const MOST_BAR_WIDTH = 28;
 const COUNTS = ["attempts", "rejected", "confirmed", "confirmed_rejected"];
@@ -23,7 +24,7 @@ export function historyCharts({ days, thresholds }) {
     Date.now(),
   ];
   const [first, last] = [Math.min(...times), Math.max(...times)].map((at) => at - (at % DAY));
-  const range = [first, last + DAY];
+  const range = [Math.min(first, last - (FEWEST_DAYS - 1) * DAY), last + DAY];
   steps.forEach((step, n) => (step.until = steps[n + 1]?.at ?? range[1]));
   return [rejectionsChart(periodsOf(days, range), steps, range), thresholdChart(steps, range)];
 }

@@ -55,15 +55,20 @@ function figures({ validation, threshold, target_far: target, max_far: ceiling }
   return facts(
     [
       rate("False accepts (FAR)", "far"),
+      validation.far_strangers != null && [
+        "Strangers accepted",
+        percent(validation.far_strangers),
+        "People whom it was not trained on",
+      ],
       ["Impostors who get in", percent(validation.far_before_delay), "Before the first delay"],
       spansSessions
         ? rate("False rejects (FRR)", "frr")
         : ["False rejects (FRR)", falseRejects(validation), sameDay(validation)],
       rate(spansSessions ? "Equal error rate" : "Equal error rate, simulated", "eer"),
       validation.capture_frr != null && [
-        "False rejects in captures",
+        "In captures",
         percent(validation.capture_frr),
-        `At ${percent(validation.capture_far)} false accepts`,
+        `False rejects, at ${percent(validation.capture_far)} false accepts`,
       ],
       ["Threshold", score(threshold), aim],
     ],
@@ -76,9 +81,13 @@ function sameDay({ frr_same_day: rate }) {
 }
 
 function trials(validation) {
+  const how =
+    validation.capture_frr == null
+      ? `${number(validation.n_people)} people, each scored by a model trained without them`
+      : `the later days of ${number(validation.n_people_with_sessions)} people, each day scored by templates without it`;
   return h(
     "p.muted",
-    `Measured on ${number(validation.n_people)} people, each scored by a model trained without them: `,
+    `Measured on ${how}: `,
     `${number(validation.n_genuine)} true claims and ${number(validation.n_impostor)} false ones. `,
     GENUINE_TRIALS[validation.genuine_trials],
     validation.frr_basis !== "sessions" && " The charts show a simulated change of day.",

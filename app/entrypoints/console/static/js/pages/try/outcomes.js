@@ -40,7 +40,11 @@ export async function verification(answer, person) {
 export function identification(answer) {
   const verdicts = {
     match: [matchTone(answer), name(answer.person), "The best match, and above the threshold."],
-    no_match: ["warn", "Nobody in this gallery", "No one’s score reaches the threshold."],
+    no_match: [
+      "warn",
+      "Nobody in this gallery",
+      "No one scores high enough, and clearly above the next.",
+    ],
     replay: ["bad", "Rejected as a replay", REPLAY],
   };
   const candidate = (entry) =>
