@@ -16,9 +16,10 @@ import numpy as np
 from ..common.arrays import FloatArray
 from ..common.errors import InvalidRequest
 from ..recognition.bootstrap import rate_interval
-from ..recognition.live.timeline import Timeline
-from ..recognition.live.watch import LEARNING_SECONDS, Presence, Watch
 from ..recognition.model import Model
+from ..recognition.presence.blocks import cut_blocks, measure_blocks
+from ..recognition.presence.timeline import Timeline
+from ..recognition.presence.watch import LEARNING_SECONDS, Presence, Watch
 from ..signal.recording import Recording
 from .corpus import Corpus, read_row
 from .protocol import Row
@@ -86,7 +87,9 @@ class Stream:
         self.now += (skip + chunk.shape[1]) / timeline.sfreq + late
         samples, interrupted = timeline.take(chunk, timeline.next_offset + skip, self.now)
         buffered = np.hstack([samples] if interrupted else [*self.buffer, samples])
-        self.buffer = [self.watch.hear(model, timeline, buffered, interrupted, self.now)]
+        blocks = measure_blocks(model, cut_blocks(buffered, timeline, model.pipeline.channels))
+        self.watch.hear(timeline, blocks, interrupted, self.now)
+        self.buffer = [buffered[:, buffered.shape[1] - timeline.buffered :]]
         self.watch.reference.clear()
         return self.watch.presence
 

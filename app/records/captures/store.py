@@ -11,8 +11,8 @@ from app.platform.db.prepared import Prepared, prepared_insert
 from app.platform.vault.cipher import Cipher, Row
 from app.records.captures.tables import OPEN, Capture, CapturePiece, Status
 from core.common.arrays import pack, unpack
-from core.recognition.live.timeline import AWAY_SECONDS
-from core.recognition.live.watch import Presence
+from core.recognition.presence.timeline import AWAY_SECONDS
+from core.recognition.presence.watch import Presence
 from core.signal.clean_signal import SFREQ, CleanSignal
 
 
@@ -65,9 +65,6 @@ def lock(session: Session, capture: Capture) -> None:
     """Lock its row, after its gallery's and its person's, provided that it is as it was read."""
     if [row[0] for row in _LOCK.run(session, capture_id=capture.id)] != [capture.version]:
         raise VersionConflict
-
-
-hold = lock
 
 
 def save(session: Session, held: Capture) -> None:

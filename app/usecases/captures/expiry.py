@@ -20,7 +20,7 @@ from app.usecases.captures.outcome import (
 from app.usecases.captures.schemas import CaptureReason
 from app.usecases.context import Context
 from core.recognition.live.rule import MIN_SECONDS
-from core.recognition.live.watch import Presence
+from core.recognition.presence.watch import Presence
 
 _AT_ONCE = 1000
 

@@ -26,7 +26,7 @@ from app.usecases.integrity.repair import repair_and_retry
 from app.usecases.matching.claim import find_claim
 from core.common.errors import InvalidRequest
 from core.recognition.live.rule import MIN_SECONDS
-from core.recognition.live.watch import (
+from core.recognition.presence.watch import (
     LEARNING_SECONDS,
     MAX_WATCH_SECONDS,
     MIN_VERIFIED_SECONDS,

@@ -10,8 +10,8 @@ from app.records.captures.tables import Capture, Purpose, Status
 from app.records.keys.caller import Caller, Scope
 from app.usecases.captures.schemas import CaptureReason
 from app.usecases.matching.decisions import audit_decision
-from core.recognition.live.timeline import Timeline
-from core.recognition.live.watch import Presence
+from core.recognition.presence.timeline import Timeline
+from core.recognition.presence.watch import Presence
 
 CONFIRM_SECONDS = 3600.0
 """How long after the decision kept signal waits to be confirmed."""

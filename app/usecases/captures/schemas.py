@@ -25,7 +25,7 @@ from app.usecases.submission import TextOrNumber
 from core.common.arrays import FloatArray
 from core.common.errors import TooLarge
 from core.readers.reading import from_samples
-from core.recognition.live.watch import Presence
+from core.recognition.presence.watch import Presence
 from core.signal.limits import MAX_COLUMNS
 from core.signal.recording import Hints, Recording
 
@@ -134,7 +134,7 @@ class Chunk(BaseModel):
         return recording
 
     def plain_samples(self, channels: Sequence[str], sfreq: float) -> FloatArray | None:
-        """These channels, if they are named so, in µV and without holes. Far quicker than `read`."""
+        """These channels, if named so, in µV and without holes. Far quicker than `read`."""
         names, rows = self.channel_names, self.samples
         if (self.sfreq, self.unit, self.device) != (sfreq, "uV", None):
             return None

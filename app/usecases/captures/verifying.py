@@ -18,7 +18,7 @@ from app.usecases.context import Context
 from app.usecases.matching.adaptation import adapt_template_if_confident
 from app.usecases.matching.claim import Claim, find_claim
 from app.usecases.matching.decisions import decide
-from core.recognition.live.watch import Watch
+from core.recognition.presence.watch import Watch
 from core.signal.clean_signal import CleanSignal
 
 

@@ -4,9 +4,11 @@ Four chunks in five only add a row of samples. The fifth completes a block, and 
 """
 
 import time
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import cast
 
 import numpy as np
@@ -33,9 +35,10 @@ from core.common.arrays import FloatArray, pack, unpack
 from core.common.errors import EegAuthError
 from core.readers.common.muse_scale import to_muse_scale
 from core.recognition.live.listener import require_rate, samples_of
-from core.recognition.live.timeline import Timeline
-from core.recognition.live.watch import MAX_WATCH_SECONDS, Presence, Watch
 from core.recognition.model import Model
+from core.recognition.presence.blocks import cut_blocks, measure_blocks
+from core.recognition.presence.timeline import Timeline
+from core.recognition.presence.watch import MAX_WATCH_SECONDS, Presence, Watch
 from core.signal.recording import MuseScale, Recording
 
 _WATCHING_WORDS = "You were recognised. Keep the headset on."
@@ -66,37 +69,38 @@ class _Step:
             self.add(Kind.SAMPLES, self.capture.version, samples.astype("<f4").tobytes())
 
 
-def receive_all(ctx: Context, chunks: Mapping[str, Chunk]) -> dict[str, Capture | WatchRow]:
+def receive_all(
+    ctx: Context, chunks: Mapping[str, Chunk], give_way: Callable[[], None] = lambda: None
+) -> dict[str, Capture | WatchRow]:
     """The watches that took their chunk. The others are due, were changed meanwhile, or refuse it.
 
-    A refusal is raised only if the chunk came alone.
+    A refusal is raised only if the chunk came alone. `give_way` is called often, and may wait.
     """
     now = time.time()
     tolerated = (EegAuthError,) if len(chunks) > 1 else ()
-    taken: dict[str, Capture | WatchRow] = {}
+    unchanged: list[WatchRow] = []
     steps: list[_Step] = []
+    to_judge: dict[str, list[_Step]] = defaultdict(list)
     with ctx.db.read() as session:
         captures = watches.find(session, chunks, now)
         galleries = {name: get_gallery(session, name) for name in {c.gallery for c in captures}}
         for capture in captures:
+            give_way()
             with suppress(*tolerated):
                 step = _take(ctx, capture, galleries[capture.gallery], chunks[capture.id], now)
                 if step is None:
-                    taken[capture.id] = capture
-                else:
-                    steps.append(step)
-        judged = [step.capture.id for step in steps if step.is_judged]
-        stored = watches.load(session, judged, watches.WORKING)
-        done = []
-        for step in steps:
-            with suppress(*tolerated):
-                if step.is_judged:
-                    gallery = galleries[step.capture.gallery]
-                    _judge(ctx, session, step, gallery, stored[step.capture.id], now)
+                    unchanged.append(capture)
+                elif step.is_judged:
+                    to_judge[capture.gallery].append(step)
                 else:
                     step.buffer(step.samples)
-                done.append(step)
-    return taken | {capture.id: capture for capture in _store(ctx, done)}
+                    steps.append(step)
+        for name, due in to_judge.items():
+            with suppress(*tolerated):
+                _judge(ctx, session, galleries[name], due, now, give_way)
+                steps += due
+    give_way()
+    return {capture.id: capture for capture in (*unchanged, *_store(ctx, steps))}
 
 
 def begin_after_verification(
@@ -138,37 +142,59 @@ def _take(
 
 
 def _judge(
-    ctx: Context, session: Session, step: _Step, gallery: Gallery, stored: list[Item], now: float
+    ctx: Context,
+    session: Session,
+    gallery: Gallery,
+    steps: list[_Step],
+    now: float,
+    give_way: Callable[[], None],
 ) -> None:
-    capture, model = step.capture, active_model(ctx, session, gallery)
-    model_id, watch, buffered = gallery.active_model or "", Watch(step.presence), []
-    for item in stored:
-        plain = item.open(step.cipher)
-        if item.kind == Kind.STATE:
-            arrays = unpack(plain)
-            watch = Watch.from_arrays(arrays, step.presence)
-            if arrays["model"].item() != model_id:
-                watch.relearn(model, watches.load_reference(session, step.cipher, capture))
-        elif not step.interrupted:
-            buffered.append(np.frombuffer(plain, "<f4").reshape(len(step.samples), -1))
-    samples, timeline = np.hstack([*buffered, step.samples]), step.timeline
-    recording = Recording(samples.copy(), timeline.sfreq, model.pipeline.channels)
-    scaled = to_muse_scale(recording, cast(MuseScale, gallery.muse_scale)).samples
-    watch.hear(model, timeline, scaled, step.interrupted, now)
-    step.buffer(samples[:, samples.shape[1] - timeline.buffered :])
-    step.items += _items_of(step.cipher, capture.id, watch, model_id)
+    model, model_id = active_model(ctx, session, gallery), gallery.active_model or ""
+    stored = watches.load(session, [step.capture.id for step in steps], watches.WORKING)
+    cuts = [_cut(step, stored[step.capture.id], gallery) for step in steps]
+    blocks = iter(measure_blocks(model, [each for cut in cuts for each in cut], give_way))
+    for step, cut in zip(steps, cuts, strict=True):
+        give_way()
+        watch = Watch(step.presence)
+        for item in stored[step.capture.id]:
+            if item.kind == Kind.STATE:
+                arrays = unpack(item.open(step.cipher))
+                watch = Watch.from_arrays(arrays, step.presence)
+                if arrays["model"].item() != model_id:
+                    watch.relearn(model, watches.load_reference(session, step.cipher, step.capture))
+        watch.hear(step.timeline, list(islice(blocks, len(cut))), step.interrupted, now)
+        step.items += _items_of(step.cipher, step.capture.id, watch, model_id)
+        if step.capture.purpose == Purpose.WATCH:
+            step.capture.model, step.capture.grade = model_id, str(model.calibration.grade)
+        _show(step, watch, now)
+
+
+def _cut(step: _Step, stored: list[Item], gallery: Gallery) -> list[Recording]:
+    """The blocks that the chunk completes. What is left over is buffered."""
+    buffered = [
+        np.frombuffer(item.open(step.cipher), "<f4").reshape(len(step.samples), -1)
+        for item in stored
+        if item.kind == Kind.SAMPLES and not step.interrupted
+    ]
+    samples = np.hstack([*buffered, step.samples])
+    blocks = cut_blocks(samples, step.timeline, tuple(gallery.channels or ()))
+    step.buffer(samples[:, len(blocks) * step.timeline.block_length :])
+    return [to_muse_scale(block, cast(MuseScale, gallery.muse_scale)) for block in blocks]
+
+
+def _show(step: _Step, watch: Watch, now: float) -> None:
+    capture = step.capture
     step.presence = watch.presence
     # Signal may come faster than time passes, so the work on a watch has a bound of its own.
     step.is_spent = watch.counts.heard_seconds >= MAX_WATCH_SECONDS + SPARE_SECONDS
 
     if capture.purpose == Purpose.WATCH:
         capture.seconds = round(watch.counts.learned_seconds, 3)
-        capture.model, capture.grade = model_id, str(model.calibration.grade)
     if watch.contact.channels:
         show_contact(capture, watch.contact, watch.counts.lost_share)
     if watch.repeats.is_distrusting:
         capture.advice = _REPEAT_WORDS
-    elif timeline.is_backlog(now):
+    elif step.timeline.is_backlog(now):
         capture.advice = _LATE_WORDS
 
 

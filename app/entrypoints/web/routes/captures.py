@@ -26,7 +26,7 @@ from app.usecases.captures.schemas import (
     Chunk,
     NewCapture,
 )
-from core.recognition.live.watch import Presence
+from core.recognition.presence.watch import Presence
 
 MAX_WAIT_SECONDS = 60
 

@@ -16,6 +16,7 @@ from ...signal.sign_code import (
     ROW_BITS,
     SAMPLES_PER_BIT,
     Rows,
+    SignCode,
     lanes_of,
     row_at_every_offset,
     sign_code,
@@ -28,6 +29,11 @@ _KEPT_PER_DOUBLING = 16  # of a fingerprint's age
 _LEAST_CORRELATION = 0.55
 _DEVIATIONS = 7.5  # what chance does not reach in 12 hours
 _FIRST_ROW_DIFFERENCE = 0.28  # the share of its bits; the other rows are compared only below it
+
+
+def code_of(block: CleanSignal) -> SignCode:
+    """With a sign for every sample, so that a repeat is found at any offset."""
+    return sign_code(lanes_of(block), SAMPLES_PER_BIT)
 
 
 @dataclass
@@ -43,9 +49,8 @@ class RepeatCheck:
     def is_distrusting(self) -> bool:
         return bool(self.numbers.size and self.numbers[-1] <= self.distrusted_until)
 
-    def is_repeat(self, block: CleanSignal) -> bool:
-        """Take the next block, of 2 s or more."""
-        code = sign_code(lanes_of(block), SAMPLES_PER_BIT)
+    def is_repeat(self, code: SignCode) -> bool:
+        """Take the `code_of` the next block, of 2 s or more."""
         bits = np.hstack([self.tail, code.bits]) if self.tail.size else code.bits
         rows = row_at_every_offset(bits, SAMPLES_PER_BIT)
         number = int(self.numbers[-1]) + 1 if self.numbers.size else 1

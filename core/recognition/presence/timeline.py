@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...common.arrays import FloatArray
-from .rule import WINDOW_SECONDS
+from ..live.rule import WINDOW_SECONDS
 
 AWAY_SECONDS = 15.0
 INTERRUPTION_SECONDS = 1.0

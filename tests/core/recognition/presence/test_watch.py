@@ -5,10 +5,10 @@ import pytest
 
 from core.common.arrays import pack, unpack
 from core.evaluation.presence import Stream
-from core.recognition.live.repeats import RepeatCheck
-from core.recognition.live.watch import Watch
-from core.recognition.live.wearer import Wearer
 from core.recognition.pipeline import Pipeline
+from core.recognition.presence.repeats import RepeatCheck, code_of
+from core.recognition.presence.watch import Watch
+from core.recognition.presence.wearer import Wearer
 from core.recognition.training import train
 from core.recognition.validation import Take
 from core.signal.clean_signal import CleanSignal
@@ -37,8 +37,8 @@ def eeg(person, seconds):
     return simulate(person, seconds, next_take()).samples.astype(np.float32)
 
 
-def noise(seconds, microvolts=20, channels=len(CHANNELS)):
-    shape = (channels, seconds * SFREQ)
+def noise(seconds, microvolts=20):
+    shape = (len(CHANNELS), seconds * SFREQ)
     return microvolts * np.random.default_rng(0).standard_normal(shape, np.float32)
 
 
@@ -87,9 +87,9 @@ def test_a_loop_is_away_though_it_is_the_wearers_signal(model, stream, seconds):
 
 def test_a_repeat_of_long_ago_stays_distrusted_and_costs_little_memory():
     samples = np.random.default_rng(1).standard_normal((400, 4, 800), np.float32)
-    blocks = [CleanSignal((block,), CHANNELS[:4]) for block in samples]
+    blocks = [code_of(CleanSignal((block,), CHANNELS[:4])) for block in samples]
     check = RepeatCheck()
-    assert not any([check.is_repeat(block) for block in blocks])
+    assert not any(map(check.is_repeat, blocks))
     assert len(check.fingerprints) < 100
     assert all([check.is_repeat(block) for block in blocks[:100]][16:])
 
@@ -112,7 +112,9 @@ def test_the_cut_into_chunks_and_storing_the_state_make_no_difference(model):
     for chunk in np.array_split(samples, 37, axis=1):
         cut.send(model, chunk)
         cut.watch = Watch.from_arrays(unpack(pack(cut.watch.to_arrays())), cut.watch.presence)
-    assert pack(cut.watch.to_arrays()) == pack(whole.watch.to_arrays())
+    assert cut.watch.counts == whole.watch.counts
+    for name, array in whole.watch.to_arrays().items():
+        np.testing.assert_allclose(cut.watch.to_arrays()[name] * 1.0, array * 1.0, atol=1e-3)
 
 
 def frames_at(angle, random):

@@ -1,7 +1,6 @@
 """Whether the same person still wears the headset.
 
-The stream is cut into blocks of 5 s that do not overlap. Each is cleaned and measured once, as a
-5 s probe would be, and compared with the sitting's earlier blocks.
+Each block of the stream is checked for repeats, and compared with the sitting's earlier ones.
 """
 
 import json
@@ -13,14 +12,12 @@ import numpy as np
 
 from ...common.arrays import Arrays, FloatArray, nest, unnest
 from ...signal.clean_signal import CleanSignal
-from ...signal.cleaning import MIN_PROBE_SECONDS
-from ...signal.recording import Recording
 from ...signal.sampling import between
+from ..live.contact import Contact
+from ..live.rule import WINDOW_SECONDS
 from ..model import Model
-from .contact import Contact
-from .listener import examine
-from .repeats import RepeatCheck
-from .rule import WINDOW_SECONDS
+from .blocks import Block
+from .repeats import RepeatCheck, code_of
 from .timeline import AWAY_SECONDS, INTERRUPTION_SECONDS, Timeline
 from .wearer import Wearer
 
@@ -33,7 +30,6 @@ REFERENCE_BLOCKS = 6
 
 _REFERENCE_SPACING = 6  # blocks between two renewals of it
 _PATIENCE_BLOCKS = 5  # how long usable signal that is not yet recognised keeps a wearer present
-_FAR_OUT = 1.15  # times the reach of a probe: no real block lies further from the background
 _SLACK_SECONDS = 1.0
 
 
@@ -73,7 +69,7 @@ class Watch:
         length = probe.seconds / n_blocks
         for number in range(n_blocks):
             block = between(probe, number * length, (number + 1) * length)
-            watch.repeats.is_repeat(block)
+            watch.repeats.is_repeat(code_of(block))
             watch.wearer.learn(model.frames(block))
             watch._keep(block)
         return watch
@@ -89,19 +85,16 @@ class Watch:
             self.wearer.learn(model.frames(block))
 
     def hear(
-        self, model: Model, timeline: Timeline, samples: FloatArray, interrupted: bool, now: float
-    ) -> FloatArray:
-        """Judge each whole block of the buffered `samples`, and give the rest."""
+        self, timeline: Timeline, blocks: Sequence[Block], interrupted: bool, now: float
+    ) -> None:
+        """Judge the blocks that were cut from the buffer, and take them off the timeline."""
         self.wearer.interrupted |= interrupted or self.presence is Presence.AWAY
-        length = timeline.block_length
-        while samples.shape[1] >= length and self.presence is not Presence.CHANGED:
-            block, samples = samples[:, :length], samples[:, length:]
-            recording = Recording(block, timeline.sfreq, model.pipeline.channels)
-            self._hear_block(model, timeline, recording, samples.shape[1] / timeline.sfreq)
-        timeline.buffered = samples.shape[1]
+        for block in blocks:
+            timeline.buffered -= timeline.block_length
+            if self.presence is not Presence.CHANGED:
+                self._hear_block(timeline, block)
         if now >= timeline.away_at and self.presence is not Presence.CHANGED:
             self.presence = Presence.AWAY
-        return samples
 
     def to_arrays(self) -> Arrays:
         facts = json.dumps(vars(self.counts)).encode()
@@ -120,33 +113,27 @@ class Watch:
             repeats=RepeatCheck.from_arrays(unnest("repeats", arrays)),
         )
 
-    def _hear_block(
-        self, model: Model, timeline: Timeline, recording: Recording, seconds_after: float
-    ) -> None:
-        if timeline.unusable_seconds - seconds_after - recording.seconds >= AWAY_SECONDS:
+    def _hear_block(self, timeline: Timeline, block: Block) -> None:
+        seconds, since = timeline.block_length / timeline.sfreq, timeline.buffered / timeline.sfreq
+        if timeline.unusable_seconds - since - seconds >= AWAY_SECONDS:
             self.presence = Presence.AWAY
-        signal, self.contact, usable_seconds = examine(recording, MIN_PROBE_SECONDS)
-        self.counts.lost_share = float(np.isnan(recording.samples).all(axis=0).mean())
-        frames = None if signal is None else model.frames(signal)
-        if frames is not None and _is_far_out(model, frames):
-            signal, usable_seconds = None, 0.0
-            self.contact = replace(self.contact, usable=False)
-        self.counts.heard_seconds += recording.seconds
+        self.contact, self.counts.lost_share = block.contact, block.lost_share
+        self.counts.heard_seconds += seconds
         self.counts.n_doubtful += 1
-        if signal is None or frames is None:
+        if block.measured is None:
             self.wearer.interrupted = True
-            if not timeline.unusable_seconds:
-                timeline.unusable_seconds = seconds_after + recording.seconds - usable_seconds
-        elif self.repeats.is_repeat(signal):
+            unusable = timeline.unusable_seconds or since + seconds - block.usable_seconds
+        elif self.repeats.is_repeat(block.measured.code):
             self.presence, self.wearer.interrupted = Presence.AWAY, True
             self.contact = replace(self.contact, usable=False)
-            timeline.unusable_seconds = seconds_after + AWAY_SECONDS
+            unusable = since + AWAY_SECONDS
         else:
-            self._compare(signal, frames, recording.seconds)
-            if self.presence is not Presence.AWAY and self.counts.n_doubtful <= _PATIENCE_BLOCKS:
-                timeline.unusable_seconds = 0.0
-            elif not timeline.unusable_seconds:
-                timeline.unusable_seconds = seconds_after + recording.seconds
+            self._compare(block.measured.signal, block.measured.frames, seconds)
+            is_in_doubt = (
+                self.presence is Presence.AWAY or self.counts.n_doubtful > _PATIENCE_BLOCKS
+            )
+            unusable = (timeline.unusable_seconds or since + seconds) if is_in_doubt else 0.0
+        timeline.unusable_seconds = unusable
 
     def _compare(self, signal: CleanSignal, frames: FloatArray, seconds: float) -> None:
         wearer, counts = self.wearer, self.counts
@@ -172,9 +159,3 @@ class Watch:
         self.reference[self.counts.n_kept % REFERENCE_BLOCKS] = block
         self.counts.n_kept += 1
         self.counts.n_since_kept = 0
-
-
-def _is_far_out(model: Model, frames: FloatArray) -> bool:
-    """Like no one's EEG, as that of a headset on a table may be while it passes cleaning."""
-    reach = _FAR_OUT * model.pipeline.feature_set.reach * model.calibration.remoteness
-    return model.matcher.remoteness(frames) > reach > 0

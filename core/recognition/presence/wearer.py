@@ -6,17 +6,18 @@ takes the blocks' own noise out: the likeness is near 1 for one person and near 
 the headset, and needs no threshold from training. Every split of the latest blocks is tried.
 """
 
+import math
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...common.arrays import Arrays, FloatArray
 
 # The likeness under which the wearer has changed, by the number of blocks after the split. A
 # headset cannot change heads without losing contact, so less evidence is needed at an interruption.
-_UNBROKEN = np.array([-np.inf, -np.inf, 0.10, 0.24, 0.35, 0.35])
-_INTERRUPTED = np.array([-np.inf, 0.15, 0.35, 0.47, 0.52, 0.52])
+_UNBROKEN = (-math.inf, -math.inf, 0.10, 0.24, 0.35, 0.35)
+_INTERRUPTED = (-math.inf, 0.15, 0.35, 0.47, 0.52, 0.52)
 _RECOGNISED_BY_ONE = 0.65
 _RECOGNISED = 0.55
 _ONE_BLOCK_ALLOWANCE = 0.3  # a reference of one block may be a poor one
@@ -57,17 +58,16 @@ class Wearer:
             self.interrupted = False
             return False
         self._append(_direction(frames))
-        likeness, is_lone = self._likeness()
-        likeness += _ONE_BLOCK_ALLOWANCE * is_lone
-        size = len(likeness)
-        bars = np.where(self.after_gap[::-1], _INTERRUPTED[:size], _UNBROKEN[:size])
+        likeness = self._likeness()
         # A split inside the unrecognised blocks would take some of them for the wearer's.
         first = max(self.n_unrecognised - 1, 0)
-        if (likeness < bars)[first:].any():
-            return True
+        for split in range(first, len(likeness)):
+            bars = _INTERRUPTED if self.after_gap[-1 - split] else _UNBROKEN
+            if likeness[split] < bars[split]:
+                return True
         if likeness[first] >= (_RECOGNISED if first else _RECOGNISED_BY_ONE):
             self.n_unrecognised = 0
-        self.matches = self.is_recognised and bool(likeness[0] >= _RECOGNISED_BY_ONE)
+        self.matches = self.is_recognised and likeness[0] >= _RECOGNISED_BY_ONE
         return False
 
     def to_arrays(self) -> Arrays:
@@ -99,36 +99,48 @@ class Wearer:
                 self.n_unrecognised -= 1
                 self.after_gap[1] = True
             self.recent, self.after_gap = self.recent[1:], self.after_gap[1:]
-        self.recent = np.vstack([*self.recent, direction], dtype=np.float16)
+        earlier = self.recent.reshape(-1, direction.size)
+        self.recent = np.concatenate([earlier, direction[None]], dtype=np.float16)
         self.after_gap.append(self.interrupted)
         self.n_unrecognised += not self.is_recognised
         self.interrupted = False
 
-    def _likeness(self) -> tuple[FloatArray, NDArray[np.bool_]]:
-        """Of the last 1, 2, ... blocks to all before them, and whether that is a single block."""
-        later = self.recent[::-1].astype(np.float32).cumsum(axis=0)
+    def _likeness(self) -> list[float]:
+        """Of the last 1, 2, ... blocks to all before them."""
+        n_recent = len(self.recent)
+        later = np.tri(n_recent, dtype=np.float32) @ self.recent[::-1]
         earlier = self.total + later[-1] - later
-        n_later = np.arange(1, len(later) + 1)
-        n_earlier = self.weight + len(later) - n_later
-        squares = self.squared_weight + len(later) - n_later
-        between = np.vecdot(earlier, later) / (n_earlier * n_later)
-        # Each side's cosine with itself, steadied by the other's, which a single block must use.
-        cosines = _mean_cosine(earlier, n_earlier, squares), _mean_cosine(later, n_later, n_later)
-        trust = n_earlier**2 / squares - 1, n_later - 1
-        within = [
-            (trust[own] * cosines[own] + (trust[other] > 0) * cosines[other])
-            / (trust[own] + (trust[other] > 0) + 1e-9)
-            for own, other in ((0, 1), (1, 0))
-        ]
-        scale = np.sqrt(np.maximum(within, _LEAST_COSINE).prod(axis=0))
-        return between / scale, n_earlier == 1
+        pairs = (earlier, later), (earlier, earlier), (later, later)
+        products = zip(*(np.vecdot(*pair).tolist() for pair in pairs), strict=True)
+        found = []
+        for n_later, (between, earlier_square, later_square) in enumerate(products, 1):
+            n_earlier = self.weight + n_recent - n_later
+            one = _Side(earlier_square, n_earlier, self.squared_weight + n_recent - n_later)
+            other = _Side(later_square, n_later, n_later)
+            scale = n_earlier * n_later * math.sqrt(one.within(other) * other.within(one))
+            found.append(between / scale + _ONE_BLOCK_ALLOWANCE * (n_earlier == 1))
+        return found
+
+
+class _Side(NamedTuple):
+    """The blocks on one side of a split."""
+
+    square: float
+    """Of the length of their weighted sum."""
+    weight: float
+    squared_weight: float
+
+    def within(self, other: "_Side") -> float:
+        """Their mean cosine, steadied by the other side's, which a single block must use."""
+        own, borrowed = self.weight**2 / self.squared_weight - 1, other.weight > 1
+        cosine = (own * self._cosine + borrowed * other._cosine) / (own + borrowed or 1)
+        return max(cosine, _LEAST_COSINE)
+
+    @property
+    def _cosine(self) -> float:
+        return (self.square - self.squared_weight) / (self.weight**2 - self.squared_weight or 1)
 
 
 def _direction(frames: FloatArray) -> FloatArray:
-    mean = frames.mean(axis=0)
-    return mean / (np.linalg.norm(mean) + 1e-12)
-
-
-def _mean_cosine(sums: FloatArray, weights: np.ndarray, squares: np.ndarray) -> FloatArray:
-    """Between different unit vectors, from their weighted sum; about 0 if there is only one."""
-    return (np.vecdot(sums, sums) - squares) / np.maximum(weights**2 - squares, 1)
+    total = frames.sum(axis=0)
+    return total / (math.sqrt(total @ total) + 1e-12)
