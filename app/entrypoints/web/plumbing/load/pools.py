@@ -93,6 +93,11 @@ class Pools:
             finally:
                 self._count(pool, -1)
 
+    @property
+    def has_logins(self) -> bool:
+        """Whether a login is being computed. Any thread may ask."""
+        return self._jobs[Pool.LOGINS] > 0
+
     async def after_logins(self, max_seconds: float) -> None:
         """Wait until no login is being computed, but no longer than this."""
         if self._jobs[Pool.LOGINS]:
@@ -104,5 +109,5 @@ class Pools:
         self._jobs[pool] += change
         if not self._jobs[Pool.LOGINS]:
             self._no_logins.set()
-        costly = self._jobs[Pool.MEDIUM] or self._jobs[Pool.LARGE]
+        costly = any(self._jobs[each] for each in (Pool.MEDIUM, Pool.LARGE, Pool.CHUNKS))
         sys.setswitchinterval(_SHORT_SWITCH_SECONDS if costly else _USUAL_SWITCH_SECONDS)
