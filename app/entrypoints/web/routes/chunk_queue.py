@@ -1,6 +1,8 @@
 """Chunks on their way to a thread. Those of watches go in batches, and give way to logins."""
 
 import asyncio
+import time
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from itertools import islice
@@ -17,10 +19,12 @@ from app.usecases.captures.schemas import CaptureProgress, Chunk
 from app.usecases.context import Context
 from core.common.errors import EegAuthError
 
-_BATCH_CHUNKS = 32
+_BATCH_CHUNKS = 96
+_PILED_UP = 2 * _BATCH_CHUNKS
 _BATCHED_BYTES = 2**16  # a longer chunk is worth a transaction of its own
-_GATHER_SECONDS = 0.03
+_GATHER_SECONDS = 0.05
 _YIELD_SECONDS = 0.2
+_PAUSE_SECONDS = 0.003
 _MOST_WATCHES = 20_000
 
 Answer = asyncio.Future[CaptureProgress | None]
@@ -55,10 +59,13 @@ class ChunkQueue:
 
     async def _work(self, pools: Pools) -> None:
         while self._waiting:
-            await pools.after_logins(_YIELD_SECONDS)
+            # Logins go first, unless chunks are piling up.
+            patience = _YIELD_SECONDS if len(self._waiting) <= _PILED_UP else 0
+            give_way = partial(_wait_for_logins, pools, time.monotonic() + patience)
             ids = list(islice(self._waiting, _BATCH_CHUNKS))
             batch = {capture_id: self._waiting.pop(capture_id) for capture_id in ids}
-            work = partial(_receive_all, self._ctx, {id: body for id, (body, _) in batch.items()})
+            bodies = {capture_id: body for capture_id, (body, _) in batch.items()}
+            work = partial(_receive_all, self._ctx, bodies, give_way)
             failure, taken = None, {}
             try:
                 taken = await pools.run(Pool.CHUNKS, "watches", work)
@@ -77,16 +84,25 @@ class ChunkQueue:
                 await asyncio.sleep(_GATHER_SECONDS)
 
 
+def _wait_for_logins(pools: Pools, until: float) -> None:
+    while pools.has_logins and time.monotonic() < until:
+        time.sleep(_PAUSE_SECONDS)
+
+
 def _receive(ctx: Context, capture_id: str, body: bytes) -> CaptureProgress:
     return receiving.receive(ctx, capture_id, _parse(body))
 
 
-def _receive_all(ctx: Context, bodies: dict[str, bytes]) -> dict[str, CaptureProgress]:
+def _receive_all(
+    ctx: Context, bodies: dict[str, bytes], give_way: Callable[[], None]
+) -> dict[str, CaptureProgress]:
     chunks = {}
     for capture_id, body in bodies.items():
+        give_way()
         with suppress(EegAuthError):
             chunks[capture_id] = _parse(body)
-    return {id: progress_of(capture) for id, capture in watching.receive_all(ctx, chunks).items()}
+    taken = watching.receive_all(ctx, chunks, give_way)
+    return {capture_id: progress_of(capture) for capture_id, capture in taken.items()}
 
 
 def _parse(body: bytes) -> Chunk:

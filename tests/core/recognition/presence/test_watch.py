@@ -91,7 +91,7 @@ def test_a_repeat_of_long_ago_stays_distrusted_and_costs_little_memory():
     check = RepeatCheck()
     assert not any(map(check.is_repeat, blocks))
     assert len(check.fingerprints) < 100
-    assert all([check.is_repeat(block) for block in blocks[:100]][16:])
+    assert all(list(map(check.is_repeat, blocks[:100]))[16:])
 
 
 def test_lost_packets_and_a_slow_clock_leave_the_wearer_present(model, stream):
