@@ -11,6 +11,7 @@ from benchmarks.performance import (
     start_up,
     throughput,
     verification,
+    watches,
 )
 
 PARTS = {
@@ -18,6 +19,7 @@ PARTS = {
     for module in (
         verification,
         captures,
+        watches,
         gallery_size,
         retraining,
         neighbours,
