@@ -28,6 +28,10 @@ class FeatureSet(ABC):
     def extract(self, signal: CleanSignal) -> FloatArray:
         """Measurements that need no training, (n_frames, ...), in time order."""
 
+    def extract_all(self, signals: Sequence[CleanSignal]) -> list[FloatArray]:
+        """`extract` of each. Override it if many short signals are quicker together."""
+        return [self.extract(signal) for signal in signals]
+
     def fit(self, people: Sequence[Sequence[FloatArray]], channels: Sequence[str]) -> Arrays:
         """Learn what `transform` needs from `extract` of each recording of each person."""
         frames = np.concatenate([frames for person in people for frames in person])

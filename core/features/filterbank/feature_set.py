@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ...common.arrays import Arrays, FloatArray
 from ...common.parameters import ranged
-from ...signal.clean_signal import CleanSignal
+from ...signal.clean_signal import SFREQ, CleanSignal
 from ...signal.sampling import evenly, spread
 from ..base import FeatureSet
 from . import nuisance, vectors
@@ -30,6 +30,7 @@ from .spectra import (
 
 MAX_CHANNELS = 64
 
+_FRAME = round(5 * SFREQ)
 _REACH = {1: 1.65, 2: 1.45}  # by revision; real probes very rarely lie further out
 _MUSCLE_WEIGHT = 0.3
 _MUSCLE_FRAMES = 128
@@ -64,6 +65,21 @@ class Filterbank(FeatureSet):
         return np.concatenate(
             [_measure(layout, spectra, bad) for spectra in frame_spectra(segments)]
         )
+
+    def extract_all(self, signals: Sequence[CleanSignal]) -> list[FloatArray]:
+        """Signals that are one whole frame each, as a watch's blocks are, are measured at once."""
+        shapes = [(len(signal.channels), _FRAME) for signal in signals[:1]]
+        whole = {
+            place: next(frame_spectra(signal.segments))
+            for place, signal in enumerate(signals)
+            if [segment.shape for segment in signal.segments] == shapes
+            and not (signal.bad_channels or len(signal.channels) > MAX_CHANNELS)
+        }
+        if whole:
+            layout = frame_layout(len(signals[0].channels), self.revision)
+            measured = _measure(layout, np.concatenate(list(whole.values())), [])
+            whole = dict(zip(whole, measured[:, None], strict=True))
+        return [whole[i] if i in whole else self.extract(s) for i, s in enumerate(signals)]
 
     def fit(self, people: Sequence[Sequence[FloatArray]], channels: Sequence[str]) -> Arrays:
         channels = [channels[i] for i in spread(len(channels), MAX_CHANNELS)]
