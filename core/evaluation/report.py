@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from importlib import resources
 
-from . import charts, wording
+from . import charts, presence, wording
 from .scores import Scores
 from .summary import Summary
 
@@ -39,6 +39,8 @@ def render_report(
         _tag("p", wording.design(summaries[0])),
         _tag("ul", *(_tag("li", text) for text in wording.all_warnings(summaries)), css="notes"),
         *_figures(summaries, names),
+        *_days(summaries),
+        *_presence(summaries),
         *_curves(summaries, scores, names),
         *_histograms(summaries, scores),
         *(_significance(test) if test else ()),
@@ -64,6 +66,20 @@ def _figures(summaries: Sequence[Summary], names: list[_Html]) -> Iterable[_Html
     if any(s["open_set"] for s in summaries) and not summaries[0]["n_strangers"]:
         note += " Each probe also stands in for a stranger, with its own template withheld."
     yield _tag("p", note)
+
+
+def _days(summaries: Sequence[Summary]) -> Iterable[_Html]:
+    for summary in summaries:
+        if rows := wording.day_rows(summary):
+            yield _tag("h2", f"In service: {summary['name']}")
+            yield _table(wording.DAY_HEADER, rows)
+
+
+def _presence(summaries: Sequence[Summary]) -> Iterable[_Html]:
+    if watched := [summary for summary in summaries if "presence" in summary]:
+        yield _tag("h2", "Presence")
+        yield _table(["", *(summary["name"] for summary in watched)], presence.table_rows(watched))
+        yield _tag("p", presence.CAVEAT)
 
 
 def _curves(
@@ -94,6 +110,12 @@ def _histograms(summaries: Sequence[Summary], scores: Sequence[Scores]) -> Itera
     yield _tag("h2", "Score histograms")
     yield _tag("p", *keys, _keyed("threshold", "#111827", "dashed"), css="legend")
     yield _tag("div", *figures, css="charts")
+    if any(summary["easily_matched"] for summary in summaries):
+        note = (
+            "The charts mark the model's threshold. Accounts that others open too often have a "
+            "higher one, which the error rates above include."
+        )
+        yield _tag("p", note)
 
 
 def _significance(test: Summary) -> Iterable[_Html]:

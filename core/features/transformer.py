@@ -18,7 +18,8 @@ from .published.standardised import Standardised
 from .published.windows import long_stretches
 
 _MAX_FITTED_VALUES = 2**25
-_MIN_FITTED_WINDOWS = 8  # of each person
+_FITTED_WINDOWS = 8, 64  # of each person: at least, and at most
+_OVERLAP_UP_TO_SECONDS = 30
 _NOISE_IN_BAD_CHANNELS = 0.3  # of their amplitude
 
 
@@ -31,7 +32,7 @@ class TransformerFeatures(Standardised):
 
     transformer: Any = None
     window_seconds: float = ranged(2.0, 0.25, 5)
-    """Windows overlap by half."""
+    """Windows overlap by half in short signal, such as a probe, which would otherwise give few."""
 
     @property
     def title(self) -> str:
@@ -40,11 +41,12 @@ class TransformerFeatures(Standardised):
 
     def extract(self, signal: CleanSignal) -> FloatArray:
         length = round(self.window_seconds * SFREQ)
+        hop = length // 2 if signal.seconds <= _OVERLAP_UP_TO_SECONDS else length
         windows = np.array(
             [
                 stretch[:, start : start + length]
                 for stretch in long_stretches(signal.segments, length)
-                for start in covering_starts(stretch.shape[1], length, length // 2)
+                for start in covering_starts(stretch.shape[1], length, hop)
             ]
         )
         if bad := [signal.channels.index(name) for name in signal.bad_channels]:
@@ -55,13 +57,16 @@ class TransformerFeatures(Standardised):
         return windows
 
     def fit(self, people: Sequence[Sequence[FloatArray]], channels: Sequence[str]) -> Arrays:
-        each = max(_MIN_FITTED_WINDOWS, _MAX_FITTED_VALUES // people[0][0][0].size // len(people))
+        affordable = _MAX_FITTED_VALUES // people[0][0][0].size // len(people)
+        each = int(np.clip(affordable, *_FITTED_WINDOWS))
         samples = [evenly(np.concatenate(person), each) for person in people]
         labels = np.repeat(np.arange(len(samples)), [len(own) for own in samples])
         fitted = clone(self.transformer, safe=False)
-        self._call(fitted.fit, np.concatenate(samples, dtype=np.float64), labels)
-        vectors = [[self._vectors(fitted, own)] for own in samples]
-        return super().fit(vectors, channels) | {"fitted": _boxed(fitted)}
+        windows = np.concatenate(samples)
+        self._call(fitted.fit, windows.astype(np.float64), labels)
+        return super().fit([[self._vectors(fitted, windows)]], channels) | {
+            "fitted": _boxed(fitted)
+        }
 
     def transform(self, state: Arrays, extracted: FloatArray) -> FloatArray:
         return super().transform(state, self._vectors(state["fitted"][()], extracted))
