@@ -128,7 +128,7 @@ def measure_presence(
     for done, sitting in enumerate(sittings, 1):
         stream = Stream.at(sitting.sfreq)
         others = _others(sitting, sittings)
-        n_swaps = per_sitting if others else 0
+        n_swaps = min(per_sitting, 2 * len(others))
         least = round(_LEAST_SECONDS * sitting.sfreq)
         cuts = np.sort(random.integers(least, sitting.samples.shape[1] + 1, n_swaps)).tolist()
         whole, start = Stream.at(sitting.sfreq), 0

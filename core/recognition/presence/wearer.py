@@ -108,6 +108,8 @@ class Wearer:
     def _likeness(self) -> list[float]:
         """Of the last 1, 2, ... blocks to all before them."""
         n_recent = len(self.recent)
+        if self.weight + n_recent == 2:
+            return [0.0]  # two blocks alone show nothing of their own noise
         later = np.tri(n_recent, dtype=np.float32) @ self.recent[::-1]
         earlier = self.total + later[-1] - later
         pairs = (earlier, later), (earlier, earlier), (later, later)
