@@ -8,8 +8,9 @@ import numpy as np
 from joblib import Parallel, delayed
 
 from ..common.errors import InvalidRequest, NotEnoughPeople
-from .calibration.calibrate import ENOUGH_RETURNING, calibrate, calibrate_by_logins
+from .calibration.calibrate import calibrate
 from .calibration.own_thresholds import Likeness
+from .calibration.real_days import ENOUGH_RETURNING, calibrate_by_logins
 from .calibration.trials import Claims, Trials
 from .impostors import CHECKED_PEOPLE
 from .logins import day_folds, fold_logins
@@ -44,12 +45,14 @@ def train(
     max_far: float | None = None,
     enrolled: Collection[str] = (),
     returning: Collection[str] = (),
+    unseen_frr: float = 0.0,
     rival: Model | None = None,
 ) -> TrainedModel:
     """`people` may load lazily: each is read once, in turn, and only until there are enough.
 
     `enrolled` names those of them who use the gallery. If they are too many, those who are known
-    to be `returning`, with several sessions, go first. `rival` is the model to be replaced.
+    to be `returning`, with several sessions, go first. `unseen_frr` is the share of their logins
+    that were rejected and are not among the recordings. `rival` is the model to be replaced.
     The validation folds fan out under the caller's `joblib.parallel_config`.
     """
     for name, rate in {"target_far": target_far, "max_far": max_far}.items():
@@ -68,7 +71,8 @@ def train(
     model = TrainedModel(pipeline, matcher, fit_index(means), calibration)
     if logins is not None:
         likeness = _likeness(model, measured, set(logins.claimed.tolist()))
-        model.calibration = calibrate_by_logins(calibration, logins, likeness)
+        n_days = sum(map(len, day_folds(measured)))
+        model.calibration = calibrate_by_logins(calibration, logins, n_days, likeness, unseen_frr)
     if rival is not None:
         compared = {name: measured[name] for name in as_rival}
         model.worse_than_rival = why_worse(model, compared, rival, as_rival)

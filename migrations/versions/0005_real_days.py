@@ -8,10 +8,13 @@ down_revision = "0004"
 
 
 def _new_columns() -> list[tuple[str, sa.Column]]:
+    counts = ("known_days", "new_days", "confirmed_logins", "unlearned_rejections")
     return [
         ("easily_matched", sa.Column("threshold", sa.Double(), nullable=True)),
-        ("models", sa.Column("known_days", sa.Integer(), nullable=False, server_default="0")),
-        ("models", sa.Column("new_days", sa.Integer(), nullable=False, server_default="0")),
+        *(
+            ("models", sa.Column(n, sa.Integer(), nullable=False, server_default="0"))
+            for n in counts
+        ),
     ]
 
 

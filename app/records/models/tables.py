@@ -69,6 +69,10 @@ class StoredModel(Table):
     """How many days after their first the gallery's people had added when this run began."""
     new_days: Mapped[int] = mapped_column(default=0)
     """How many they added while it was the newest run."""
+    confirmed_logins: Mapped[int] = mapped_column(default=0)
+    """While it was active."""
+    unlearned_rejections: Mapped[int] = mapped_column(default=0)
+    """Those of them that it rejected, and whose signal no later validation will see."""
 
     @property
     def key_row(self) -> tuple[str, ...]:

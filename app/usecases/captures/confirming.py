@@ -11,6 +11,7 @@ from app.records.captures.tables import Capture, Status
 from app.records.galleries.queries import get_gallery
 from app.records.galleries.tables import Gallery
 from app.records.keys.caller import Caller
+from app.records.models.tables import StoredModel
 from app.records.people.queries import find_person
 from app.usecases.captures.enrolling import addition_of
 from app.usecases.captures.lookup import get_capture
@@ -47,14 +48,22 @@ def _confirm(ctx: Context, caller: Caller, capture: Capture, teach: bool) -> Non
         with suppress(TooLarge):
             if prepared:
                 capture.recording = additions.store(ctx, session, addition, prepared).recording_id
-        gallery.confirmed_attempts += 1
-        gallery.confirmed_rejected += capture.status == Status.REJECTED
+        _count(session, gallery, capture)
         capture.confirmed = True
         drop_signal(session, capture)
         store.save(session, capture)
         audit_capture(session, caller, capture, "confirm_capture")
     if capture.recording:
         additions.follow_up(ctx, addition)
+
+
+def _count(session: Session, gallery: Gallery, capture: Capture) -> None:
+    rejected = capture.status == Status.REJECTED
+    gallery.confirmed_attempts += 1
+    gallery.confirmed_rejected += rejected
+    if model := session.get(StoredModel, gallery.active_model or ""):
+        model.confirmed_logins += 1
+        model.unlearned_rejections += rejected and capture.recording is None
 
 
 def _kept_signal(ctx: Context, capture: Capture) -> CleanSignal:

@@ -8,6 +8,7 @@ from sqlalchemy.orm import Session
 
 from app.records.galleries.tables import Gallery
 from app.records.models import left_out
+from app.records.models.tables import StoredModel
 from app.records.people.captured import CAPTURED
 from app.records.people.queries import is_enrolled, is_trainable
 from app.records.people.signals import load_signals, recordings_of
@@ -37,6 +38,10 @@ class Population(Mapping[str, list[Take]]):
                 .group_by(Person.id)
                 .having(func.count(StoredRecording.session.distinct()) > 1)
             )
+        )
+        active = session.get(StoredModel, gallery.active_model or "")
+        self.unseen_frr = (
+            active.unlearned_rejections / (active.confirmed_logins or 1) if active else 0.0
         )
         self._ctx = ctx
         self._overruled = left_out.overruled(session, gallery.name)

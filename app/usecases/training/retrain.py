@@ -91,6 +91,7 @@ def _fit(
             max_far=run.max_far,
             enrolled=people.enrolled,
             returning=people.returning,
+            unseen_frr=people.unseen_frr,
             rival=rival,
         )
 

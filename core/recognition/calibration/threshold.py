@@ -34,6 +34,11 @@ def choose_threshold(
     return threshold if max_far is None else max(threshold, admitting(max_far, impostor, tail))
 
 
+def within_reach(genuine: FloatArray, no_match: float) -> FloatArray:
+    """No threshold accepts a probe that is out of reach, so it must not drag the threshold down."""
+    return genuine[genuine > no_match] if genuine.max() > no_match else genuine
+
+
 def naming_floor(genuine: FloatArray, impostor: FloatArray, tail: Tail) -> float:
     """Just past the middle of a gap, within reason: there a wrong name costs more than no name."""
     highest = float(impostor.max())

@@ -1,7 +1,7 @@
 import pytest
 
 from core.evaluation.experiment import Experiment
-from core.evaluation.live import measure_live
+from core.evaluation.live import live_result, play_captures
 from core.evaluation.protocol import load_protocol
 from core.recognition.live import rule
 from core.recognition.pipeline import Pipeline
@@ -15,12 +15,8 @@ def measure(tmp_path_factory):
     rows["0-probe.edf"][0] = long = simulated(0, 48, take=1)
     long.samples[:, : round(2 * long.sfreq)] = 0
     experiment = Experiment(load_protocol(write_protocol(tmp_path_factory.mktemp("live"), rows)))
-    model = experiment.train(Pipeline(experiment.channels))
-    templates = {
-        person: model.enroll(person, [take.signal for take in takes])
-        for person, takes in experiment.enrolled.items()
-    }
-    return lambda: measure_live(experiment.corpus, model, templates)
+    accounts = experiment.enroll(experiment.train(Pipeline(experiment.channels)))
+    return lambda: live_result(play_captures(experiment.corpus, accounts))
 
 
 def test_every_capture_claims_every_person(measure):

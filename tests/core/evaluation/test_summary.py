@@ -1,5 +1,4 @@
 from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,15 +8,17 @@ from core.evaluation.experiment import Evaluation
 from core.evaluation.protocol import Protocol, Row
 from core.evaluation.scores import Scores
 from core.evaluation.summary import summarise
+from core.recognition.calibration.result import Calibration
 
-CALIBRATION = SimpleNamespace(
-    threshold=2.0,
-    identification_threshold=lambda n_people: n_people + 1.0,
-    validation={"target_far": None, "max_far": None},
-    grade="unproven",
-    verdict="",
-    warnings=(),
-)
+
+class Stated(Calibration):
+    grade, verdict = "unproven", ""
+
+    def identification_threshold(self, n_people):
+        return n_people + 1.0
+
+
+CALIBRATION = Stated(2.0, {"target_far": None, "max_far": None}, (), 0, 0, (0, 1))
 #                 claimed: a  b  c
 PROBES = [
     ("a", [5, 0, 1]),  # identified
@@ -27,9 +28,11 @@ PROBES = [
 ]
 
 
-def summary_of(probes, method="mssvdd"):
+def summary_of(probes, method="mssvdd", thresholds=(2.0, 2.0, 2.0)):
     people, matrix = map(np.array, zip(*probes, strict=True))
-    scores = Scores(people, people, np.array(list("abc")), matrix.astype(float))
+    scores = Scores(
+        people, people, np.array(list("abc")), matrix.astype(float), np.array(thresholds)
+    )
     protocol = Protocol("p", Path(), tuple(Row(Path(n), n, "1", "enroll") for n in "abc"))
     return summarise(
         Evaluation(protocol, ComparedPipeline(("Cz",), method), CALIBRATION, 5, scores, (), ())
@@ -42,6 +45,13 @@ def test_rates_match_a_count_by_hand():
     assert (summary["far"], summary["frr"], summary["hter"]) == (2 / 8, 1 / 4, 1 / 4)
     assert summary["frr_at_far_1_percent"] == 1
     assert summary["rank1"] == 2 / 4
+
+
+def test_each_account_is_judged_at_its_own_threshold():
+    summary = summary_of(PROBES, thresholds=(7.0, 2.0, 2.0))
+    assert (summary["far"], summary["frr"]) == (1 / 8, 3 / 4)
+    assert (summary["open_set"]["identified"], summary["open_set"]["misidentified"]) == (0, 0)
+    assert {p["person"]: p["threshold"] for p in summary["people"]} == {"a": 7, "b": 2, "c": 2}
 
 
 def test_people_are_listed_hardest_first():

@@ -5,7 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from app.records.keys.caller import Caller
 from app.usecases import lookalikes
+from app.usecases.captures.confirming import confirm
 from app.usecases.enrollment import addition
 from core.recognition.calibration.result import Calibration
 from core.signal.simulation import simulate
@@ -14,6 +16,7 @@ from tests.service import enrollment
 from tests.streaming import LiveCapture
 from tests.takes import next_take
 
+ADMIN = Caller("test", "test", ("admin",), None)
 on_one_database = pytest.mark.parametrize("settings", ["sqlite"], indirect=True)
 
 
@@ -27,12 +30,12 @@ def from_another_room(number, strength=0.5, seconds=40, take=0):
     return edf_bytes(replace(own, samples=own.samples + strength * room.samples))
 
 
-def log_in(service, number, day, wearer=None):
+def log_in(service, number, day, wearer=None, teach=True):
     """A confirmed capture, and how it was decided."""
     capture = LiveCapture(service, number, keep=True, session=f"day {day}")
     signal = simulate(number if wearer is None else wearer, 32, next_take(), day=day)
     status = capture.send(signal)["status"]
-    assert capture.confirm().is_success
+    assert confirm(service.ctx, ADMIN, capture.id, teach=teach).confirmed
     return status
 
 
@@ -126,11 +129,12 @@ def test_confirmed_days_bring_a_retrain_that_states_their_rates(service):
         log_in(service, number, day=1)
     # The application vouches for a login that looked like no one's.
     assert log_in(service, 6, day=1, wearer=60) == "rejected"
+    assert log_in(service, 7, day=1, wearer=60, teach=False) == "rejected"
     service.train_queued()
     model, _ = service.models()
     stated = model["validation"]
     assert (stated["frr_basis"], stated["n_people_with_sessions"]) == ("sessions", 7)
-    assert stated["capture_frr"] == pytest.approx(1 / 8)
+    assert 0.22 < stated["capture_frr"] < 0.28  # two of nine, and the bad days to come
     assert model["active"]
 
 
