@@ -9,7 +9,7 @@ import numpy as np
 from ..common.arrays import Arrays, FloatArray, nest, unnest
 from ..methods.base import Comparison, Template
 from ..signal.clean_signal import CleanSignal
-from .calibration.own_thresholds import own_thresholds
+from .calibration.own_thresholds import closest_people, own_thresholds
 from .impostors import CHECKED_PEOPLE, KEPT_PEOPLE, likeness_to
 from .model import Model
 
@@ -42,12 +42,26 @@ class Accounts:
         if not self.model.pipeline.served:
             return
         for done, (person, signals) in enumerate(people.items(), 1):
-            newest = [name for name in self.templates if name != person][-CHECKED_PEOPLE:]
-            templates = {name: self.templates[name] for name in [*newest, person]}
-            self._likeness.pop(person, None)
-            self._likeness[person] = likeness_to(self.model, signals, templates)
+            self._score(person, signals)
             if done == len(people) or done % KEPT_PEOPLE == 0:
                 self._set_thresholds()
+
+    def join(
+        self,
+        person: str,
+        signals: Sequence[CleanSignal],
+        sure: Callable[[str], Sequence[CleanSignal]],
+    ) -> None:
+        """Enroll one person in a gallery that is in use, as `lookalikes.after_joining` does.
+
+        `sure` gives anyone's signals, less those that did not match them when they came.
+        """
+        self._compare = None
+        self.templates[person] = self.model.enroll(person, signals)
+        self._score(person, sure(person))
+        for other in closest_people(self.model.calibration, self._likeness, person):
+            self._score(other, sure(other))
+        self._set_thresholds()
 
     def remove(self, person: str) -> None:
         self._compare = None
@@ -89,6 +103,12 @@ class Accounts:
         names, accounts.own_thresholds, accounts._likeness = json.loads(arrays["facts"].tobytes())
         accounts.templates = {name: unnest(str(i), arrays) for i, name in enumerate(names)}
         return accounts
+
+    def _score(self, person: str, signals: Sequence[CleanSignal]) -> None:
+        newest = [name for name in self.templates if name != person][-CHECKED_PEOPLE:]
+        templates = {name: self.templates[name] for name in [*newest, person]}
+        self._likeness.pop(person, None)
+        self._likeness[person] = likeness_to(self.model, signals, templates)
 
     def _set_thresholds(self) -> None:
         """Those whose scores are no longer kept keep the threshold that they have."""

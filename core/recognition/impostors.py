@@ -14,6 +14,8 @@ CHECKED_PEOPLE = 40
 """How many people's templates one person is scored against, however large the gallery."""
 KEPT_PEOPLE = 60
 """Only the newest people's scores are kept, so that a check costs the same in any gallery."""
+SCREENED_SECONDS = 30.0
+"""How much of a new recording is compared with the person's earlier ones."""
 
 _CHECKED_RECORDINGS = 8
 _CHECKED_SECONDS = 120.0

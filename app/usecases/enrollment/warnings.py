@@ -12,11 +12,10 @@ from app.records.templates import store as templates
 from app.usecases.amplitude_check import amplitude_warning
 from app.usecases.context import Context
 from app.usecases.matching.ranking import rank
+from core.recognition.impostors import SCREENED_SECONDS
 from core.signal.clean_signal import CleanSignal
 from core.signal.replay import overlaps
 from core.signal.sampling import share_seconds
-
-_SCREENED_SECONDS = 30.0
 
 
 @dataclass
@@ -34,7 +33,7 @@ def warnings_about(
     person: Person | None,
     signal: CleanSignal,
 ) -> EnrollmentWarnings:
-    [sample] = share_seconds([signal], _SCREENED_SECONDS)
+    [sample] = share_seconds([signal], SCREENED_SECONDS)
     warnings = EnrollmentWarnings()
     if person is not None:
         past = history.load(session, ctx.vault.cipher(person), person)
