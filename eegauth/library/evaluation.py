@@ -9,7 +9,7 @@ from typing import Any
 from eegauth._bundled.core.common.errors import InvalidRequest
 from eegauth._bundled.core.evaluation import wording
 from eegauth._bundled.core.evaluation.comparison import ComparedPipeline
-from eegauth._bundled.core.evaluation.experiment import Experiment
+from eegauth._bundled.core.evaluation.experiment import Experiment, check_probe_seconds
 from eegauth._bundled.core.evaluation.protocol import ROLES, Protocol, Row, Split, load_protocol
 from eegauth._bundled.core.evaluation.scores import Scores
 from eegauth._bundled.core.evaluation.significance import kruskal_wallis
@@ -89,6 +89,8 @@ def evaluate(
     target_far: float | None = None,
     max_far: float | None = DEFAULT_MAX_FAR,
     live: bool = False,
+    in_service: bool = False,
+    presence: bool = False,
     encoding: str | None = None,
     person_column: str | None = None,
     session_column: str | None = None,
@@ -107,6 +109,7 @@ def evaluate(
     that repeats their signal is refused. The keywords are those of `Recognizer` and the command.
     """
     check_settings(params, target_far=target_far, max_far=max_far)
+    check_probe_seconds(probe_seconds)
     # A typing error should not wait for the files to be read.
     ComparedPipeline.of(["Cz"], method, features, params or {})
     if session_column and not person_column:
@@ -120,7 +123,15 @@ def evaluate(
     with long_work(progress, n_jobs) as report:
         experiment = Experiment(loaded, None if channels is None else as_layout(channels), report)
         pipeline = ComparedPipeline.of(experiment.channels, method, features, params or {})
-        evaluation = experiment.run(pipeline, probe_seconds, target_far, max_far, live=live)
+        evaluation = experiment.run(
+            pipeline,
+            probe_seconds,
+            target_far,
+            max_far,
+            live=live,
+            in_service=in_service,
+            presence=presence,
+        )
     return Evaluation(summarise(evaluation), evaluation.scores)
 
 

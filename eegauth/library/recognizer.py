@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from sklearn.base import BaseEstimator, ClassifierMixin
 
-from eegauth._bundled.core.common.errors import InvalidRequest, NotEnoughPeople
+from eegauth._bundled.core.common.errors import InvalidRequest, NotEnoughPeople, TooShort
 from eegauth._bundled.core.recognition.accounts import Accounts
 from eegauth._bundled.core.recognition.calibration.threshold import DEFAULT_MAX_FAR
 from eegauth._bundled.core.recognition.catalogue import EVALUATION_ONLY
@@ -20,6 +20,7 @@ from eegauth._bundled.core.signal.long_probes import clean_probe
 from eegauth._bundled.core.signal.quality import Quality, listed
 
 from .errors import NotFitted, UnknownPerson, warn
+from .fitted import Fitted
 from .recordings import (
     FilePath,
     Names,
@@ -32,12 +33,13 @@ from .recordings import (
     name_of,
 )
 from .results import IdentifyResult, VerifyResult
-from .saved import Fitted, read_file, write_file
+from .saved import read_file, write_file
 from .training_set import (
     UNUSABLE,
     as_label,
     as_session,
     labelled,
+    n_sessions,
     naming,
     one_each,
     shared_channels,
@@ -128,12 +130,13 @@ class Recognizer(ClassifierMixin, BaseEstimator):
                     partial(progress, "Train"),
                     max_far=self.max_far,
                     enrolled=enrolled,
+                    returning=[name for name, own in enrolled.items() if n_sessions(own) > 1],
                 )
             except NotEnoughPeople as error:
                 raise NotEnoughPeople(f"{error.detail} {note}".strip(), **error.extra) from None
-            progress("Enroll", 0.0)
             accounts = Accounts(model)
-            accounts.enroll({name: [take.signal for take in own] for name, own in enrolled.items()})
+            signals = {name: [take.signal for take in own] for name, own in enrolled.items()}
+            accounts.enroll(signals, partial(progress, "Enroll"))
         self._state = Fitted(accounts, {n: labels[n] for n in enrolled}, enrolled, left_out)
         if note:
             warn(note)
@@ -146,15 +149,16 @@ class Recognizer(ClassifierMixin, BaseEstimator):
     ) -> Self:
         """Add a person, or more recordings of one, with no retrain."""
         fitted, label, channels = self._fitted, as_label(person), self.channels_
-        takes = list(fitted.takes.get(str(label), ()))
-        for source in as_sources(recording):
-            signal = clean(as_recording(source, channels), channels)[0]
-            # Running a notebook's cell again must not count a recording twice.
-            if not any(np.array_equal(signal.segments[0], t.signal.segments[0]) for t in takes):
-                takes.append(Take(signal, as_session(session)))
-        fitted.accounts.enroll({str(label): [take.signal for take in takes]})
-        fitted.takes[str(label)] = takes
-        fitted.labels.setdefault(str(label), label)
+        signals = [clean(as_recording(s, channels), channels)[0] for s in as_sources(recording)]
+        if not signals:
+            raise TooShort("There is no signal to enroll with. Give a recording.")
+        for signal in signals:
+            if not fitted.enroll(label, Take(signal, as_session(session))):
+                warn(
+                    f"A recording does not match the earlier ones of {label!r}. That is common on "
+                    "another day, so it was enrolled."
+                )
+        takes = fitted.takes[str(label)]
         if (seconds := sum(take.signal.seconds for take in takes)) < ENROLL_SECONDS - 0.5:
             warn(
                 f"{label!r} has {seconds:.0f} s of signal. A server asks for {ENROLL_SECONDS:g} s."
@@ -168,7 +172,7 @@ class Recognizer(ClassifierMixin, BaseEstimator):
         if name not in accounts.templates:
             raise UnknownPerson(f"{person!r} is not enrolled. `classes_` lists those who are.")
         frames, quality = self._frames(probe)
-        score = float(accounts.model.against({name: accounts.templates[name]})(frames)[0])
+        score = fitted.score(name, frames)
         threshold = float(accounts.threshold(name))
         return VerifyResult(fitted.labels[name], score >= threshold, score, threshold, quality)
 

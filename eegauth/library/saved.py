@@ -7,7 +7,6 @@ import json
 import os
 import tempfile
 import zipfile
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -22,20 +21,10 @@ from eegauth._bundled.core.recognition.validation import Take
 from eegauth._bundled.core.signal.clean_signal import CleanSignal
 
 from .errors import UnreadableModel
+from .fitted import Fitted
 
 FORMAT = "eegauth recognizer"
 VERSION = 1
-
-
-@dataclass
-class Fitted:
-    """All that a recognizer has learned. Inside it, a person goes by the text of their label."""
-
-    accounts: Accounts
-    labels: dict[str, Any]
-    takes: dict[str, list[Take]]
-    """Kept so that another day can join a person's template."""
-    left_out: list[str]
 
 
 def write_file(path: Path, fitted: Fitted, settings: dict[str, Any]) -> None:
@@ -50,7 +39,7 @@ def write_file(path: Path, fitted: Fitted, settings: dict[str, Any]) -> None:
         "own": [name for name, part in own.items() if part is not None],
         "labels": fitted.labels,
         "cohort": list(model.cohort),
-        "signals": [(person, take.session) for person, take in takes],
+        "signals": [(person, take.session, take in fitted.mismatched) for person, take in takes],
         "left_out": fitted.left_out,
     }
     text = json.dumps(header, default=lambda value: value.tolist())
@@ -135,8 +124,11 @@ def _fitted(arrays: Arrays, header: dict[str, Any], pipeline: Pipeline) -> Fitte
     cohort = {name: unnest(f"cohort/{i}", arrays) for i, name in enumerate(header["cohort"])}
     model = Model.restore(unnest("model", arrays), cohort, pipeline)
     takes: dict[str, list[Take]] = {}
-    for place, (person, session) in enumerate(header["signals"]):
+    mismatched = set()
+    for place, (person, session, is_mismatch) in enumerate(header["signals"]):
         signal = CleanSignal.from_arrays(unnest(f"signal/{place}", arrays))
-        takes.setdefault(person, []).append(Take(signal, session))
+        takes.setdefault(person, []).append(take := Take(signal, session))
+        if is_mismatch:
+            mismatched.add(take)
     accounts = Accounts.from_arrays(model, unnest("accounts", arrays))
-    return Fitted(accounts, header["labels"], takes, header["left_out"])
+    return Fitted(accounts, header["labels"], takes, header["left_out"], mismatched)

@@ -78,6 +78,10 @@ def as_session(session: Any) -> str | None:
     return None if session is None or str(session) in ("", "nan", "<NA>", "NaT") else str(session)
 
 
+def n_sessions(takes: Iterable[Take]) -> int:
+    return len({take.session for take in takes} - {None})
+
+
 def shared_channels(items: Sequence[Labelled], progress: Progress) -> list[str]:
     """Those that nine in ten recordings have, and that most do not mark as bad."""
     present: Counter[str] = Counter()

@@ -19,10 +19,11 @@ def test_the_library_measures_what_the_command_does(tmp_path, monkeypatch):
     assert result.summary.keys() <= printed.keys()
 
     in_memory = [(read(tmp_path / name), *cells) for name, (_, *cells) in rows.items()]
-    again = evaluate(in_memory, progress=False)
+    again = evaluate(in_memory, in_service=True, progress=False)
     assert again.scores.matrix == pytest.approx(result.scores.matrix, abs=1e-3)
     result.report(tmp_path / "report.html", again)
-    assert "mssvdd:filterbank (2)" in (tmp_path / "report.html").read_text()
+    page = (tmp_path / "report.html").read_text()
+    assert "In service: mssvdd:filterbank (2)" in page and "Days enrolled" in page
 
 
 def test_a_folder_of_people_is_a_protocol(tmp_path):
@@ -48,6 +49,7 @@ def test_a_probe_that_repeats_an_enrollment_is_refused():
         ([("a.edf", "ann", "probe")], {}, "Row 0 is not"),
         ([("a.edf", "ann", None, "probe")], {}, "Nobody has both"),
         ("absent.csv", {"method": "svn"}, "Unknown method"),
+        ("absent.csv", {"probe_seconds": 1}, "must be from 3"),
     ],
 )
 def test_a_bad_request_names_its_cause(protocol, settings, cause):

@@ -22,12 +22,17 @@ def test_the_library_and_the_server_give_the_same_scores_and_thresholds(
         (tmp_path / "take.edf").write_bytes(content)
         return tmp_path / "take.edf"
 
-    # A newcomer, a second day, and a look-alike, whom the threshold of one account must stop.
-    for person, number, take in [("sim-8", 8, 0), ("sim-1", 1, 1), ("twin", 2, 1)]:
-        service.enroll(number, enrollment(number, take=take), person=person)
-        recognizer.enroll(person, as_file(enrollment(number, take=take)))
+    def enroll(person, number):
+        service.enroll(number, enrollment(number, take=1), person=person)
+        recognizer.enroll(person, as_file(enrollment(number, take=1)))
 
-    for person, number in [("sim-0", 0), ("sim-0", 50), ("sim-1", 1), ("sim-8", 8), ("sim-2", 2)]:
+    # A newcomer, a second day, a look-alike of sim-2, and a day that does not match.
+    enroll("sim-8", 8), enroll("sim-1", 1), enroll("twin", 2)
+    with pytest.warns(EegAuthWarning, match="does not match the earlier ones of 'twin'"):
+        enroll("twin", 9)
+
+    claims = [("sim-0", 0), ("sim-0", 50), ("sim-1", 1), ("sim-8", 8), ("twin", 2), ("sim-2", 2)]
+    for person, number in claims:
         probe = fresh_probe(number)
         served = service.answer("verify", probe, person=person)
         ours = recognizer.verify(person, as_file(probe))
