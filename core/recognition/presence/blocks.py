@@ -77,7 +77,7 @@ def _frames_of(
     if not signals:
         return []
     give_way()
-    extracted = [model.pipeline.feature_set.extract(signal) for signal in signals]
+    extracted = model.pipeline.feature_set.extract_all(signals)
     give_way()
     frames = model.matcher.frames(np.concatenate(extracted))
     return np.split(frames, np.cumsum([len(each) for each in extracted[:-1]], dtype=int))
