@@ -15,7 +15,7 @@ from app.records.keys.tables import ApiKey
 from app.records.models.figures import active_judgement
 from app.records.models.queue import no_model
 from app.records.sign_in import store
-from app.records.sign_in.tables import GalleryIssuer, Mode, OidcClient, SignIn
+from app.records.sign_in.tables import Mode, OidcClient, SignIn
 from app.usecases.context import Context
 from app.usecases.sign_in import names, signing
 from app.usecases.sign_in.addresses import callback_url, own_issuer
@@ -166,8 +166,7 @@ def _require_model_for(session: Session, gallery: Gallery, mode: Mode | None) ->
 
 
 def _require_same_people(session: Session, client: OidcClient, upstream: Upstream) -> None:
-    is_in_use = session.get(GalleryIssuer, client.gallery) is not None
-    if is_in_use and upstream.issuer != client.upstream_issuer:
+    if upstream.issuer != client.upstream_issuer and names.has_people(session, client):
         raise Conflict(
             "People have signed in to this gallery. Another issuer's subjects are other people, "
             "who would enroll on the first factor alone. If you mean that, register a new client."
@@ -197,7 +196,8 @@ def _warnings(session: Session, client: OidcClient) -> Iterator[str]:
     gallery = get_gallery(session, client.gallery)
     if not may_capture(session, client):
         yield "Its API key is revoked, so it offers no headset. Any change to it restores the key."
-    if (main := names.main_issuer(session, client)) != client.upstream_issuer:
+    if not names.is_main(session, client):
+        main = names.main_issuer(session, client)
         yield (
             f"This gallery's people come from {main}. Those of this upstream enroll apart from "
             f"them, under names that begin with `{names.prefix_of(client)}`."

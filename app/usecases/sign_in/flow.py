@@ -61,8 +61,10 @@ def resume(visit: Visit) -> Step:
             return LastPage(_new_codes(visit, seed))
         return LastPage() if _standing(visit) is Standing.INCOMPLETE else _finish(visit)
     if Status.ENROLLED in statuses:
-        return _after_enrollment(visit)
+        return _give_codes(visit, Proof.ENROLLMENT)
     if any(map(_proves, captures)):
+        if headset.missed_codes(visit):
+            return _give_codes(visit, Proof.EEG)
         return _finish(visit, Proof.EEG)
     if visit.client.mode == Mode.TRIAL and statuses[-1:] != [Status.REJECTED]:
         return _finish(visit)
@@ -142,11 +144,11 @@ def _choices(
     return Choices(standing, was_rejected, has_enrolled, codes_left, wrong_code, wait, refit)
 
 
-def _after_enrollment(visit: Visit) -> Step:
+def _give_codes(visit: Visit, proof: Proof) -> Step:
     with visit.changing() as (session, sign_in, person):
         if person is None:
             raise Superseded("This enrollment has been deleted.")
-        sign_in.stage, sign_in.proof = Stage.LAST_PAGE.value, Proof.ENROLLMENT.value
+        sign_in.stage, sign_in.proof = Stage.LAST_PAGE.value, proof.value
         # Codes that an admin has issued meanwhile stay.
         if session.get(RecoveryCodes, person.id) is None:
             visit.details.codes_seed = seed = new_secret()

@@ -18,7 +18,7 @@ from app.records.models.figures import active_judgement
 from app.records.people import lockout
 from app.records.people.queries import find_person, remaining_seconds
 from app.records.people.tables import Person
-from app.records.sign_in.tables import Mode, RecoveryCodes
+from app.records.sign_in.tables import Mode, OidcClient, RecoveryCodes
 from app.usecases.captures import confirming, ending, expiry, opening
 from app.usecases.captures.outcome import is_confirmable
 from app.usecases.captures.schemas import CaptureRequest
@@ -32,7 +32,7 @@ MAX_CAPTURES = 10
 MAX_OPEN = 4
 """Of one person, so that a stolen first factor cannot use up the client's share of captures."""
 MAX_LEARNED_A_DAY = 4
-"""Captures that sign-ins may add to one person's enrollment in 24 hours."""
+"""Accepted captures that may join one person's enrollment in 24 hours, and as many rejected."""
 
 
 class Standing(StrEnum):
@@ -101,10 +101,12 @@ def choose_lessons(
     session: Session, visit: Visit, locked: Person, captures: list[Capture], *, vouched: bool
 ) -> list[str]:
     """The captures that will join the enrollment. The audit trail keeps count of them."""
+    outcome = "recovery" if vouched else "eeg"
     lately = select(func.count()).where(
         AuditEntry.person == locked.name,
         AuditEntry.gallery == locked.gallery,
         AuditEntry.action == "learn",
+        AuditEntry.outcome == outcome,
         AuditEntry.time > max(time.time() - 86400, locked.created_at),
     )
     room = max(0, MAX_LEARNED_A_DAY - (session.scalar(lately) or 0))
@@ -120,7 +122,7 @@ def choose_lessons(
             "learn",
             gallery=locked.gallery,
             person=locked.name,
-            outcome="eeg" if capture.status == Status.ACCEPTED else "recovery",
+            outcome=outcome,
             target=capture.id,
         )
     return [capture.id for capture in chosen]
@@ -134,6 +136,22 @@ def confirm(visit: Visit, captures: list[Capture], lessons: list[str]) -> None:
             confirming.confirm(visit.ctx, caller, capture.id, teach=capture.id in lessons)
         except (EegAuthError, *UNREACHABLE) as error:
             _warn("A sign-in could not confirm a capture", visit, error)
+
+
+def missed_codes(visit: Visit) -> bool:
+    """They enrolled in a sign-in, and left before its last page."""
+    with visit.ctx.db.read() as session:
+        person = find_person(session, visit.client.gallery, visit.person)
+        if person is None or session.get(RecoveryCodes, person.id) is not None:
+            return False
+        keys = select(AuditEntry.key_id).where(
+            AuditEntry.person == person.name,
+            AuditEntry.gallery == person.gallery,
+            AuditEntry.action == "enroll",
+            AuditEntry.time >= person.created_at,
+        )
+        first = keys.order_by(AuditEntry.id).limit(1).scalar_subquery()
+        return session.scalar(select(OidcClient.id).where(OidcClient.key_id == first)) is not None
 
 
 def end_open(visit: Visit) -> None:

@@ -15,7 +15,6 @@ from app.records.galleries.tables import Gallery
 from app.records.keys.caller import Caller
 from app.records.models.figures import judgement, validation_of
 from app.records.models.tables import StoredModel
-from app.records.people.queries import is_enrolled
 from app.records.people.tables import Person
 from app.records.sign_in.tables import OidcClient, RecoveryCodes
 from app.usecases.context import Context
@@ -106,7 +105,7 @@ def _result(tries: list[str]) -> str:
 
 def _count_without_codes(session: Session, gallery: Gallery) -> int:
     query = select(RecoveryCodes.digests).select_from(Person).outerjoin(RecoveryCodes)
-    enrolled = query.where(Person.gallery == gallery.name, is_enrolled(gallery))
+    enrolled = query.where(Person.gallery == gallery.name, Person.enrollment_seconds > 0)
     return sum(not digests for digests in session.scalars(enrolled))
 
 

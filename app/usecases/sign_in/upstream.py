@@ -157,10 +157,15 @@ async def _exchange(
     basic = quote(own.client_id, safe=""), quote(own.client_secret, safe="")
     in_form = form | {"client_id": own.client_id, "client_secret": own.client_secret}
     url = metadata["token_endpoint"]
-    status, tokens = await _call(http, "POST", url, data=form, auth=basic)
-    # A provider's metadata does not say which of the two ways this client was registered with.
-    if status == 401 or (tokens or {}).get("error") == "invalid_client":
-        status, tokens = await _call(http, "POST", url, data=in_form)
+    ways: list[Json] = [{"data": form, "auth": basic}, {"data": in_form}]
+    offered = str(metadata.get("token_endpoint_auth_methods_supported"))
+    if "client_secret_post" in offered and "client_secret_basic" not in offered:
+        ways.reverse()
+    # Where both are offered, nothing says which one this client was registered with.
+    for way in ways:
+        status, tokens = await _call(http, "POST", url, **way)
+        if status != 401 and (tokens or {}).get("error") != "invalid_client":
+            break
     if status >= 500 or status == 429:
         raise _unavailable(own.issuer, f"its token endpoint answered {status}")
     if status != 200 or tokens is None:

@@ -7,6 +7,7 @@ from tests.service import at_once, refusal
 from tests.sign_in import (
     CLIENTS,
     NEWCOMER,
+    RETURN,
     Application,
     Browser,
     audited,
@@ -127,7 +128,7 @@ def test_a_code_vouches_for_the_rejections_of_its_own_sign_in_only(app, service)
 
 @on_sqlite
 def test_sign_ins_teach_only_so_much_a_day_and_never_a_replay(app, service, monkeypatch):
-    monkeypatch.setattr(headset, "MAX_LEARNED_A_DAY", 2)
+    monkeypatch.setattr(headset, "MAX_LEARNED_A_DAY", 1)
     codes, signal = issue_codes(service, "sim-0"), fresh_signal(0)
     first, replayed = app.visit("sim-0"), app.visit("sim-0")
     first.stream(signal)
@@ -300,3 +301,24 @@ def test_a_failure_under_poor_contact_asks_for_a_refit(app):
     browser.stream(signal)
     assert browser.come_back().shows(200, "no good contact at F3")
     assert "could not confirm" not in browser.text
+
+
+@on_sqlite
+def test_someone_who_left_before_their_codes_gets_them_when_next_recognised(app):
+    app.visit("new").stream(fresh_signal(NEWCOMER, 45))
+    second = app.visit("new").wear(NEWCOMER)
+    assert len(second.codes) == 10
+    assert second.press("continue").claims()["acr"] == "eeg"
+    assert app.visit("new").wear(NEWCOMER).claims()["acr"] == "eeg"
+
+
+@on_sqlite
+@pytest.mark.parametrize("slip", ["/", "/mistyped"])
+def test_a_mistyped_first_client_does_not_let_people_enroll_again(service, upstream, slip):
+    mistyped = upstream.registration() | {"issuer": upstream.issuer + slip}
+    request = {"name": "first", "redirect_uris": [RETURN], "mode": "trial", "upstream": mistyped}
+    first = service.ok("POST", CLIENTS, json=request)
+    app = Application(service, upstream)
+    app.visit("sim-1")
+    service.ok("DELETE", f"{CLIENTS}/{first['client_id']}")
+    assert app.visit("sim-0").brief()["purpose"] == "verify"

@@ -182,3 +182,11 @@ def test_the_first_factor_cannot_be_skipped_even_in_a_trial(trial):
     browser.form_token = "none"
     assert browser.press("continue").shows(403, "not confirmed who you are")
     assert browser.go(f"{browser.page}/about").response.status_code == 403
+
+
+def test_an_upstream_that_takes_its_secret_only_in_the_form_is_not_sent_basic(trial, upstream):
+    upstream.metadata["token_endpoint_auth_methods_supported"] = ["client_secret_post"]
+    upstream.takes_basic, token = False, upstream._token
+    refusal = 400, {"error": "invalid_request"}
+    upstream._token = lambda form, basic: token(form, basic) if "client_id" in form else refusal
+    assert "/capture#" in trial.visit("someone").location
