@@ -1,10 +1,38 @@
 import json
 import pickle
+from pathlib import Path
 
 import numpy as np
 import pytest
+from sklearn.base import BaseEstimator
 
 from eegauth import InvalidRequest, Recognizer, UnreadableModel, simulate
+
+RELEASED = Path(__file__).parents[2] / "released" / "library-v1"
+"""Six simulated people, as the first release of the library saved them. Never regenerated."""
+
+
+class LogSpectrum(BaseEstimator):
+    """The transformer of a released file. It must stay as it is."""
+
+    def fit(self, windows, people):
+        self.mean_ = np.log(np.abs(np.fft.rfft(windows))).mean(axis=0)
+        return self
+
+    def transform(self, windows):
+        return (np.log(np.abs(np.fft.rfft(windows))) - self.mean_)[..., 8:80:4]
+
+
+@pytest.mark.parametrize(("name", "features"), [("default", None), ("own", LogSpectrum())])
+def test_a_released_file_opens_and_decides_as_it_did(name, features):
+    expected = json.loads((RELEASED / "expected.json").read_text())[name]
+    recognizer = Recognizer.load(RELEASED / f"{name}.eegauth", features=features)
+    assert recognizer.classes_.tolist() == list(expected)
+    for person, (score, threshold) in expected.items():
+        answer = recognizer.verify(person, RELEASED / "probe.edf")
+        assert (answer.score, answer.threshold) == pytest.approx((score, threshold), abs=1e-3)
+    recognizer.enroll("sim-0", simulate(0, 30, day=1))
+    assert recognizer.verify("sim-0", RELEASED / "probe.edf").score != expected["sim-0"][0]
 
 
 def test_a_loaded_recognizer_goes_on_as_the_saved_one(recognizer, tmp_path):
