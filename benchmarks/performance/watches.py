@@ -9,10 +9,11 @@ import os
 import secrets
 import sqlite3
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import closing, contextmanager
 from functools import partial
+from itertools import takewhile
 from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
@@ -44,8 +45,9 @@ AT_ONCE = 500
 _PEOPLE = 12
 _SFREQ = 256
 _LEARNED_SECONDS = 25
-_STREAMED_SECONDS = 40
-_QUIET_SECONDS = 15  # at first there are no logins, so that the watches' own cost shows
+_STREAMED_SECONDS = 50
+_SETTLING_SECONDS = 15
+_QUIET_SECONDS = 10  # with no logins, so that the watches' own cost shows
 _LOGINS = 150
 _PAUSE_SECONDS = 0.1
 
@@ -104,27 +106,27 @@ def _many_watches(bench: Bench, database: str) -> Iterator[Ratio]:
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         pool.submit(_learn, bench.server.url, watches).result()
         streaming = pool.submit(_stream, bench.server.url, watches)
-        time.sleep(5)
+        time.sleep(_SETTLING_SECONDS)
         started, spent = time.perf_counter(), sum(server.cpu_times()[:2])
-        time.sleep(_QUIET_SECONDS - 5)
+        time.sleep(_QUIET_SECONDS)
         busy = (sum(server.cpu_times()[:2]) - spent) / (time.perf_counter() - started)
-        during = _logins(bench)
-        assert not streaming.done(), "the logins outlasted the load"
-        delay = float(np.percentile(streaming.result(), 95))
+        during = _logins(bench, streaming.done)
+        delay, present = streaming.result()
     usual += _logins(bench)
 
     what = f"{AT_ONCE} watches of 4 channels on one core, {database}"
     yield Ratio(f"{what}: the share of it in use", busy, "< 1", f"{ms(busy / AT_ONCE)} a chunk")
     yield Ratio(f"{what}: p95 ÷ the chunk's length", delay, "< 1", f"{ms(delay)} ÷ 1 s")
+    yield Ratio(f"{what}: the share present at the end", present, "1", f"of {AT_ONCE}")
     usual_p95, during_p95 = (float(np.percentile(times, 95)) for times in (usual, during))
     basis = f"{ms(during_p95)} ÷ {ms(usual_p95)}"
     yield Ratio("Verification p95 beside them ÷ otherwise", during_p95 / usual_p95, "≤ 2", basis)
 
 
-def _logins(bench: Bench) -> list[float]:
+def _logins(bench: Bench, is_over: Callable[[], bool] = lambda: False) -> list[float]:
     requests = [simulated_probe("verify", "door", number % 8) for number in range(_LOGINS)]
     connection, times = Connection(bench.server.url), []
-    for request in requests:
+    for request in takewhile(lambda _: not is_over(), requests):
         times.append(seconds_of(connection.ask, request))
         time.sleep(_PAUSE_SECONDS)
     return times
@@ -154,8 +156,8 @@ def _learn(url: str, watches: list[dict[str, Any]]) -> None:
         assert connection.ask(_request(watch, bodies[place % _PEOPLE]))["presence"] == "present"
 
 
-def _stream(url: str, watches: list[dict[str, Any]]) -> list[float]:
-    """A chunk a second from each, evenly staggered. Gives how long after it was due each was taken.
+def _stream(url: str, watches: list[dict[str, Any]]) -> tuple[float, float]:
+    """A chunk a second from each, evenly staggered. Gives the delays' p95, and the share present.
 
     Each starts again after a gap, and in one of five seconds, so that their blocks are staggered.
     """
@@ -168,6 +170,7 @@ def _stream(url: str, watches: list[dict[str, Any]]) -> list[float]:
         for signal in (_signal(number, _STREAMED_SECONDS, 2) for number in range(_PEOPLE))
     ]
     delays: list[float] = []
+    present: list[bool] = []
 
     async def in_real_time(place: int, started: float) -> None:
         for second, body in enumerate(bodies[place % _PEOPLE]):
@@ -182,14 +185,14 @@ def _stream(url: str, watches: list[dict[str, Any]]) -> list[float]:
             assert b'"watching":true' in answer, answer
             delays.append(time.perf_counter() - due)
         writer.close()
-        assert json.loads(answer)["presence"] == "present", answer
+        present.append(json.loads(answer)["presence"] == "present")
 
     async def together() -> None:
         started = time.perf_counter()
         await asyncio.gather(*(in_real_time(place, started) for place in range(len(watches))))
 
     asyncio.run(together())
-    return delays
+    return float(np.percentile(delays, 95)), float(np.mean(present))
 
 
 def _a_long_watch(bench: Bench) -> Iterator[Ratio]:

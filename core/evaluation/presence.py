@@ -159,7 +159,10 @@ def measure_presence(
         false_alarms,
         false_alarms / hours,
         seconds.count(Presence.PRESENT) / len(seconds),
-        *(_joins(delays[kind]) for kind in ("lost", "clean", "back", "later")),
+        swaps_with_lost_contact=_joins(delays["lost"]),
+        clean_swaps=_joins(delays["clean"]),
+        same_person_back=_joins(delays["back"]),
+        same_person_in_another_session=_joins(delays["later"]),
     )
 
 

@@ -63,7 +63,7 @@ def measure_blocks(
 
     blocks = []
     for recording, (cleaned, contact, seconds) in zip(recordings, examined, strict=True):
-        measured = cleaned and next(measurements)
+        measured = None if cleaned is None else next(measurements)
         if measured and _is_far_out(model, measured.frames):
             measured, contact, seconds = None, replace(contact, usable=False), 0.0
         lost_share = np.count_nonzero(np.isnan(recording.samples)) / recording.samples.size

@@ -1,3 +1,4 @@
+import re
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from functools import partial
@@ -6,6 +7,7 @@ from typing import Annotated
 from anyio import to_thread
 from fastapi import APIRouter, FastAPI, Path, Query, Request, Response, Security
 from fastapi.security import HTTPBearer
+from starlette.types import ASGIApp, Receive, Scope, Send
 
 from app.entrypoints.web.plumbing.dependencies import (
     AnyCaller,
@@ -29,6 +31,8 @@ from app.usecases.captures.schemas import (
 from core.recognition.presence.watch import Presence
 
 MAX_WAIT_SECONDS = 60
+
+_SIGNAL_PATH = re.compile(r"/v1/captures/([^/]+)/signal")
 
 
 @asynccontextmanager
@@ -119,3 +123,21 @@ async def send_signal(request: Request, capture_id: CaptureId) -> Response:
     state = request.app.state
     progress = await state.chunk_queue.receive(state.pools, capture_id, await request.body())
     return Response(progress.model_dump_json(), media_type="application/json")
+
+
+class ChunkShortcut:
+    """Takes a chunk straight to its route. Routing and dependencies would double its HTTP cost."""
+
+    def __init__(self, app: ASGIApp) -> None:
+        self.app = app
+        self._route = next(r for r in router.routes if getattr(r, "endpoint", None) is send_signal)
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        # The path is read as the gate reads it, which has then checked the capture's token.
+        path = scope.get("path", "").removeprefix(scope.get("root_path", ""))
+        if scope.get("method") == "POST" and (found := _SIGNAL_PATH.fullmatch(path)):
+            scope["route"] = self._route
+            response = await send_signal(Request(scope, receive), found[1])
+            await response(scope, receive, send)
+        else:
+            await self.app(scope, receive, send)
