@@ -18,6 +18,7 @@ from app.entrypoints.web.plumbing.observer import Observer
 from app.entrypoints.web.plumbing.openapi import complete_description
 from app.entrypoints.web.plumbing.problems import handle_errors, problems
 from app.entrypoints.web.routes.audit import router as audit
+from app.entrypoints.web.routes.captures import ChunkShortcut
 from app.entrypoints.web.routes.captures import router as captures
 from app.entrypoints.web.routes.galleries import router as galleries
 from app.entrypoints.web.routes.health import router as health
@@ -78,6 +79,7 @@ def create_app(context: Context, *background: Dispatcher | Housekeeper) -> FastA
     mount_capture_page(app)
     handle_errors(app)
     complete_description(app)
+    app.add_middleware(ChunkShortcut)
     app.add_middleware(Gate, context=context)
     app.add_middleware(Observer)
     return app
