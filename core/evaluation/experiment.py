@@ -182,13 +182,14 @@ class Experiment:
 
     def _in_service(self, model: Model, probe_seconds: float, live: bool) -> Evaluation:
         """Retrains when a server would, and keeps the older model when a server would."""
-        limits = [model.calibration.validation[name] for name in ("target_far", "max_far")]
+        target_far, max_far = map(model.calibration.validation.get, ("target_far", "max_far"))
         day, trained_days = self, _later_days(self.protocol)
         played: list[Evaluation] = []
         for protocol in rounds(self.protocol, set(self.enrolled)):
             day = day._with(protocol)
             if is_retrain_due(_later_days(protocol) - trained_days, trained_days):
-                new, trained_days = day.train(model.pipeline, *limits, model), _later_days(protocol)
+                new = day.train(model.pipeline, target_far, max_far, rival=model)
+                trained_days = _later_days(protocol)
                 model = model if new.worse_than_rival or new.less_fit_than_rival else new
             # A late day may be one person's, with nothing usable in it.
             with suppress(NothingToMeasure) if played else nullcontext():

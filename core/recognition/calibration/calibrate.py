@@ -21,6 +21,9 @@ from .threshold import (
 )
 from .trials import Claims, Span, Trials
 
+# Enrolled impostors are simulated on signal that the model has seen, so they alone are too hopeful.
+# Strangers may pass so many times as often as the gallery allows.
+_STRANGERS_FACTOR = 1.8
 _STRANGERS_NAMED = 0.03
 _NAMING_LEAD = 0.5  # in units of noise
 
@@ -38,7 +41,7 @@ def calibrate(
     no_match = float(in_reach.min()) - 1e-3 if in_reach.size else 0.0
     every = Claims(np.maximum(trials.scores, no_match), trials.owner, trials.claimed)
     is_stranger = ~trials.own & ~trials.changed
-    twice = duplicates(every.where(is_stranger | _as_another_day(trials)), enrolled)
+    twice = duplicates(every.where(~trials.changed), enrolled)
     counted = [span for person, span in enumerate(spans) if person not in twice]
 
     across_sessions = _enough(counted, "sessions")
@@ -50,7 +53,8 @@ def calibrate(
     reached = within_reach(unseen.genuine, no_match)
     threshold = choose_threshold(reached, unseen.impostor, tail, target_far, None, len(counted))
     if target_far is None and max_far is not None:
-        threshold = max(threshold, admitting(max_far, judged.impostor, tail))
+        of_strangers = admitting(min(_STRANGERS_FACTOR * max_far, 1), unseen.impostor, tail)
+        threshold = max(threshold, admitting(max_far, judged.impostor, tail), of_strangers)
     threshold = max(threshold, no_match + 1e-3)
 
     as_recorded = every.where(trials.own & ~trials.changed).without(twice)
@@ -64,7 +68,7 @@ def calibrate(
         "target_far": target_far,
         "max_far": max_far,
         "n_channels": n_channels,
-        "n_people": len(counted),
+        "n_people": len(spans),
         "n_people_with_sessions": counted.count("sessions"),
         "n_duplicates": len(twice),
         "genuine_trials": "sessions" if across_sessions else Counter(counted).most_common(1)[0][0],

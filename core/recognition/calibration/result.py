@@ -67,7 +67,8 @@ class Calibration:
 
     def named(self, scores: ArrayLike, thresholds: ArrayLike, n_people: int) -> int | None:
         """Which of the accounts with these scores and thresholds identification names, if any."""
-        if not np.size(scores):
+        scores = np.asarray(scores, float)
+        if not scores.size:
             return None
         best = int(np.argmax(scores))
         runner_up, score = np.sort(np.append(scores, -np.inf))[-2:]

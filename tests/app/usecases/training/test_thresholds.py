@@ -93,8 +93,11 @@ def test_one_person_under_six_names_raises_nothing_for_others(service):
     rises = sorted(np.subtract(thresholds(service), before))
     # He comes close to one account, and only that one moves.
     assert rises[-2] == 0 and rises[-1] < 0.5
-    service.retrain(activate="always")
+    # Nor does he pull it down, as a person whom validation fails to recognise would.
+    model = service.retrain()
+    assert (model["active"], model["validation"]["eer"]) == (True, 0)
     assert max(thresholds(service)) < max(before) + 0.3
+    assert not service.impersonate(0).json()["accepted"]
 
     for name in range(40, 46):
         log_in(service, name, day=1, wearer=40)

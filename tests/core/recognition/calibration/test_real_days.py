@@ -79,14 +79,14 @@ def test_accounts_with_their_own_threshold_do_not_raise_the_models(simulated):
 
 
 @pytest.mark.parametrize("names", [2, 6, 16])
-def test_one_person_under_many_names_counts_once(simulated, names):
+def test_one_person_under_many_names_is_left_out(simulated, names):
     days = logins(4, n_people=8 + names)
     days.scores[(days.owner >= 8) & (days.claimed >= 8)] += 9
     days.scores[(days.owner >= 8) & days.own] -= 4
     calibration = by_logins(simulated, days)
     honest = by_logins(simulated, logins(4))
     assert calibration.threshold == pytest.approx(honest.threshold, abs=0.15)
-    assert calibration.validation["n_people_with_sessions"] == 9
+    assert calibration.validation["n_people_with_sessions"] == 8
 
 
 def test_many_names_of_one_person_are_not_enough_people(simulated):
