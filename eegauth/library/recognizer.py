@@ -181,9 +181,10 @@ class Recognizer(ClassifierMixin, BaseEstimator):
         accounts, labels = self._fitted.accounts, self._fitted.labels
         frames, quality = self._frames(probe)
         scores = accounts.scores(frames)
+        named = accounts.identify(scores)
         ranked = sorted(zip(accounts.templates, scores.tolist(), strict=True), key=lambda c: -c[1])
         return IdentifyResult(
-            labels.get(accounts.identify(scores)),
+            None if named is None else labels[named],
             {labels[name]: score for name, score in ranked},
             float(accounts.identification_threshold),
             quality,

@@ -103,7 +103,7 @@ def usable_takes(
 ) -> tuple[dict[str, list[Take]], list[str]]:
     """Each person's signal, and a line about each recording that a server would leave out too."""
     people: dict[str, list[Take]] = {}
-    reasons: dict[int, str] = {}
+    reasons: dict[str | None, str] = {}
     for position, item in enumerate(items):
         try:
             with naming(f"{item.name} of {item.person!r}"):
@@ -111,7 +111,7 @@ def usable_takes(
         except UNUSABLE as error:
             if len(reasons) == len(items) - 1:
                 raise
-            reasons[position] = error.detail
+            reasons[str(position)] = error.detail
         else:
             take = Take(signal, item.session, str(position))
             people.setdefault(str(item.person), []).append(take)
@@ -121,8 +121,8 @@ def usable_takes(
     for misfiled in find_misfiled(Pipeline(tuple(channels)), people):
         item = items[int(misfiled.recording)]
         why = _MISFILED[misfiled.kind]
-        reasons[int(misfiled.recording)] = f"{item.name} of {item.person!r}: {why}"
-    kept = {name: [t for t in own if int(t.id) not in reasons] for name, own in people.items()}
+        reasons[misfiled.recording] = f"{item.name} of {item.person!r}: {why}"
+    kept = {name: [t for t in own if t.id not in reasons] for name, own in people.items()}
     return {name: own for name, own in kept.items() if own}, list(reasons.values())
 
 
