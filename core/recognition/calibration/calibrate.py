@@ -24,8 +24,8 @@ from .trials import Claims, Span, Trials
 # Enrolled impostors are simulated on signal that the model has seen, so they alone are too hopeful.
 # Strangers may pass so many times as often as the gallery allows.
 _STRANGERS_FACTOR = 1.8
-_STRANGERS_NAMED = 0.03
-_NAMING_LEAD = 0.5  # in units of noise
+_STRANGERS_NAMED = 0.0375  # summed over accounts, of which one stranger often passes several
+_NAMING_LEAD = 0.25  # in units of noise
 
 
 def calibrate(

@@ -84,8 +84,8 @@ def warnings_about(validation: Validation) -> Iterator[str]:
         )
     if validation["n_duplicates"]:
         yield (
-            "Enrolled twice: some people match another as one person would, so they are left out of "
-            "the threshold and its rates. Look at those who are easily matched, and erase any "
+            "Enrolled twice: some people match another as one person would, so they are left out "
+            "of the threshold and its rates. Look at those who are easily matched, and erase any "
             "second name."
         )
     target_far, n_impostor = validation["target_far"], validation["n_impostor"]
