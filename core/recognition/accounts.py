@@ -66,7 +66,8 @@ class Accounts:
     def remove(self, person: str) -> None:
         self._compare = None
         del self.templates[person]
-        for by_person in (self.own_thresholds, self._likeness, *self._likeness.values()):
+        self._likeness.pop(person, None)
+        for by_person in (self.own_thresholds, *self._likeness.values()):
             by_person.pop(person, None)
         self._set_thresholds()
 

@@ -82,7 +82,8 @@ class Calibration:
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> "Calibration":
-        read = stored | {name: tuple(stored[name]) for name in ("warnings", "tail")}
+        read = dict(stored)
+        read |= {name: tuple(stored[name]) for name in ("warnings", "tail")}
         read["validation"] = completed(stored["validation"])
         # Release 0.2 raised the threshold for look-alikes, and that of identification with it.
         if unchecked := read.pop("unchecked", None):

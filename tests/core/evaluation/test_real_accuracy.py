@@ -13,8 +13,8 @@ from core.recognition.pipeline import Pipeline
     ("protocol", "channels", "highest_eer", "highest_frr"),
     [
         ("eegmmidb", EMOTIV_SITES.split(","), 0.035, 0.1),
-        ("graz-one-day", None, 0.06, 0.2),
-        ("muse-days", None, 0.13, 0.5),
+        ("graz-one-day", None, 0.06, 0.08),
+        ("muse-days", None, 0.13, 0.2),
         ("arithmetic-first-day", None, 0.03, 0.1),
     ],
     ids=["14 channels, same sitting", "3 channels, another day", "a Muse", "a new installation"],
