@@ -196,12 +196,12 @@ def _stream(url: str, watches: list[dict[str, Any]]) -> tuple[float, float]:
 
 
 def _a_long_watch(bench: Bench) -> Iterator[Ratio]:
-    """Twelve hours of one-second chunks, as fast as they are taken."""
+    """Twelve hours in chunks of 4 s, as fast as they are taken."""
     watch, memory, stored = _open(bench), [], []
     for hour in range(12):
         signal, connection = _signal(0, 3600, hour + 1), Connection(bench.server.url)
-        for second in range(3600):
-            body = _body(signal, second, second + 1, offset=(3600 * hour + second) * _SFREQ)
+        for second in range(0, 3600, 4):
+            body = _body(signal, second, second + 4, offset=(3600 * hour + second) * _SFREQ)
             presence = connection.ask(_request(watch, body))["presence"]
             assert presence == "present" or (hour, second) < (0, 20), (hour, second, presence)
         memory.append(bench.memory())

@@ -6,6 +6,8 @@ from contextlib import ExitStack
 from itertools import count
 from pathlib import Path
 
+import numpy as np
+
 from app.entrypoints.cli.files.reading import read_files
 from app.entrypoints.cli.live import chunks, recorder
 from app.entrypoints.cli.live.headset import Headset, local_hints
@@ -17,6 +19,7 @@ from eegauth.streaming import is_passing
 from eegauth.uploads import Hints
 
 _BLOCK_SECONDS = 0.5
+_WATCH_BLOCK_SECONDS = 0.8  # as long as still fits one chunk: each costs the server, all day
 _RECONNECT_SECONDS = 2.0
 _PRESENCE_WORDS = {
     "present": "Watching: you are present. Ctrl-C stops it.",
@@ -36,12 +39,13 @@ def send_files(
 def send_live(stream: CaptureStream, brief: CaptureBrief, headset: Headset) -> CaptureProgress:
     """Once a watch is under way, a headset that drops out is connected again."""
     say("Connecting to the headset. Sit still and relax.", "bold", stderr=True)
+    seconds = _WATCH_BLOCK_SECONDS if brief.watch else _BLOCK_SECONDS
     has_streamed, complaint = False, None
     while True:
         try:
             with headset.streaming():
                 lost, has_streamed, complaint = int(has_streamed), True, None
-                blocks = (headset.take(_BLOCK_SECONDS) for _ in count())
+                blocks = (headset.take(seconds) for _ in count())
                 signal = chunks.of_blocks(blocks, headset.sfreq)
                 return _send(stream, brief, signal, headset.sfreq, headset.channels, lost)
         except EegAuthError as error:
@@ -81,5 +85,7 @@ def _send(
                 say(_PRESENCE_WORDS[progress.presence], "bold", stderr=True)
             if progress.advice and progress.advice != advice:
                 say(progress.advice, "yellow", stderr=True)
-            advice, presence, lost = progress.advice, progress.presence, 0
+            advice, presence = progress.advice, progress.presence
+            # A long gap is sent shortened. A skipped number has a watch time it by its own clock.
+            lost = int(progress.watching and np.isnan(samples).all(axis=0).mean() >= 0.5)
     return progress
