@@ -74,6 +74,7 @@ def test_an_export_holds_everything_in_forms_that_can_be_read(service):
         "person.json",
         "audit.json",
         "captures.json",
+        "sign-in.json",
         "recordings",
         "templates",
         "spheres",
