@@ -84,9 +84,9 @@ def warnings_about(validation: Validation) -> Iterator[str]:
         )
     if validation["n_duplicates"]:
         yield (
-            "Enrolled twice: some people match another as one person would, so they are left out "
-            "of the threshold and its rates. Look at those who are easily matched, and erase any "
-            "second name."
+            "Enrolled twice, or very alike: some people match another as one person would, so "
+            "they are left out of the threshold and its rates. Look at those who are easily "
+            "matched, and erase any second name."
         )
     target_far, n_impostor = validation["target_far"], validation["n_impostor"]
     if target_far is not None and not can_count(target_far, n_impostor):
