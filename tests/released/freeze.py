@@ -17,8 +17,8 @@ from tests.files import edf_bytes
 CHANNELS = ("C3", "C4", "O1", "O2")
 
 
-def _edf(number, seconds, take):
-    return edf_bytes(simulate(number, seconds, take, channels=CHANNELS))
+def _edf(number, seconds, take, day=0):
+    return edf_bytes(simulate(number, seconds, take, day=day, channels=CHANNELS))
 
 
 def _add_a_newcomer(lab):
@@ -27,15 +27,30 @@ def _add_a_newcomer(lab):
     lab.with_key("enroll", "erase", new_people_only=True)
 
 
+def _add_sign_in(lab):
+    """Gives the secrets that must go on working."""
+    upstream = {"issuer": "https://login.example.com", "client_id": "eegauth", "client_secret": "s"}
+    client = {"name": "Payroll", "redirect_uris": ["https://app.example.com/cb"], "mode": "trial"}
+    client = lab.ok("POST", "/v1/admin/oidc/clients", json=client | {"upstream": upstream})
+    return {
+        "client": [client["client_id"], client["client_secret"]],
+        "signing_keys": lab.get("/oidc/keys")["keys"],
+        "recovery_code": lab.ok("POST", "/v1/admin/people/sim-0/recovery-codes")["codes"][0],
+    }
+
+
 def freeze(folder):
     folder.mkdir()
     probes = {"spent": _edf(0, 5, 1), "genuine": _edf(0, 5, 2), "impostor": _edf(1, 5, 2)}
     with tempfile.TemporaryDirectory() as home, in_process(settings_for(Path(home))) as service:
         gallery = {"name": "simulated", "enroll_seconds": 10, "lockout": False}
-        service.ok("POST", "/v1/admin/galleries", json=gallery | {"adapt_templates": True})
+        policy = {"adapt_templates": True, "wiring": CHANNELS}
+        service.ok("POST", "/v1/admin/galleries", json=gallery | policy)
         lab = service.with_key("admin", gallery="simulated")
         for number in range(6):
-            lab.enroll(number, _edf(number, 15, 0))
+            lab.enroll(number, _edf(number, 15, 0), session="day 1")
+            if number >= 2:
+                lab.enroll(number, _edf(number, 15, 3, day=1), session="day 2")
         lab.answer("admin/background", _edf(6, 15, 0), person="sim-6")
         service.train_queued()
         default = lab.models()[0]["id"]
@@ -50,10 +65,13 @@ def freeze(folder):
             lab.ok("POST", f"/v1/admin/models/{model['id']}/activate")
             scores[model["id"]] = lab.verify(0, probes["spent"])["score"]
         assert model["id"] == default
+        people = lab.get("/v1/people")["items"]
+        thresholds = {each["person"]: each["threshold"] for each in people}
+        expected = {"scores": scores, "thresholds": thresholds, "sign_in": _add_sign_in(lab)}
         write_backup(service.ctx.db, folder / "backup.zip")
     for name, content in probes.items():
         (folder / f"{name}.edf").write_bytes(content)
-    (folder / "expected.json").write_text(json.dumps({"scores": scores}, indent=2) + "\n")
+    (folder / "expected.json").write_text(json.dumps(expected, indent=2) + "\n")
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ import pytest
 import eegauth as package
 from core.signal.simulation import simulate
 from eegauth import Client, ClientError
+from eegauth.decoding import Answer
 from tests.files import edf_bytes
 from tests.live import fresh, new_gallery, trained_gallery
 
@@ -96,6 +97,8 @@ def test_results_have_every_field_that_the_server_sends(trained):
             stream.brief(),
             stream.send(signal.samples, sfreq=signal.sfreq, channel_names=signal.channels),
         ]
+    upstream = {"issuer": "https://login.example.com", "client_id": "id", "client_secret": "s"}
+    client = trained.create_oidc_client("Payroll", ["https://app.example.com"], "trial", upstream)
     answers = [
         capture,
         *streamed,
@@ -112,12 +115,14 @@ def test_results_have_every_field_that_the_server_sends(trained):
         trained.get_model(gallery.active_model),
         trained.create_key("door", ["verify"]),
         next(trained.list_audit()),
+        trained.get_login_report(),
+        client,
+        trained.get_readiness(client.client_id),
+        trained.issue_recovery_codes("sim-0"),
+        trained.recover("sim-0", "wrong"),
     ]
+    trained.delete_oidc_client(client.client_id)
     for answer in answers:
         assert {field.name for field in dataclasses.fields(answer)} >= {"json", *answer.json}
-    assert {type(answer).__name__ for answer in answers} == set(package.__all__) - {
-        "CaptureStream",
-        "LeftOut",
-        "Client",
-        "ClientError",
-    }
+    results = {each.__name__ for each in Answer.__subclasses__()} & set(package.__all__)
+    assert {type(answer).__name__ for answer in answers} == results - {"LeftOut"}

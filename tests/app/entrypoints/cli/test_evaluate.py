@@ -8,9 +8,8 @@ import pytest
 import typer
 from typer.testing import CliRunner
 
-from app.entrypoints.cli import stages
 from app.entrypoints.cli.evaluate import evaluate
-from core.common import metrics
+from core.common import metrics, progress
 from core.common.errors import InvalidRequest, UnreadableRecording
 from tests.files import edf_bytes
 from tests.protocols import CHANNELS, simulated, simulated_rows, write_protocol
@@ -38,7 +37,7 @@ def protocol(tmp_path_factory):
 @pytest.fixture(scope="module")
 def full_run(protocol):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(stages, "_SECONDS_BETWEEN_LINES", 0)
+        patch.setattr(progress, "_SECONDS_BETWEEN_LINES", 0)
         return run(
             *(protocol, "--json", "--channels", "o2, c3,C4", "--probe-seconds", 4),
             *("--param", "spheres=2", "--compare", "gmm-map:filterbank:gaussians=1,relevance=8"),

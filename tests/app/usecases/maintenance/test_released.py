@@ -55,3 +55,22 @@ def test_a_gallery_of_the_first_release_has_no_ceiling_and_says_so(settings, sta
     assert gallery["max_far"] is None
     assert gallery["grade"] in ("unfit", "unproven")
     assert "no max_far" in gallery["warnings"][0]
+
+
+@pytest.mark.parametrize("folder", RELEASES[2:], ids=lambda folder: folder.name)
+def test_stored_thresholds_clients_and_recovery_codes_keep_working(folder, settings, start):
+    with open_database(settings) as database:
+        restore_backup(database, settings, folder / "backup.zip")
+    lab = start().with_key("admin", gallery="simulated")
+    expected = json.loads((folder / "expected.json").read_text())
+    thresholds = {each["person"]: each["threshold"] for each in lab.get("/v1/people")["items"]}
+    assert thresholds == pytest.approx(expected["thresholds"])
+
+    stored = expected["sign_in"]
+    published = lab.get("/oidc/keys")["keys"]
+    assert all(key in published for key in stored["signing_keys"])
+    form = {"grant_type": "authorization_code", "code": "none", "code_verifier": "v" * 43}
+    refused = lab.http.post("/oidc/token", data=form, auth=tuple(stored["client"]))
+    assert refused.json()["error"] == "invalid_grant", "the client is known, its code is not"
+    code = {"person": "sim-0", "code": stored["recovery_code"]}
+    assert lab.ok("POST", "/v1/recover", json=code)["accepted"]
