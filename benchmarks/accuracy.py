@@ -15,7 +15,7 @@ import numpy as np
 
 from benchmarks import baselines
 from benchmarks.accuracy_days import measure_days
-from benchmarks.accuracy_plan import CHARTED, DEFAULT, PAPERS, Cell, Setting
+from benchmarks.accuracy_plan import CHARTED, DEFAULT, PEERS, Cell, Setting
 from benchmarks.accuracy_tables import TABLES, Results, cells, fill_in
 from core.common import metrics
 from core.evaluation.charts import det_chart
@@ -25,6 +25,7 @@ from core.evaluation.protocol import load_protocol
 from core.evaluation.summary import Summary, summarise
 from core.evaluation.wording import percent
 from core.recognition.calibration.threshold import DEFAULT_MAX_FAR
+from core.recognition.validation import PROBE_SECONDS
 from core.signal.electrodes import layout_from
 
 PAGE = Path(__file__).parents[1] / "docs" / "accuracy.md"
@@ -66,22 +67,20 @@ def _experiment(data: Path, setting: Setting) -> Experiment:
 
 
 def _measure(experiment: Experiment, wanted: Iterable[Cell]) -> Iterator[tuple[Cell, Summary]]:
-    for (method, days), group in groupby(wanted, key=lambda cell: (cell.method, cell.days)):
-        if days:
-            yield next(group), measure_days(experiment, *days)
-        elif method in _BASELINES:
-            for cell in group:
-                scores = baselines.baseline_scores(_BASELINES[method], experiment, cell.seconds)
-                eer = metrics.eer(scores.genuine, scores.impostor)
-                yield cell, {"eer": eer, "rank1": float(scores.cmc()[0])}
+    for cell in wanted:
+        if cell.turn is not None:
+            yield cell, measure_days(experiment, cell.turn)
+        elif cell.method in _BASELINES:
+            scores = baselines.baseline_scores(_BASELINES[cell.method], experiment, PROBE_SECONDS)
+            eer = metrics.eer(scores.genuine, scores.impostor)
+            yield cell, {"eer": eer, "rank1": float(scores.cmc()[0])}
         else:
             # The papers put their threshold at the equal error rate.
-            max_far = None if method in PAPERS else DEFAULT_MAX_FAR
-            model = experiment.train(parse_choice(method).on(experiment.channels), None, max_far)
-            for cell in group:
-                evaluation = experiment.measure(model, cell.seconds)
-                kinds = evaluation.scores.genuine, evaluation.scores.impostor
-                yield cell, summarise(evaluation) | {"scores": [kind.tolist() for kind in kinds]}
+            max_far = DEFAULT_MAX_FAR if cell.method in PEERS else None
+            pipeline = parse_choice(cell.method).on(experiment.channels)
+            evaluation = experiment.run(pipeline, max_far=max_far)
+            kinds = evaluation.scores.genuine, evaluation.scores.impostor
+            yield cell, summarise(evaluation) | {"scores": [kind.tolist() for kind in kinds]}
 
 
 def _chart(results: Results) -> str:
@@ -115,7 +114,7 @@ def _options() -> argparse.Namespace:
         "--cache", type=Path, help="keep results here to resume; empty it when the code changes"
     )
     parser.add_argument(
-        "--only", default="", help="measure only cells that match, such as 'eegmmidb-14 mssvdd 5s'"
+        "--only", default="", help="measure only cells that match, such as 'eegmmidb-14 mssvdd'"
     )
     parser.add_argument("--tables", nargs="+", choices=TABLES, default=TABLES, help="only these")
     return parser.parse_args()

@@ -1,44 +1,31 @@
-"""Error against days of enrollment: the same probes, with each day probing in turn."""
+"""A gallery in service, with its days played in several orders."""
 
 from dataclasses import replace
 
-import numpy as np
-
-from core.common import metrics
 from core.evaluation.experiment import Experiment
 from core.evaluation.protocol import Protocol, Row
-from core.evaluation.summary import Summary
+from core.evaluation.summary import Summary, summarise
 from core.recognition.pipeline import Pipeline
 
 
-def measure_days(experiment: Experiment, n_days: int, out_of: int) -> Summary:
-    """The mean rates over the turns, each of which trains its own model."""
-    rates = []
-    for turn in range(out_of):
-        protocol = rotated(experiment.protocol, n_days, out_of, turn)
-        evaluation = Experiment(protocol, experiment.channels).run(Pipeline(experiment.channels))
-        kinds = evaluation.scores.genuine, evaluation.scores.impostor
-        rates.append(
-            [metrics.eer(*kinds), *metrics.error_rates(*kinds, evaluation.calibration.threshold)]
-        )
-    return dict(zip(("eer", "far", "frr"), np.mean(rates, axis=0).tolist(), strict=True))
+def measure_days(experiment: Experiment, turn: int) -> Summary:
+    """As `eegauth evaluate --in-service --live`, on the protocol after so many turns."""
+    turned = Experiment(rotated(experiment.protocol, turn), experiment.channels)
+    return summarise(turned.run(Pipeline(turned.channels), live=True, in_service=True))
 
 
-def rotated(protocol: Protocol, n_days: int, out_of: int, turn: int) -> Protocol:
-    """Of each person's first `out_of` days one probes, and the next `n_days` in a circle enroll.
-
-    The model is trained on the enrollments and the other background people, as on a server.
-    """
+def rotated(protocol: Protocol, turn: int) -> Protocol:
+    """Each person's days go round in a circle: the first enrolls and trains, and the rest probe."""
     users = protocol.people("enroll", "probe")
     others = [row for row in protocol.with_role("background") if row.person not in users]
-    enrollments: list[Row] = []
-    probes: list[Row] = []
+    own: list[Row] = []
     for person in sorted(users):
-        own = [row for row in protocol.with_role("enroll", "probe") if row.person == person]
-        days = sorted({row.session or "" for row in own})[:out_of]
-        if len(days) == out_of:
-            probed, *enrolled = (days[turn:] + days[:turn])[: 1 + n_days]
-            enrollments += [replace(row, role="enroll") for row in own if row.session in enrolled]
-            probes += [replace(row, role="probe") for row in own if row.session == probed]
-    background = others + [replace(row, role="background") for row in enrollments]
-    return replace(protocol, rows=(*background, *enrollments, *probes))
+        rows = [row for row in protocol.with_role("enroll", "probe") if row.person == person]
+        days = sorted({row.session or "" for row in rows})
+        for row in rows:
+            place = (days.index(row.session or "") - turn) % len(days)
+            role = "probe" if place else "enroll"
+            session = f"{place} {row.session}" if turn else row.session
+            own.append(replace(row, role=role, session=session))
+    trained = [replace(row, role="background") for row in own if others and row.role == "enroll"]
+    return replace(protocol, rows=(*others, *trained, *own))

@@ -20,14 +20,13 @@ class Cell:
     setting: Setting
     method: str
     """As `eegauth evaluate --compare` takes it, or one of `BASELINES`."""
-    seconds: float = 5.0
-    days: tuple[int, int] | None = None
-    """So many days enroll, out of so many, in place of the protocol's own roles."""
+    turn: int | None = None
+    """In service, with the order of the days rotated so often."""
 
     @property
     def key(self) -> str:
-        days = " {}of{}".format(*self.days) if self.days else ""
-        return f"{self.setting.key} {self.method} {self.seconds:g}s{days}"
+        in_service = "" if self.turn is None else f" in service {self.turn}"
+        return f"{self.setting.key} {self.method}{in_service}"
 
 
 @dataclass(frozen=True)
@@ -63,48 +62,26 @@ def _settings(keys: str) -> tuple[Setting, ...]:
 
 
 CHARTED = _settings("muse-days muse-cueing graz-one-day eegmmidb-4 eegmmidb-14")
-COMPARED = _settings(
-    "muse-days graz-one-day muse-cueing muse-learning arithmetic-first-day eegmmidb-14 eegmmidb-4"
+COMPARED = _settings("muse-days graz-one-day eegmmidb-14")
+IDENTIFIED = _settings(
+    "muse-days muse-elsewhere graz-one-day graz-two-days muse-cueing arithmetic-first-day "
+    "first-day eegmmidb-14"
 )
 SETTINGS = _settings("eegmmidb-64 eegmmidb-14 eegmmidb-4 graz-one-day graz-two-days alcoholism")
-"""The research caps, on which the papers' methods and the other benchmarks run."""
-DAYS = {
-    "Muse, the 7 people with three days or more": (_BY_KEY["muse-days"], 3),
-    "Muse, the 4 people with four days or more": (_BY_KEY["muse-days"], 4),
-    "Graz, 9 people": (_BY_KEY["graz-one-day"], 3),
-}
-"""A protocol, and how many days a person must have to take part."""
-PROBE_SECONDS = (3.0, 5.0, 10.0, 30.0)
-
+"""The research caps, on which the other benchmarks run."""
 DEFAULT = DEFAULT_METHOD
+IN_SERVICE = tuple(Cell(_BY_KEY["muse-days"], DEFAULT, turn) for turn in range(4))
 BASELINES = {
     "pyriemann-mdm": "pyRiemann, minimum distance to mean",
     "pyriemann-tangent": "pyRiemann, tangent space + logistic regression",
 }
 _MARCEL = "gmm-map:psd:gaussians=32,adaptation=fixed"
 _MSSVDD = "mssvdd:psd-ar:normalisation=none,search=true"
-_MSSVDD_UBM = "mssvdd:psd-ar:normalisation=closest,search=true"
 PEERS = {
     DEFAULT: "**Default**",
     "gmm-map:filterbank": "GMM-MAP on the default's features",
     **BASELINES,
 }
-PAPERS = {
-    _MARCEL: "Marcel and Millán, GMM-MAP",
-    "mssvdd:psd-ar:spheres=1,normalisation=none,search=true": "Nguyen 2013, SVDD",
-    _MSSVDD: "Nguyen 2013, MSSVDD",
-    _MSSVDD_UBM: "Nguyen 2013, MSSVDD-UBM",
-    "gmm:psd-ar": "Nguyen 2013, GMM-UBM",
-    "svm:speech": "Nguyen 2012, speech features",
-    "svm:brainprint": "Thesis, pairwise SVM",
-    "svm:brainprint:print_kind=coefficient": "Thesis, coefficient print",
-    "svm:brainprint:print_kind=combined": "Thesis, combined print",
-    "svm:brainprint:ar_estimator=burg": "Thesis, Burg",
-    "mlp:brainprint": "Thesis, network",
-    "gmdh:brainprint": "Thesis, GMDH",
-    "connectotype:brainprint": "Thesis, connectotype",
-}
-METHODS = PEERS | PAPERS
 
 PUBLISHED = tuple(
     Published(source, figure, value, Cell(_BY_KEY[setting], method))

@@ -3,19 +3,17 @@
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
+from statistics import fmean
 
 from benchmarks.accuracy_plan import (
     BASELINES,
     COMPARED,
-    DAYS,
     DEFAULT,
-    METHODS,
-    PAPERS,
+    IDENTIFIED,
+    IN_SERVICE,
     PEERS,
-    PROBE_SECONDS,
     PROTOCOLS,
     PUBLISHED,
-    SETTINGS,
     Cell,
     Setting,
 )
@@ -28,7 +26,9 @@ Results = Mapping[Cell, Summary]
 def cells(tables: Iterable[str] = ()) -> list[Cell]:
     """What these tables need, or all of them, with the cells of one setting together."""
     wanted = dict.fromkeys(cell for name in tables or TABLES for cell in _TABLES[name][1])
-    return sorted(wanted, key=lambda cell: (cell.setting.key, cell.method, cell.days or ()))
+    return sorted(
+        wanted, key=lambda cell: (cell.setting.key, cell.method, cell.turn is not None, cell.turn)
+    )
 
 
 def fill_in(page: str, results: Results) -> tuple[str, list[str]]:
@@ -46,47 +46,46 @@ def _default(results: Results) -> str:
     for setting in PROTOCOLS:
         summary = results[Cell(setting, DEFAULT)]
         rates = [_with_interval(summary, name) for name in ("eer", "far", "frr")]
-        stated = percent(summary["validation"]["far"])
-        rows.append([setting.title, setting.later, *rates, stated, summary["grade"]])
-    return _table(["Protocol", "Probes", "EER", "FAR", "FRR", "Stated FAR", "Grade"], rows)
+        tries, stated = percent(summary["far_before_delay"]), percent(summary["validation"]["far"])
+        rows.append([setting.title, setting.later, *rates, stated, tries])
+    return _table(["Protocol", "Probes", "EER", "FAR", "FRR", "Stated FAR", "In 5 tries"], rows)
 
 
-def _details(results: Results) -> str:
+def _identification(results: Results) -> str:
     columns = {
-        "Impostors in within 5 tries": "far_before_delay",
-        "FRR at 1% FAR": "frr_at_far_1_percent",
         "Rank-1": "rank1",
         "Named rightly": "identified",
         "Named wrongly": "misidentified",
         "Strangers named": "strangers_named",
-        "Probes refused": "failure_to_acquire",
     }
     rows = []
-    for setting in PROTOCOLS:
+    for setting in IDENTIFIED:
         summary = results[Cell(setting, DEFAULT)]
         figures = summary | summary["open_set"]
-        rates = [percent(figures[name]) for name in columns.values()]
-        rows.append([setting.title, *rates, f"{summary['n_genuine']:,}"])
-    return _table(["Protocol", *columns, "Genuine probes"], rows)
+        rows.append([setting.title, *(percent(figures[name]) for name in columns.values())])
+    return _table(["Protocol", *columns], rows)
 
 
 def _days(results: Results) -> str:
-    rows = [
-        [title, str(n_days), *(percent(results[cell][name]) for name in ("eer", "far", "frr"))]
-        for title, n_days, cell in _DAY_CELLS
-    ]
-    return _table(["People", "Days enrolled", "EER", "FAR", "FRR"], rows)
-
-
-def _lengths(results: Results) -> str:
-    rows = [
-        [
-            setting.title,
-            *(percent(results[Cell(setting, DEFAULT, s)]["eer"]) for s in PROBE_SECONDS),
+    """All orders together, each weighted by its captures, with the range over the orders."""
+    rows = []
+    for title, counts in {"1": [1], "2": [2], "3 or more": range(3, 100)}.items():
+        orders = [
+            [day for day in results[cell]["days"] if day["days_enrolled"] in counts]
+            for cell in IN_SERVICE
         ]
-        for setting in COMPARED
-    ]
-    return _table(["Protocol", *(f"{seconds:g} s" for seconds in PROBE_SECONDS)], rows)
+        days, cells = [day for order in orders for day in order], []
+        for name in ("far", "frr"):
+            each = [_pooled(order, name) for order in orders]
+            span = f"{percent(min(each))}-{percent(max(each))}"
+            cells.append(f"{percent(_pooled(days, name))} ({span})")
+        cells += [percent(_pooled(days, name)) for name in ("stated_far", "stated_frr")]
+        rows.append([title, *cells, str(sum(day["n_genuine"] for day in days))])
+    return _table(["Days enrolled", "FAR", "FRR", "Stated FAR", "Stated FRR", "Logins"], rows)
+
+
+def _pooled(days: Sequence[Summary], name: str) -> float:
+    return fmean([day[name] for day in days], [day["n_genuine"] for day in days])
 
 
 def _methods(methods: Mapping[str, str], settings: Sequence[Setting], results: Results) -> str:
@@ -108,11 +107,11 @@ def _published(results: Results) -> str:
             f"{100 * entry.value:g}",
             _with_interval(results[entry.cell], entry.figure),
             entry.cell.setting.title,
-            METHODS[entry.cell.method],
+            _spelled(entry.cell.method),
         ]
         for entry in PUBLISHED
     ]
-    return _table(["Source", "Figure", "Paper", "Here", "Our protocol", "Our row"], rows)
+    return _table(["Source", "Figure", "Paper", "Here", "Our protocol", "`--compare`"], rows)
 
 
 def _with_interval(summary: Summary, name: str) -> str:
@@ -131,18 +130,11 @@ def _grid(methods: Iterable[str], settings: Sequence[Setting]) -> list[Cell]:
     return [Cell(setting, method) for method in methods for setting in settings]
 
 
-_DAY_CELLS = [
-    (title, n_days, Cell(setting, DEFAULT, days=(n_days, out_of)))
-    for title, (setting, out_of) in DAYS.items()
-    for n_days in range(1, out_of)
-]
 _TABLES: dict[str, tuple[Callable[[Results], str], list[Cell]]] = {
     "default": (_default, _grid([DEFAULT], PROTOCOLS)),
-    "details": (_details, _grid([DEFAULT], PROTOCOLS)),
-    "days": (_days, [cell for _, _, cell in _DAY_CELLS]),
-    "lengths": (_lengths, [Cell(s, DEFAULT, length) for s in COMPARED for length in PROBE_SECONDS]),
+    "days": (_days, list(IN_SERVICE)),
+    "identification": (_identification, _grid([DEFAULT], IDENTIFIED)),
     "peers": (partial(_methods, PEERS, COMPARED), _grid(PEERS, COMPARED)),
-    "papers": (partial(_methods, PAPERS, SETTINGS), _grid(PAPERS, SETTINGS)),
     "published": (_published, [entry.cell for entry in PUBLISHED]),
 }
 TABLES = tuple(_TABLES)

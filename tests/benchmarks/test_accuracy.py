@@ -6,7 +6,7 @@ import pytest
 from benchmarks import baselines
 from benchmarks.accuracy import PAGE
 from benchmarks.accuracy_days import rotated
-from benchmarks.accuracy_plan import BASELINES, DEFAULT, METHODS
+from benchmarks.accuracy_plan import BASELINES, DEFAULT
 from benchmarks.accuracy_tables import cells, fill_in
 from core.evaluation.choice import parse_choice
 from core.evaluation.experiment import Experiment
@@ -15,7 +15,7 @@ from tests.protocols import CHANNELS, simulated_rows, write_protocol
 
 
 def test_every_row_names_a_method_that_exists():
-    for method in METHODS.keys() - BASELINES.keys():
+    for method in {cell.method for cell in cells()} - BASELINES.keys():
         assert parse_choice(method).on(CHANNELS).method == method.partition(":")[0]
 
 
@@ -31,17 +31,16 @@ def test_only_the_tables_whose_cells_were_all_measured_are_rewritten():
     assert page.partition("<!-- /peers -->")[2] == before.partition("<!-- /peers -->")[2]
 
 
-def test_more_days_of_enrollment_are_probed_on_the_same_day_which_never_trains():
+def test_a_turn_moves_the_first_day_to_the_end_and_trains_on_the_next():
     rows = [Row(Path(f"a{day}"), "a", day, "probe") for day in "123"]
     rows += [Row(Path(name), name[0], "1", "background") for name in ("a1", "other")]
-    protocol = Protocol("p", Path(), tuple(rows))
+    turned = rotated(Protocol("p", Path(), tuple(rows)), 1)
 
-    def files(n_days, role):
-        return [row.path.name for row in rotated(protocol, n_days, 3, 0).with_role(role)]
+    def files(role):
+        return [row.path.name for row in sorted(turned.with_role(role), key=lambda r: r.session)]
 
-    assert files(1, "probe") == files(2, "probe") == ["a1"]
-    assert (files(1, "enroll"), files(2, "enroll")) == (["a2"], ["a2", "a3"])
-    assert files(2, "background") == ["other", "a2", "a3"]
+    assert (files("enroll"), files("probe")) == (["a2"], ["a3", "a1"])
+    assert files("background") == ["a2", "other"]
 
 
 @pytest.mark.parametrize("classify", [baselines.minimum_distance, baselines.tangent_regression])
