@@ -1,10 +1,13 @@
+import copy
 import os
 import secrets
 import shutil
 import socket
 import threading
 from contextlib import ExitStack, contextmanager, nullcontext
+from unittest import mock
 
+import joblib
 import pytest
 import uvicorn
 from sqlalchemy import create_engine, make_url, text
@@ -17,6 +20,7 @@ from app.usecases.maintenance.backup import restore_backup, write_backup
 from app.usecases.maintenance.startup import set_up
 from app.usecases.training.retrain import carry_out
 from app.usecases.training.runs import claim_next
+from core.recognition import training
 from tests.service import ADMIN_KEY, MASTER_KEY, Api, http_client
 
 
@@ -27,6 +31,17 @@ class ManualDispatcher:
         return nullcontext()
 
 
+_validate, _validated = training._validate, {}
+
+
+def _validate_once(pipeline, people, enrolled, report):
+    """Validation is half of a training's work, and many tests train on the same people."""
+    key = joblib.hash((repr(pipeline), people, sorted(enrolled)))
+    if key not in _validated:
+        _validated[key] = _validate(pipeline, people, enrolled, report)
+    return copy.deepcopy(_validated[key])
+
+
 class Service(Api):
     """The application in this process."""
 
@@ -35,8 +50,10 @@ class Service(Api):
         self.ctx = ctx
 
     def train_queued(self):
-        while claim := claim_next(self.ctx.db):
-            carry_out(self.ctx, claim)
+        validate = _validate if self.ctx.settings.dask_scheduler else _validate_once
+        with mock.patch.object(training, "_validate", validate):
+            while claim := claim_next(self.ctx.db):
+                carry_out(self.ctx, claim)
 
     def retrain(self, **body):
         model_id = self.start_retrain(**body)
