@@ -21,9 +21,8 @@ def dataset(
     ] = None,
 ) -> None:
     """Download a public data set and write its protocol. Run it again to resume."""
-    from core.common.progress import stage_progress
-
     from app.entrypoints.cli.datasets import eegmmidb
+    from core.common.progress import stage_progress
 
     if name != "eegmmidb":
         raise InvalidRequest(f"Unknown data set: {name!r}. Choose from: eegmmidb.")

@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 from enum import StrEnum
 from typing import ClassVar, NamedTuple
 
-from sqlalchemy import bindparam, delete, insert, select, update
+from sqlalchemy import BindParameter, bindparam, delete, insert, select, update
 from sqlalchemy.orm import Session
 
 from app.platform.vault.cipher import Cipher, Row
@@ -79,7 +79,7 @@ class WatchRow:
 WORKING = (Kind.SAMPLES, Kind.STATE)
 """What each block uses up."""
 
-_IDS = bindparam("ids", expanding=True)
+_IDS: BindParameter[list[str]] = bindparam("ids", expanding=True)
 _OF_KINDS = WatchData.capture_id.in_(_IDS) & WatchData.kind.in_(bindparam("kinds", expanding=True))
 _FIND = (
     select(*(Capture.__table__.c[each.name] for each in fields(WatchRow)))
@@ -95,7 +95,7 @@ _VERSIONS = select(Capture.id, Capture.version).where(Capture.id.in_(_IDS))
 _LOCK = {
     skip: _VERSIONS.with_for_update(key_share=True, skip_locked=skip) for skip in (True, False)
 }
-_LOAD = select(WatchData).where(_OF_KINDS).order_by(WatchData.number)
+_LOAD = select(*WatchData.__table__.c).where(_OF_KINDS).order_by(WatchData.number)
 _DROP = delete(WatchData).where(_OF_KINDS)
 _DROP_ONE = delete(WatchData).filter_by(**{name: bindparam(name) for name in Item._fields[:3]})
 _ADD = insert(WatchData)
@@ -123,7 +123,7 @@ def lock(session: Session, ids: Collection[str]) -> dict[str, int]:
 
 
 def load(session: Session, ids: Sequence[str], kinds: Collection[Kind]) -> dict[str, list[Item]]:
-    items = defaultdict(list)
+    items: dict[str, list[Item]] = defaultdict(list)
     if ids:
         for row in session.connection().execute(_LOAD, _chosen(ids, kinds)):
             items[row[0]].append(Item(*row))
