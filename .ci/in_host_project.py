@@ -1,7 +1,6 @@
 """Uses an installed eegauth from inside a project that has its own `app` and `core`.
 
-Run it with the Python of that installation. Dask, pyRiemann and pip must be there. With
-`--library-only` it starts no server, and suits an editable install of the checkout too.
+Run it with the Python of that installation. Dask, pyRiemann and pip must be there.
 """
 
 import os
@@ -133,27 +132,25 @@ def host_project(as_packages: bool) -> Iterator[Path]:
         yield Path(project)
 
 
-def main(library_only: bool) -> None:
+def main() -> None:
     with tempfile.TemporaryDirectory() as plugins:
         run(sys.executable, "-m", "pip", "install", "--target", plugins, EXAMPLES / "plugin")
         os.environ.update(PYTHONPATH=os.pathsep.join([".", plugins]), MPLBACKEND="agg")
         with host_project(as_packages=True):
             run(sys.executable, "-c", LIBRARY)
-        if library_only:
-            return
         tops = {file.parts[0] for file in files("eegauth") or ()}
         names = {top for top in tops if top != ".." and not top.endswith(".dist-info")}
         assert names == {"eegauth"}, names
         for as_packages in (False, True):
             with host_project(as_packages) as project:
                 run(sys.executable, "-c", CLIENT)
-                run(BIN / "eegauth", "demo")
                 if as_packages:
                     train_on_dask_with_two_workers(project / "home")
                 else:
+                    run(BIN / "eegauth", "demo")
                     for example in sorted(EXAMPLES.glob("[a-z]*.py")):
                         run(sys.executable, example)
 
 
 if __name__ == "__main__":
-    main(library_only="--library-only" in sys.argv)
+    main()

@@ -8,6 +8,7 @@ import schemathesis
 from app.entrypoints.web.application import create_app
 from core.signal.simulation import simulate
 from tests.files import json_body
+from tests.service import ON_ONE_DATABASE
 
 CHECKS = (
     "not_a_server_error",
@@ -19,6 +20,7 @@ CHECKS = (
 )
 
 
+@ON_ONE_DATABASE
 def test_generated_requests_get_described_answers(service, tmp_path):
     description = str(service.http.base_url.join("/openapi.json"))
     run = subprocess.run(

@@ -63,7 +63,10 @@ def test_a_capture_survives_a_retrain_and_a_change_of_server(service, start, nev
 def test_answers_before_the_decision_are_the_same_whoever_it_is(service, never_clear):
     own, other = (LiveCapture(service, 1).stream(fresh_signal(n, 6)) for n in (1, IMPOSTOR))
     assert own == other
-    assert set(own[-1]) == {"status", "usable_seconds", "remaining_seconds", "quality", "advice"}
+    assert set(own[-1]) == {
+        *("status", "usable_seconds", "remaining_seconds", "quality", "advice"),
+        *("refit", "presence", "watching"),
+    }
 
 
 @SQLITE_ONLY

@@ -27,7 +27,8 @@ def test_every_described_route_needs_a_key_with_its_scope(empty):
             continue
         assert needed or path in ("/v1/key", "/v1/inspect", "/v1/captures", "/v1/captures/x")
         assert needed == ["admin"] or not path.startswith("/v1/admin")
-        assert needed in (["admin"], ["erase"]) or method != "DELETE"
+        # Ending a capture takes the scope of its purpose, which only the capture can tell.
+        assert needed in (["admin"], ["erase"]) or method != "DELETE" or path == "/v1/captures/x"
         for scope, api in with_only.items():
             allowed = not needed or scope in (*needed, "admin")
             assert (api.call(method, path).status_code != 403) == allowed, (method, path, scope)
