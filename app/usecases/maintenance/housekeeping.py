@@ -1,4 +1,4 @@
-"""Each server's chores. They have a thread of their own, so that no training run delays them."""
+"""Each server's tasks. They have a thread of their own, so that no training run delays them."""
 
 import threading
 import time
@@ -52,21 +52,21 @@ class Housekeeper:
             yield
         finally:
             self._stopping.set()
-            # Chores are made of short transactions, so a long one may be abandoned.
+            # Tasks are made of short transactions, so a long one may be abandoned.
             thread.join(_STOP_SECONDS)
 
-    def do_due_chores(self) -> None:
-        for chore, seconds in _SECONDS_BETWEEN.items():
-            if time.monotonic() < self._due_at[chore]:
+    def run_due_tasks(self) -> None:
+        for task, seconds in _SECONDS_BETWEEN.items():
+            if time.monotonic() < self._due_at[task]:
                 continue
-            self._due_at[chore] = time.monotonic() + seconds
+            self._due_at[task] = time.monotonic() + seconds
             try:
-                chore(self._ctx)
+                task(self._ctx)
             except (*UNREACHABLE, Undecryptable, UnknownGallery):
                 pass  # Requests and /readyz report these; the next turn tries again.
             except Exception:
-                log.exception("A chore failed", extra={"fields": {"chore": chore.__name__}})
+                log.exception("A task failed", extra={"fields": {"task": task.__name__}})
 
     def _loop(self) -> None:
         while not self._stopping.wait(_TICK_SECONDS):
-            self.do_due_chores()
+            self.run_due_tasks()

@@ -178,7 +178,7 @@ def _finish(visit: Visit, proof: str | None = None) -> Step:
     if proof is None and visit.client.mode == Mode.REQUIRED:
         return Redirect(visit.url)
     headset.end_open(visit)
-    captures, lessons = headset.captures_of(visit), []
+    captures, to_learn = headset.captures_of(visit), []
     with visit.changing() as (session, sign_in, person):
         sign_in.acr = acr = _acr(session.get_one(OidcClient, visit.client.id), proof)
         sign_in.stage, sign_in.proof = Stage.CODE_ISSUED.value, proof and str(proof)
@@ -190,7 +190,7 @@ def _finish(visit: Visit, proof: str | None = None) -> Step:
             visit.details.auth_time = int(time.time())
         if person is not None:
             vouched = proof == Proof.RECOVERY
-            lessons = headset.choose_lessons(session, visit, person, captures, vouched=vouched)
+            to_learn = headset.choose_to_learn(session, visit, person, captures, vouched=vouched)
         audit.record(
             session,
             caller_of(visit.client),
@@ -200,7 +200,7 @@ def _finish(visit: Visit, proof: str | None = None) -> Step:
             outcome=acr,
             target=visit.client.id,
         )
-    headset.confirm(visit, captures, lessons)
+    headset.confirm(visit, captures, to_learn)
     return _with_code(visit)
 
 

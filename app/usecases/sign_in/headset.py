@@ -97,7 +97,7 @@ def captures_of(visit: Visit) -> list[Capture]:
     return [capture for capture in found if capture is not None]
 
 
-def choose_lessons(
+def choose_to_learn(
     session: Session, visit: Visit, locked: Person, captures: list[Capture], *, vouched: bool
 ) -> list[str]:
     """The captures that will join the enrollment. The audit trail keeps count of them."""
@@ -128,12 +128,12 @@ def choose_lessons(
     return [capture.id for capture in chosen]
 
 
-def confirm(visit: Visit, captures: list[Capture], lessons: list[str]) -> None:
+def confirm(visit: Visit, captures: list[Capture], to_learn: list[str]) -> None:
     """The others only count towards the gallery's error rate. No failure here keeps anyone out."""
     caller = caller_of(visit.client)
     for capture in filter(is_confirmable, captures):
         try:
-            confirming.confirm(visit.ctx, caller, capture.id, teach=capture.id in lessons)
+            confirming.confirm(visit.ctx, caller, capture.id, teach=capture.id in to_learn)
         except (EegAuthError, *UNREACHABLE) as error:
             _warn("A sign-in could not confirm a capture", visit, error)
 

@@ -69,7 +69,7 @@ def userinfo(ctx: Context, access_token: str) -> dict[str, Any]:
 
 
 def sweep_sign_ins(ctx: Context) -> None:
-    """A chore: expired sign-ins go, with their claims, and the signing keys take their turns."""
+    """Expired sign-ins go, with their claims, and the signing keys take their turns."""
     expired = SignIn.expires_at <= time.time()
     with ctx.db.read() as session:
         is_due = session.query(SignIn.id).filter(expired).first()

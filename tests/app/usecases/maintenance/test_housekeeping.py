@@ -35,7 +35,7 @@ def _add_history(service):
 def test_by_default_nothing_is_deleted(empty):
     _add_history(empty)
     before = empty.count("models"), empty.count("audit")
-    Housekeeper(empty.ctx).do_due_chores()
+    Housekeeper(empty.ctx).run_due_tasks()
     assert (empty.count("models"), empty.count("audit")) == before
 
 
@@ -44,7 +44,7 @@ def test_retention_deletes_what_is_too_old_and_says_so(start, monkeypatch):
     service = start(keep_models=1, keep_audit_days=36.5)
     active, surplus, newest, failed = _add_history(service)
     for _ in range(2):
-        Housekeeper(service.ctx).do_due_chores()
+        Housekeeper(service.ctx).run_due_tasks()
     assert {id for (id,) in service.sql("SELECT id FROM models")} == {active, newest, failed}
     assert service.sql("SELECT action, model FROM audit ORDER BY id") == [
         ("verify", None),
@@ -59,7 +59,7 @@ def test_retention_deletes_what_is_too_old_and_says_so(start, monkeypatch):
 @pytest.mark.parametrize("settings", ["sqlite"], indirect=True)
 def test_someone_erased_during_a_backup_leaves_the_files_after_it(empty, settings):
     housekeeper = Housekeeper(empty.ctx)
-    housekeeper.do_due_chores()
+    housekeeper.run_due_tasks()
     empty.enroll(0)
     [(key,)] = empty.sql("SELECT wrapped_key FROM people")
 
@@ -69,7 +69,7 @@ def test_someone_erased_during_a_backup_leaves_the_files_after_it(empty, setting
     with empty.ctx.db.snapshot() as backup:
         backup.exec_driver_sql("SELECT * FROM people").all()
         empty.ok("DELETE", "/v1/people/sim-0")
-        housekeeper.do_due_chores()
+        housekeeper.run_due_tasks()
     assert is_in_the_files()
-    housekeeper.do_due_chores()
+    housekeeper.run_due_tasks()
     assert not is_in_the_files()

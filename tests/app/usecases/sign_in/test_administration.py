@@ -42,7 +42,7 @@ def signer(app):
 
 @on_sqlite
 def test_with_no_client_nothing_is_made_and_no_one_can_sign_in(empty):
-    Housekeeper(empty.ctx).do_due_chores()
+    Housekeeper(empty.ctx).run_due_tasks()
     assert kids(empty) == empty.get(CLIENTS)["items"] == []
     assert empty.call("GET", CLIENTS, {"Host": "lab.example"}).status_code == 200
     assert empty.http.get("/oidc/authorize?client_id=a&redirect_uri=b").status_code == 400
@@ -116,7 +116,7 @@ def test_behind_a_proxy_the_public_address_is_the_issuer(start, upstream):
 def test_a_signing_key_is_published_before_and_after_its_use(empty, upstream):
     def days_pass(days):
         empty.sql("UPDATE signing_keys SET signs_from = signs_from - :by", by=days * DAY)
-        Housekeeper(empty.ctx).do_due_chores()
+        Housekeeper(empty.ctx).run_due_tasks()
 
     app = Application(empty, upstream, "trial")
     days_pass(88)
