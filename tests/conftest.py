@@ -1,6 +1,7 @@
 import gc
 import os
 import subprocess
+import zlib
 from collections import Counter
 from pathlib import Path
 
@@ -17,11 +18,41 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 UNPACK = Path(__file__).parents[2] / "shared" / "data" / "unpack"
+_LONGEST = {"test_real_eeg", "test_schema", "test_processes", "test_lsl_confined", "test_demo"}
+_ON_BOTH_DATABASES = {
+    "test_released",
+    "test_backup",
+    "test_erasure",
+    "test_full_disk",
+    "test_outage",
+}
 
 
-def pytest_collection_modifyitems(items):
-    """The longest test starts first, or the other workers would stand idle at the end."""
-    items.sort(key=lambda item: item.path.name != "test_real_eeg.py")
+def pytest_addoption(parser):
+    parser.addoption("--both-databases", action="store_true", help="run no test on only one")
+
+
+def pytest_collection_modifyitems(config, items):
+    """The longest tests start first, or the other workers would stand idle at the end."""
+    items.sort(key=lambda item: item.path.stem not in _LONGEST)
+    if os.environ.get("EEGAUTH_TEST_POSTGRES") and not config.getoption("--both-databases"):
+        items[:] = _sharing_the_databases(items)
+
+
+def _sharing_the_databases(items):
+    """To save time, tests are split between the two, but for those of storage and of races."""
+
+    def database(item):
+        return item.callspec.params.get("settings") if hasattr(item, "callspec") else None
+
+    offered = {(item.function, database(item)) for item in items}
+    for item in items:
+        its_turn = ("postgresql", "sqlite")[zlib.crc32(item.originalname.encode()) % 2]
+        on_both = (
+            item.path.stem in _ON_BOTH_DATABASES or "at_once" in item.function.__code__.co_names
+        )
+        if on_both or database(item) == its_turn or (item.function, its_turn) not in offered:
+            yield item
 
 
 def pytest_collection_finish():

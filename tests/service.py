@@ -5,7 +5,6 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache
 
 import httpx
-import pytest
 
 from core.signal.simulation import simulate
 from tests.files import edf_bytes
@@ -13,9 +12,6 @@ from tests.takes import next_take
 
 ADMIN_KEY = "admin-key-for-tests"
 MASTER_KEY = "master-key-for-tests"
-
-ON_ONE_DATABASE = pytest.mark.parametrize("settings", ["either"], indirect=True)
-"""For slow tests: PostgreSQL if it is there, and otherwise SQLite."""
 
 
 def http_client(url):

@@ -131,8 +131,7 @@ def new_postgres_url():
 
 @pytest.fixture(params=["sqlite", "postgresql"])
 def settings(request, tmp_path, new_postgres_url):
-    either = request.param == "either" and os.environ.get("EEGAUTH_TEST_POSTGRES")
-    url = new_postgres_url() if either or request.param == "postgresql" else None
+    url = new_postgres_url() if request.param == "postgresql" else None
     return settings_for(tmp_path / "home", url)
 
 

@@ -8,7 +8,7 @@ import httpx
 import psutil
 from prometheus_client.parser import text_string_to_metric_families
 
-from tests.service import ON_ONE_DATABASE, Api, enrollment, fresh_probe, refusal, wait_for
+from tests.service import Api, enrollment, fresh_probe, refusal, wait_for
 
 
 def _is_gone(process):
@@ -102,7 +102,6 @@ def test_overload_gives_busy_and_passes(start):
     wait_for(lambda: api.send("inspect", enrollment(0)).status_code == 200)
 
 
-@ON_ONE_DATABASE
 def test_metrics_add_up_over_workers(trained_database, serve):
     api = serve(workers=2)
     apart = {"Connection": "close"}

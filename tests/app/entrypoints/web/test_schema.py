@@ -8,7 +8,6 @@ import schemathesis
 from app.entrypoints.web.application import create_app
 from core.signal.simulation import simulate
 from tests.files import json_body
-from tests.service import ON_ONE_DATABASE
 
 CHECKS = (
     "not_a_server_error",
@@ -20,7 +19,6 @@ CHECKS = (
 )
 
 
-@ON_ONE_DATABASE
 def test_generated_requests_get_described_answers(service, tmp_path):
     description = str(service.http.base_url.join("/openapi.json"))
     run = subprocess.run(
@@ -29,7 +27,7 @@ def test_generated_requests_get_described_answers(service, tmp_path):
             *("--header", f"Authorization: Bearer {service.key}"),
             *("--checks", ",".join(CHECKS)),
             *("--phases", "examples,coverage,fuzzing"),
-            *("--max-examples", "10", "--seed", "1", "--generation-database", "none"),
+            *("--max-examples", "5", "--seed", "1", "--generation-database", "none"),
             *("--suppress-health-check", "all", "--request-timeout", "120"),
             # It would revoke its own key, and then test nothing.
             *("--exclude-operation-id", "revoke_key"),

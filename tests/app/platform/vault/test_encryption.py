@@ -13,7 +13,7 @@ from app.usecases.maintenance.rotation import rotate
 from app.usecases.training import retrain as training
 from app.usecases.training import runs
 from core.common.arrays import pack
-from tests.service import ON_ONE_DATABASE, enrollment, fresh_probe, refusal
+from tests.service import enrollment, fresh_probe, refusal
 
 
 def _rotate(settings, **other):
@@ -99,7 +99,6 @@ def test_a_blank_master_key_is_refused(monkeypatch):
         load_settings()
 
 
-@ON_ONE_DATABASE
 def test_a_run_that_a_rotation_cuts_off_is_resumed(service, settings, start):
     run = service.start_retrain()
     claim = runs.claim_next(service.ctx.db)

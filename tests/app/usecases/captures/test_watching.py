@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 from app.usecases.captures import expiry
-from tests.service import ON_ONE_DATABASE, Api, at_once, refusal
+from tests.service import Api, at_once, refusal
 from tests.streaming import IMPOSTOR, LiveCapture, chunk_of, fresh_signal
 
 STRANGER = 30
@@ -95,7 +95,6 @@ def test_silence_and_an_old_backlog_are_away(service, skip_ahead):
     assert service.count("watch_data") == 0
 
 
-@ON_ONE_DATABASE
 def test_a_watch_goes_on_at_another_server_and_through_a_retrain(service, start):
     watch, other = present(service), start()
     model = service.retrain(params={"revision": 1})["id"]

@@ -6,7 +6,7 @@ import pytest
 
 from core.signal.simulation import simulate
 from tests.files import edf_bytes, json_body
-from tests.service import ON_ONE_DATABASE, at_once, enrollment, fresh_probe, refusal
+from tests.service import at_once, enrollment, fresh_probe, refusal
 
 
 def test_enrollment_counts_down_then_waits_for_the_first_model(empty):
@@ -39,7 +39,6 @@ def test_the_first_model_trains_by_itself_at_six_people(empty):
     assert empty.verify(0)["accepted"]
 
 
-@ON_ONE_DATABASE
 def test_background_people_can_never_log_in(service):
     service.answer("admin/background", enrollment(20), person="sim-20")
     service.retrain()

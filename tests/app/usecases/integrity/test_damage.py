@@ -4,7 +4,7 @@ from app.platform.db.engine import open_database
 from app.usecases.integrity.check import check
 from app.usecases.maintenance.backup import restore_backup, write_backup
 from tests.app.conftest import settings_for
-from tests.service import ON_ONE_DATABASE, enrollment, fresh_probe, refusal
+from tests.service import enrollment, fresh_probe, refusal
 
 OF_SIM_0 = "person_id = (SELECT id FROM people WHERE name = 'sim-0')"
 COLUMNS = {
@@ -70,7 +70,6 @@ def test_a_person_with_a_damaged_key_can_be_erased_and_enrolled_again(service):
     assert service.verify(0)["accepted"]
 
 
-@ON_ONE_DATABASE
 def test_a_damaged_model_is_replaced(service):
     flip(service, "model_arrays", "arrays", "1 = 1")
     assert refusal(service.send("verify", fresh_probe(0), person="sim-0")) == (409, "no_model")

@@ -2,7 +2,7 @@ import io
 import json
 import zipfile
 
-from tests.service import ON_ONE_DATABASE, enrollment, fresh_probe, refusal
+from tests.service import enrollment, fresh_probe, refusal
 
 PERSONAL_TABLES = ("recordings", "templates", "sketches", "cohort_entries", "kept_answers")
 
@@ -93,7 +93,6 @@ def test_a_gallery_that_would_be_overlooked_erases_no_one(service):
     assert service.count("people") == 8
 
 
-@ON_ONE_DATABASE
 def test_a_model_that_loses_a_quarter_of_its_people_is_replaced(service):
     service.enroll(8)
     for number, models in ((0, 1), (1, 1), (2, 2)):

@@ -2,7 +2,7 @@ import pytest
 
 from app.usecases.training import activation, runs
 from app.usecases.training import retrain as training
-from tests.service import ON_ONE_DATABASE, at_once, enrollment, fresh_probe, refusal
+from tests.service import at_once, enrollment, fresh_probe, refusal
 
 
 def test_a_model_carries_its_validation_and_plain_warnings(service):
@@ -13,7 +13,6 @@ def test_a_model_carries_its_validation_and_plain_warnings(service):
     assert any("people" in warning for warning in model["warnings"])
 
 
-@ON_ONE_DATABASE
 def test_a_retrain_keeps_the_gallerys_method_and_parameters_until_they_are_changed(service):
     service.retrain(params={"spheres": 2})
     assert service.retrain()["params"] == {"spheres": 2}
@@ -21,7 +20,6 @@ def test_a_retrain_keeps_the_gallerys_method_and_parameters_until_they_are_chang
     assert service.retrain()["method"] == "gmm-map"
 
 
-@ON_ONE_DATABASE
 def test_a_target_far_comes_from_the_request_or_the_gallery_or_the_active_model(service):
     loose = service.retrain(target_far=0.3)
     assert service.retrain()["target_far"] == 0.3
@@ -47,7 +45,6 @@ def test_a_bad_recipe_is_refused_before_it_is_queued(service):
     assert len(service.models()) == 1
 
 
-@ON_ONE_DATABASE
 def test_an_earlier_model_comes_back_with_everyone_enrolled_since(service):
     first = service.models()[0]["id"]
     service.retrain(method="gmm-map")
@@ -73,7 +70,6 @@ def test_a_gallery_that_outgrows_its_model_is_told(service):
 
 
 @pytest.mark.parametrize("step", ["train", "_store", "switching"])
-@ON_ONE_DATABASE
 def test_enrolling_and_erasing_during_a_retrain_hold(service, monkeypatch, step):
     old = service.models()[0]["id"]
     carry_on = getattr(training, step)
@@ -94,7 +90,6 @@ def test_enrolling_and_erasing_during_a_retrain_hold(service, monkeypatch, step)
     assert service.count(f"cohort_entries WHERE model_id = '{new}'") == 7
 
 
-@ON_ONE_DATABASE
 def test_a_recording_added_while_its_template_is_being_rebuilt_is_not_lost(service, monkeypatch):
     draft = activation._draft
     [(person_id,)] = service.sql("SELECT id FROM people WHERE name = 'sim-0'")
@@ -127,7 +122,6 @@ def test_two_retrains_at_once_run_one_after_the_other(service, start):
     assert service.verify(0)["accepted"]
 
 
-@ON_ONE_DATABASE
 def test_a_trainer_that_was_given_up_for_dead_changes_nothing(service):
     model_id = service.start_retrain()
     silent = runs.claim_next(service.ctx.db)

@@ -1,5 +1,5 @@
 from app.usecases.training import retrain
-from tests.service import ON_ONE_DATABASE, enrollment, fresh_probe
+from tests.service import enrollment, fresh_probe
 
 
 def test_the_grade_shows_wherever_someone_relies_on_the_model(service):
@@ -12,14 +12,12 @@ def test_the_grade_shows_wherever_someone_relies_on_the_model(service):
     assert 'eegauth_active_models{grade="unproven"} 1.0' in service.http.get("/metrics").text
 
 
-@ON_ONE_DATABASE
 def test_an_unfit_model_says_so_in_answers_and_in_the_log(service, caplog):
     assert service.retrain(target_far=0.4)["grade"] == "unfit"
     assert service.verify(0)["grade"] == "unfit"
     assert "An unfit model accepted a probe" in caplog.text
 
 
-@ON_ONE_DATABASE
 def test_a_model_that_is_not_to_be_activated_waits(service):
     old = service.models()[0]["id"]
     new = service.retrain(activate="never")
@@ -29,7 +27,6 @@ def test_a_model_that_is_not_to_be_activated_waits(service):
     assert (activated["active"], activated["held"]) == (True, None)
 
 
-@ON_ONE_DATABASE
 def test_a_clearly_worse_model_is_held_unless_the_request_names_its_recipe(service, monkeypatch):
     def crippled(channels, *_):
         return served_pipeline(channels, "gmm-map", "speech", {})
@@ -43,7 +40,6 @@ def test_a_clearly_worse_model_is_held_unless_the_request_names_its_recipe(servi
     assert service.retrain(method="mssvdd")["active"]
 
 
-@ON_ONE_DATABASE
 def test_a_day_under_the_wrong_names_is_left_out_of_the_model_and_the_templates(service):
     wrong = [
         service.enroll(number, enrollment((number + 1) % 8, take=1), session="tue")["recording"]

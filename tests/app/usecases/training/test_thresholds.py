@@ -12,7 +12,7 @@ from app.usecases.enrollment import addition
 from core.recognition.calibration.result import Calibration
 from core.signal.simulation import simulate
 from tests.files import edf_bytes
-from tests.service import ON_ONE_DATABASE, enrollment
+from tests.service import enrollment
 from tests.streaming import LiveCapture
 from tests.takes import next_take
 
@@ -123,7 +123,6 @@ def test_a_sign_up_meets_a_bounded_number_of_templates(service, monkeypatch):
     assert service.count("impostor_scores") == 4
 
 
-@ON_ONE_DATABASE
 def test_confirmed_days_bring_a_retrain_that_states_their_rates(service):
     for number in range(3):
         log_in(service, number, day=1)

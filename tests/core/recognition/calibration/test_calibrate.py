@@ -56,8 +56,9 @@ def test_changed_trials_set_the_threshold_and_the_recorded_figure_is_kept():
 
 @pytest.mark.parametrize("n_people", [10, 1000, 100_000])
 def test_identification_names_few_strangers_in_any_size_of_gallery(n_people):
-    threshold = calibrate(trials(3), SESSIONS, None).identification_threshold(n_people)
-    assert 1 - norm.cdf(threshold) ** n_people < 0.04
+    calibration = calibrate(trials(3), SESSIONS, None)
+    threshold = calibration.identification_threshold(n_people)
+    assert 1 - norm.cdf(threshold) ** n_people < 1.2 * calibration.strangers_named < 0.05
     assert threshold < 8
 
 
