@@ -1,6 +1,7 @@
 """How many watches one core holds, and whether a long one grows. The people are simulated.
 
 PostgreSQL is measured too if EEGAUTH_TEST_POSTGRES names a database in which to create a schema.
+WATCHES sets how many stream at once.
 """
 
 import asyncio
@@ -40,7 +41,7 @@ from core.signal.simulation import simulate
 from tests.files import edf_bytes
 from tests.streaming import chunk_of
 
-AT_ONCE = 500
+AT_ONCE = int(os.environ.get("WATCHES", "500"))
 
 _PEOPLE = 12
 _SFREQ = 256
