@@ -43,7 +43,7 @@ def _sharing_the_databases(items):
     """To save time, tests are split between the two, but for those of storage and of races."""
 
     def database(item):
-        return item.callspec.params.get("settings") if hasattr(item, "callspec") else None
+        return str(item.callspec.params.get("settings")) if hasattr(item, "callspec") else None
 
     offered = {(item.function, database(item)) for item in items}
     for item in items:
