@@ -12,6 +12,7 @@ from app.platform.vault.vault import Vault
 from app.records.galleries.tables import Gallery
 from app.records.people.signals import signals_by_id
 from app.records.people.tables import Person, Role, StoredRecording
+from app.usecases.context import Context
 from core.recognition.amplitude import MIN_PEOPLE, UsualAmplitude, amplitude_of
 from core.signal.clean_signal import CleanSignal
 from core.signal.quality import Quality
@@ -19,32 +20,27 @@ from core.signal.quality import Quality
 _MOST_RECORDINGS = 500
 _MOST_PEOPLE = 30
 _MOST_CHANNEL_SECONDS = 50_000  # 32 MB to decrypt
-_MOST_CACHED = 256
-
-_cache: dict[tuple[str | None, str], UsualAmplitude | None] = {}
-"""By active model and erasure stamp, so stored signal is opened once for each."""
 
 
 def amplitude_warning(
-    session: Session, vault: Vault, gallery: Gallery, signal: CleanSignal
+    ctx: Context, session: Session, gallery: Gallery, signal: CleanSignal
 ) -> str | None:
     """For a gallery with a model. The warning is also logged."""
-    key = (gallery.active_model, gallery.erasure_stamp)
-    try:
-        usual = _cache[key]
-    except KeyError:
-        if len(_cache) >= _MOST_CACHED:
-            _cache.clear()
-        usual = _cache[key] = _measure(session, vault, gallery)
+    # Stored signal is opened once for each model and erasure.
+    version = gallery.active_model, gallery.erasure_stamp
+    measured_at, usual = ctx.amplitudes.get(gallery.name, (None, None))
+    if measured_at != version:
+        usual = _measure(session, ctx.vault, gallery)
+        ctx.amplitudes[gallery.name] = version, usual
     if warning := usual and usual.warning(amplitude_of(signal)):
         log.warning(warning, extra={"fields": {"gallery": gallery.name}})
     return warning or None
 
 
 def with_amplitude_warning(
-    session: Session, vault: Vault, gallery: Gallery, probe: CleanSignal, quality: Quality
+    ctx: Context, session: Session, gallery: Gallery, probe: CleanSignal, quality: Quality
 ) -> Quality:
-    warning = amplitude_warning(session, vault, gallery, probe)
+    warning = amplitude_warning(ctx, session, gallery, probe)
     return replace(quality, warnings=(*quality.warnings, warning)) if warning else quality
 
 

@@ -38,7 +38,7 @@ def listen(ctx: Context, state: CaptureState) -> None:
         note_model(capture, claim)
         verdict, odd_scale = _weigh(session, state, claim), None
         if verdict and not verdict.matches:
-            odd_scale = amplitude_warning(session, ctx.vault, claim.gallery, verdict.probe)
+            odd_scale = amplitude_warning(ctx, session, claim.gallery, verdict.probe)
     is_first_score = state.tally.weight > 0 and not was_scored
     if not (verdict or is_first_score):
         state.save(ctx)

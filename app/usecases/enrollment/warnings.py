@@ -45,7 +45,7 @@ def warnings_about(
     if gallery.active_model is None:
         return warnings
 
-    if odd_scale := amplitude_warning(session, ctx.vault, gallery, sample):
+    if odd_scale := amplitude_warning(ctx, session, gallery, sample):
         warnings.messages.append(odd_scale)
     model = ctx.models.active(session, gallery)
     frames = model.frames(sample)

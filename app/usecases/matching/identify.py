@@ -41,7 +41,7 @@ def identify(ctx: Context, submission: Submission[IdentifyForm]) -> Identificati
         if replay_check and ranking.names_best:
             replay_check.cover(recording)
         else:
-            quality = with_amplitude_warning(session, ctx.vault, gallery, probe, quality)
+            quality = with_amplitude_warning(ctx, session, gallery, probe, quality)
 
     with ctx.db.write(synced=False) as session:
         locked = best and lock_person(session, best)

@@ -70,7 +70,7 @@ def _score(ctx: Context, session: Session, claim: Claim, recording: Recording) -
     if score >= claim.threshold:
         replay_check.cover(recording)
     else:
-        quality = with_amplitude_warning(session, ctx.vault, claim.gallery, probe, quality)
+        quality = with_amplitude_warning(ctx, session, claim.gallery, probe, quality)
     return _Attempt(recording, probe, frames, quality, score, replay_check)
 
 

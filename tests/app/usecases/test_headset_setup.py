@@ -172,10 +172,8 @@ def test_the_operator_is_told_of_another_scale(service, caplog):
     def is_warned(warnings, word):
         return any(f"far {word}" in warning for warning in warnings)
 
-    service.sql(
-        "UPDATE recordings SET signal = :junk WHERE id IN (SELECT min(id) FROM recordings)",
-        junk=b"?",
-    )
+    of_another = "person_id IN (SELECT id FROM people WHERE name = 'sim-5')"
+    service.sql(f"UPDATE recordings SET signal = :junk WHERE {of_another}", junk=b"?")
     assert service.verify(0, edf_bytes(scaled(1, person=1)))["quality"]["warnings"] == []
     assert is_warned(service.verify(0, edf_bytes(scaled(4.55)))["quality"]["warnings"], "larger")
     assert is_warned(service.identify(edf_bytes(scaled(0.2)))["quality"]["warnings"], "smaller")
