@@ -9,7 +9,7 @@ from ...common.errors import InvalidRequest
 from ...signal.recording import Hints, Recording
 from ..common.status import StatusColumns
 from ..draft import Draft
-from ..tables.people import person_columns, refuse_several_people
+from ..tables.people import check_one_person, person_columns
 from ..tables.table import Table
 from ..timing.timeline import Timeline, rate_and_gaps
 from . import headsets
@@ -46,7 +46,7 @@ def read_table(
     others = [i for i in dict.fromkeys(wanted) if i is not None]
     samples, beside = table.read(draft.eeg.indexes, others)
     for index in people:
-        refuse_several_people(table.labels[index], beside[others.index(index)])
+        check_one_person(table.labels[index], beside[others.index(index)], draft.notes)
     rows = _rows_with_signal(samples, draft)
     samples, beside = samples[:, rows], beside[:, rows]
     is_mixed = (layout and layout.mixes_sensors) or _has_rows_of_other_sensors(
