@@ -64,13 +64,6 @@ class _Stream:
             self.n_samples += count
         return True
 
-    def columns(self) -> list[Column]:
-        limits.check_columns(self.width)
-        described = self.info.findall("desc/channels/channel") or self.info.findall("desc/channel")
-        if len(described) != self.width:
-            return [Column("")] * self.width
-        return [_column(channel) for channel in described]
-
     def rank(self) -> tuple[bool, int, int]:
         labels = (label.text or "" for label in self.info.iterfind("desc/channels/channel/label"))
         says_eeg = any(word in self.get("type").upper() for word in ("EEG", "EXG"))
@@ -86,7 +79,7 @@ def read(upload: Upload, hints: Hints) -> Recording:
     if not streams:
         raise UnreadableRecording("The XDF file has no EEG stream with whole, undamaged samples.")
     stream = max(streams, key=_Stream.rank)
-    draft = Draft("XDF", stream.columns(), hints)
+    draft = Draft("XDF", stream_columns(stream.info, stream.width), hints)
     if len(streams) > 1:
         draft.notes.warn(
             f"Of {len(streams)} streams that may be EEG, number {streams.index(stream) + 1} was "
@@ -103,6 +96,13 @@ def read(upload: Upload, hints: Hints) -> Recording:
     samples, stamps = _decode(stream, draft)
     timeline = Timeline(_respaced(stamps, nominal) if nominal else stamps, tick=1.0, live=True)
     return draft.finish(samples, rate_and_gaps(draft, timeline, len(stamps), nominal, nominal=True))
+
+
+def stream_columns(info: ElementTree.Element, width: int) -> list[Column]:
+    """From an LSL stream's description of itself, in a file or live."""
+    limits.check_columns(width)
+    described = info.findall("desc/channels/channel") or info.findall("desc/channel")
+    return list(map(_column, described)) if len(described) == width else [Column("")] * width
 
 
 def _respaced(stamps: FloatArray, nominal: float) -> FloatArray:

@@ -23,7 +23,7 @@ from core.readers.common.units import scale_to_microvolts
 from core.signal.recording import Hints
 from eegauth import CaptureBrief, uploads
 
-_POLL_SECONDS = 0.1
+POLL_SECONDS = 0.1
 _SILENCE_SECONDS = 5.0
 
 TIME, COUNTER = -2, -1
@@ -105,7 +105,7 @@ class Headset(ABC):
     def _next_block(self) -> FloatArray:
         deadline = time.monotonic() + _SILENCE_SECONDS
         while time.monotonic() < deadline:
-            time.sleep(_POLL_SECONDS)
+            time.sleep(POLL_SECONDS)
             if (block := self._pull()).size:
                 return block[self._rows]
         raise UnreadableRecording(

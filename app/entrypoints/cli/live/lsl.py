@@ -1,5 +1,6 @@
 """A headset's stream of samples, through Lab Streaming Layer."""
 
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -7,12 +8,12 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from app.entrypoints.cli.live.headset import Headset
+from app.entrypoints.cli.live.headset import POLL_SECONDS, TIME, Headset
 from app.entrypoints.cli.output import some
 from core.common.arrays import FloatArray
 from core.common.errors import InvalidRequest, UnreadableRecording
 from core.readers.channels.columns import Column
-from core.readers.channels.labels import is_other_signal
+from core.readers.formats.xdf import stream_columns
 from core.signal import limits
 from core.signal.recording import Hints
 
@@ -30,6 +31,8 @@ _SEARCHES = (1.0, 2.0, 5.0)
 """Seconds. Each search hears every stream out, so that a name which two share is noticed."""
 _CONNECT_SECONDS = 10.0
 _SAMPLES_A_PULL = 4096
+_JUDGED_SECONDS, _SLACK_SECONDS = 2.0, 1.0
+_WRONG_BY = 0.15  # more than jitter does to so few stamps
 
 
 class LslStream(Headset):
@@ -41,10 +44,13 @@ class LslStream(Headset):
     def streaming(self) -> Iterator[None]:
         # The stamps stay as the source gave them: smoothing would hide the samples that it lost.
         self._inlet = pylsl.StreamInlet(_find(self._name), recover=False)
+        self._waiting: list[list[float]] = []
         try:
             info = self._inlet.info(_CONNECT_SECONDS)
-            self._select_channels(_columns(info), self._rate(info))
+            if info.channel_format() == pylsl.cf_string:
+                raise UnreadableRecording(f"The stream {self._name!r} holds markers, not EEG.")
             self._inlet.open_stream(_CONNECT_SECONDS)
+            self._select_channels(_columns(info), self._rate(info.nominal_srate()))
             yield
         except (LostError, LslTimeout):
             raise UnreadableRecording(
@@ -54,25 +60,47 @@ class LslStream(Headset):
             self._inlet.close_stream()
 
     def _pull(self) -> FloatArray:
-        rows: list[list[float]] = []
+        self._receive()
+        rows, self._waiting = self._waiting, []
+        return np.array(rows, float).T
+
+    def _receive(self) -> None:
         while True:
             samples, stamps = self._inlet.pull_chunk(max_samples=_SAMPLES_A_PULL)
-            rows += ([*row, stamp, np.nan] for row, stamp in zip(samples, stamps, strict=True))
+            self._waiting += ([*row, at, np.nan] for row, at in zip(samples, stamps, strict=True))
             if len(stamps) < _SAMPLES_A_PULL:
-                return np.array(rows, float).T
+                return
 
-    def _rate(self, info: Any) -> float:
-        if info.channel_format() == pylsl.cf_string:
-            raise UnreadableRecording(f"The stream {self._name!r} holds markers, not EEG.")
-        if not (sfreq := info.nominal_srate() or self.hints.sfreq):
+    def _rate(self, nominal: float) -> float:
+        """The nominal rate was only typed in by someone, so the first stamps check it."""
+        offered = [rate for rate in (nominal, self.hints.sfreq) if rate]
+        if not offered:
             raise UnreadableRecording(f"The stream {self._name!r} states no rate. Give `sfreq`.")
+        seen = self._pace() or offered[0]
+        sfreq = min(offered, key=lambda rate: abs(np.log(rate / seen)))
         if not limits.MIN_SFREQ <= sfreq <= limits.MAX_SFREQ:
             raise UnreadableRecording(
                 f"The stream {self._name!r} runs at {sfreq:g} Hz, so it is not raw EEG."
             )
-        if self.hints.sfreq not in (None, sfreq):
-            self._warn([f"The stream states {sfreq:g} Hz, so --sfreq was not used."])
+        if len(set(offered)) > 1:
+            outcome = "so --sfreq was not used" if sfreq == nominal else "but --sfreq fits better"
+            self._warn([f"The stream states {nominal:g} Hz, {outcome}."])
+        if abs(seen / sfreq - 1) > _WRONG_BY:
+            doubt = f"The timestamps suggest about {seen:.0f} Hz, not the {sfreq:g} Hz used."
+            self._warn([f"{doubt} Unless samples were lost, give the true rate with --sfreq."])
         return float(sfreq)
+
+    def _pace(self) -> float | None:
+        """Samples a second, by the stamps of the first seconds. Their signal is kept."""
+        deadline = time.monotonic() + _JUDGED_SECONDS + _SLACK_SECONDS
+        while time.monotonic() < deadline:
+            self._receive()
+            stamps = [row[TIME] for row in self._waiting]
+            if stamps and stamps[-1] - stamps[0] >= _JUDGED_SECONDS:
+                step = np.polyfit(range(len(stamps)), np.subtract(stamps, stamps[0]), 1)[0]
+                return float(1 / step) if step > 0 else None
+            time.sleep(POLL_SECONDS)
+        return None
 
 
 def _find(name: str) -> Any:
@@ -100,17 +128,7 @@ def _find(name: str) -> Any:
 
 def _columns(info: Any) -> list[Column]:
     try:
-        root = ElementTree.fromstring(info.as_xml())
-        described = root.findall("desc/channels/channel") or root.findall("desc/channel")
+        described = ElementTree.fromstring(info.as_xml())
     except (ElementTree.ParseError, UnicodeError):
-        described = []
-    if len(described) != info.channel_count():
-        return [Column("")] * info.channel_count()
-    return [_column(channel) for channel in described]
-
-
-def _column(channel: ElementTree.Element) -> Column:
-    kind = (channel.findtext("type") or "").strip()
-    label = channel.findtext("label") or channel.findtext("name") or ""
-    is_eeg = True if kind.upper() == "EEG" else False if is_other_signal(kind) else None
-    return Column(label, channel.findtext("unit") or "", is_eeg)
+        described = ElementTree.Element("info")
+    return stream_columns(described, info.channel_count())

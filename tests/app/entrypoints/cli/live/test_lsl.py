@@ -60,9 +60,11 @@ def outlet(lsl, monkeypatch):
     monkeypatch.setattr(headset, "_SILENCE_SECONDS", 10)
 
     @contextmanager
-    def sending(samples, labels=(), unit="microvolts", name="Cap", kind="EEG", lose_every=0):
+    def sending(
+        samples, labels=(), unit="microvolts", name="Cap", kind="EEG", lose_every=0, nominal=SFREQ
+    ):
         info = lsl.pylsl.StreamInfo(
-            name, kind, len(samples), SFREQ, "float32", secrets.token_hex(4)
+            name, kind, len(samples), nominal, "float32", secrets.token_hex(4)
         )
         if labels:
             info.set_channel_labels(list(labels))
@@ -128,3 +130,20 @@ def test_a_name_must_pick_one_stream(command, lsl, outlet, monkeypatch):
     outlet(np.zeros((8, 1)))
     assert "Found: 'Cap' (EEG)" in command("enroll", "sim-3", "--lsl=Hat").error
     assert "2 streams answer" in command("enroll", "sim-3", "--lsl=Cap").error
+
+
+@pytest.mark.parametrize(
+    ("nominal", "hint", "used", "warning"),
+    [
+        (500, 250, 250, "--sfreq fits better"),
+        (250, 256, 250, "--sfreq was not used"),
+        (500, None, 500, "suggest about 250 Hz"),
+    ],
+)
+def test_the_stamps_check_the_nominal_rate(lsl, outlet, capsys, nominal, hint, used, warning):
+    outlet(samples := signal(3, 20), CHANNELS, nominal=nominal)
+    with (stream := lsl.LslStream("Cap", Hints(sfreq=hint))).streaming():
+        block = stream.take(1)
+    assert stream.sfreq == used
+    assert warning in capsys.readouterr().err
+    np.testing.assert_allclose(block[: len(samples), 0], samples[:, PACKET])
