@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from .boards import BOARDS, CYTON_SITES, MUSE_SITES, Board
+from .boards import BOARDS, CYTON_SITES, DAISY_SITES, MUSE_SITES, Board
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,6 @@ class Device:
         return next((layout for layout in layouts if len(layout) == n_channels), None)
 
 
-_DAISY = f"{CYTON_SITES} F7 F8 F3 F4 T7 T8 P3 P4"
 _EPOC = "AF3 F7 F3 FC5 T7 P7 O1 O2 P8 T8 FC6 F4 F8 AF4"
 _INSIGHT = "AF3 T7 Pz T8 AF4"
 
@@ -36,7 +35,7 @@ DEVICES = {
     device.name: device
     for device in (
         Device("cyton", (250, 500, 1000, 2000), 8, (CYTON_SITES,), False, 256, (3,)),
-        Device("cyton-daisy", (125, 250, 500, 1000), 16, (_DAISY,), False, 256, (3,)),
+        Device("cyton-daisy", (125, 250, 500, 1000), 16, (DAISY_SITES,), False, 256, (3,)),
         Device("ganglion", (200, 400, 800, 1600), 4, (), False, 100, (3,)),
         Device("muse", (256, 220, 500), 4, (MUSE_SITES,), extra_columns=(1, 2)),
         Device("emotiv", (128, 256), 14, (_EPOC, _INSIGHT)),

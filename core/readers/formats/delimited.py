@@ -15,7 +15,7 @@ from ..layouts import muse_messages, neuroelectrics
 from ..layouts.conversion import read_table
 from ..layouts.layout import Layout
 from ..tables import sensor_rows
-from ..tables.cells import AMBIGUOUS_COMMAS, Dialect
+from ..tables.cells import AMBIGUOUS_COMMAS, Dialect, is_comment
 from ..tables.decimals import mixes_decimal_marks, with_decimal_points
 from ..tables.sniffing import Line, Outline, outline, sniff_dialect
 from ..tables.table import HEAD_ROWS, Table
@@ -25,9 +25,11 @@ from ..tables.wide import is_wide, wide_table
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 _NO_TABLES = {
     r'"(?:samples|data)"\s*:\s*\[': "The file looks like JSON with text before it. Remove that.",
-    r"ch0_[\d.]{1,24}(?:ms|Hz)\W{1,4}ch0_": (
-        "This EEGEdu export has a spectrum or a window of filtered signal in each row. Use its "
-        "export with one sample a row (Evoked), or record with muse-lsl or Mind Monitor."
+    r"^\{\d+ [^\s,]+, ?\d+ ": "This is a sparse ARFF file. Save it with a value for every column.",
+    r"ch0_[\d.]{1,24}(?:ms|Hz)\W{1,4}ch0_|deltaAux\W{1,4}theta0": (
+        "This EEGEdu export has band powers, a spectrum or a window of filtered signal in each "
+        "row. Use its export with one sample a row (Evoked), or record with muse-lsl or Mind "
+        "Monitor."
     ),
 }
 _SNIFF_LINES = HEAD_ROWS + 64
@@ -129,7 +131,7 @@ def _first_lines(data: bytes) -> Iterator[tuple[int, str]]:
             rest = stream.readline(_SNIFF_BUDGET)
         if line.strip() and (line != previous or re.search(r"\d", line)):
             yield number, line.rstrip("\n").lstrip("\ufeff")
-            spent, kept, previous = spent + len(line), kept + 1, line
+            spent, kept, previous = spent + len(line), kept + (not is_comment(line)), line
         if not line or spent > _SNIFF_BUDGET or kept == _SNIFF_LINES:
             return
 

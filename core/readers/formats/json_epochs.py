@@ -20,9 +20,10 @@ from ..tables.table import ArrayTable
 
 _DATA = re.compile(rb'"data"\s{0,99}:\s{0,99}(\[\s{0,99}\[[^"{}]*\])')
 _ANY_DATA = re.compile(rb'"data"\s{0,99}:\s{0,99}\[\s{0,99}\[')
+_SAMPLES = re.compile(rb'"samples"\s{0,99}:\s{0,99}\[\s{0,99}\[')
 _NAMES = re.compile(rb'"channelNames"\s{0,99}:\s{0,99}(\[[^\]]{0,9999}\])')
 _RATE, _START = (
-    re.compile(rb'"%b"\s{0,99}:\s{0,99}(\d[\d.eE+]{0,31})' % key)
+    re.compile(rb'"%b"\s{0,99}:\s{0,99}"?(\d[\d.eE+]{0,31})' % key)
     for key in (b"samplingRate", b"startTime")
 )
 _DERIVED = re.compile(rb'"label"\s{0,99}:\s{0,99}"(?:powerByBand|psd|calm|focus|signalQuality)"')
@@ -31,7 +32,7 @@ _ADVICE = 'Save the SDK\'s `brainwaves("raw")` epochs as they come, or export CS
 
 def recognises(text: bytes) -> bool:
     has_epochs = _RATE.search(text) and _ANY_DATA.search(text)
-    return bool((has_epochs or _DERIVED.search(text)) and b'"samples"' not in text)
+    return bool((has_epochs or _DERIVED.search(text)) and not _SAMPLES.search(text))
 
 
 def read(text: bytes, hints: Hints) -> Recording:

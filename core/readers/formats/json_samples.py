@@ -27,8 +27,8 @@ def recognises(data: bytes) -> bool:
 def read(upload: Upload, hints: Hints) -> Recording:
     limits.check_bytes(len(upload.data), limits.MAX_JSON_BYTES, "The JSON file")
     text = as_utf8(upload.data).rstrip(b"\0\x1a")
-    if json_epochs.recognises(text):
-        return json_epochs.read(text, hints)
+    if json_epochs.recognises(quoted := text.replace(b"'", b'"')):  # also as Python prints them
+        return json_epochs.read(quoted, hints)
     is_objects = "".join(opening(text).split()).startswith("[{")
     fields = {} if is_objects else {k.strip().lower(): v for k, v in _parse(text).items()}
     if "samples" not in fields:

@@ -19,7 +19,7 @@ AMBIGUOUS_COMMAS = (
 )
 
 _MISSING = re.compile(r"|na|n/a|n\.a\.|null|none|nil|[-–—.?]+|#[\w/]+[!?]?|<na>|nat|\\n", re.I)
-_COMMENT = re.compile(r"[ \"]*(?:%|@|//|#(?![A-Z/0]+[!?]|N/A))")  # but not Excel's #VALUE!
+_COMMENT = re.compile(r"\t*@|[ \"]*(?:%|@|//|#(?![A-Z/0]+[!?]|N/A))")  # not Excel's #VALUE!
 _CLOCK = re.compile(
     r"(?:^|[\sT_])(\d{1,2}):(\d\d)(?::(\d\d))?(?:[.,:](\d+))?(?:\s*([ap])\.?m)?", re.I
 )

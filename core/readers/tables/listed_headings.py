@@ -7,7 +7,7 @@ from contextlib import suppress
 from ...signal.electrodes import canonical_name, tidy
 
 _EMOTIV = re.compile(r"\blabels:\s*(COUNTER[\w ]+)", re.I)  # EmotivPRO 1 and TestBench
-_ARFF = re.compile(r"""^[ "]{0,8}@attribute\W{1,8}?('[^'\n]*'|"[^"\n]*"|[^\s"']+)""", re.I | re.M)
+_ARFF = re.compile(r"""^[ \t"]{0,8}@attribute\W{1,8}?('[^'\n]*'|"[^"\n]*"|[^\s"']+)""", re.I | re.M)
 _LIST = re.compile(
     r"^\W{0,8}(?:(?:channel|column)[ _]?(?:name|label)?|label|field|electrode)s ?[:=](.+)$",
     re.I | re.M,
@@ -31,9 +31,11 @@ def _opensignals(preamble: str) -> list[str]:
     """Each device has a counter, digital pins such as O1, and then a column for each sensor."""
     headings: list[str] = []
     with suppress(AttributeError, LookupError, RecursionError, TypeError, ValueError):
-        devices = json.loads(_OPENSIGNALS.findall(preamble[: 2**14])[0]).values()
+        described = json.loads(_OPENSIGNALS.findall(preamble[: 2**14])[0]).values()
+        devices = sorted(described, key=lambda device: device.get("position", 0))
         for device in devices:
-            device.setdefault("sensor", ["RAW"] * len(device["label"]))
+            sensors = device.get("sensor", ["RAW"] * len(device["label"]))
+            device["sensor"] = [sensor.upper() for sensor in sensors]
         says_eeg = any("EEG" in sensor for device in devices for sensor in device["sensor"])
         eeg, n_eeg = ("EEG",) if says_eeg else ("RAW", "CUSTOM"), 0
         for device in devices:

@@ -24,14 +24,18 @@ def rows(*columns, delimiter=","):
 
 class TestListedNames:
     @pytest.mark.parametrize(
-        "line", ["@ATTRIBUTE {} NUMERIC", "@attribute\t'EEG {}'\treal", '@Attribute "{}" real']
+        "line", ["\t@ATTRIBUTE {} NUMERIC", "@attribute\t'EEG {}'\treal", '@Attribute "{}" real']
     )
     def test_arff(self, take, assert_same, line):
         names = "\n".join(line.format(name) for name in take.channels)
         header = f"@relation rest\n{names}\n@attribute class {{1,2,3,4,5,6}}\n\n@data\n"
         text = header + rows(*take.samples, [1] * 1000)
-        assert_same(read(f"% Cz, Pz\n{text}", sfreq=250), take)
+        assert_same(read("% Cz, Pz, 10-20\n" * 400 + text, sfreq=250), take)
         assert read(text, ["ch1", "ch4"], sfreq=250).channels[:4] == ("ch1", "ch2", "ch3", "ch4")
+
+    def test_sparse_arff_is_named(self):
+        with pytest.raises(UnreadableRecording, match="sparse ARFF"):
+            read("@attribute C3 real\n@attribute C4 real\n@data\n" + "{0 1.5, 1 -2.5}\n" * 99)
 
     @pytest.mark.parametrize(
         "line", ["# Channels: Fp1, C3, T7, O2", "% labels = Fp1 C3 T7 O2", "Columns: Fp1,C3,T7,O2"]
@@ -59,6 +63,14 @@ class TestListedNames:
         assert (named.channels, named.warnings) == (("Fp1", "O1"), ())
         as_before = read(text, channel_names=("-",) * len(pins) + ("Fp1", "-", "O1"))
         np.testing.assert_array_equal(as_before.samples, named.samples)
+
+    def test_opensignals_devices_are_in_the_order_of_their_positions(self, take):
+        device = {"sampling rate": 250, "label": ["A1", "A2"], "column": ["nSeq", "A1", "A2"]}
+        second = device | {"position": 1, "sensor": ["ECG", "eeg"]}
+        header = json.dumps({"b": second, "a": device | {"position": 0, "sensor": ["EEG", "EDA"]}})
+        columns = range(1000), *take.samples[:2], range(1000), *take.samples[2:]
+        text = f"# OpenSignals Text File Format\n# {header}\n" + rows(*columns, delimiter="\t")
+        np.testing.assert_array_equal(read(text).samples, take.samples[[0, 3]])
 
 
 class TestMarkersWithoutAHeading:
@@ -107,6 +119,11 @@ class TestEegEdu:
         with pytest.raises(UnreadableRecording, match=r"EEGEdu.*one sample a row"):
             read(text, device="muse")
 
+    def test_band_powers_are_named(self, noise):
+        names = [f"{band}{at}" for band in ("delta", "theta") for at in (0, 1, 2, 3, "Aux")]
+        with pytest.raises(UnreadableRecording, match="EEGEdu export has band powers"):
+            read(f"Timestamp (ms),{','.join(names)}\n" + rows(*noise(11, seconds=0.1).samples))
+
 
 class TestNeurosityEpochs:
     @pytest.fixture
@@ -114,7 +131,7 @@ class TestNeurosityEpochs:
         return noise(("CP3", "C3", "F5", "PO3", "PO4", "F6", "C4", "CP4"), 256)
 
     def epochs(self, written, step=16):
-        info = {"channelNames": written.channels, "samplingRate": 256}
+        info = {"channelNames": list(written.channels), "samplingRate": 256}
         return [
             {
                 "label": "raw",
@@ -130,6 +147,8 @@ class TestNeurosityEpochs:
             json.dumps,
             lambda epochs: json.dumps({"session": 1, "epochs": epochs}, indent=2, sort_keys=True),
             lambda epochs: "\n".join(map(json.dumps, epochs)),
+            lambda epochs: json.dumps({"samples": epochs}).replace(": 256", ': "256"'),
+            str,
         ],
     )
     def test_however_a_script_saved_them(self, written, assert_same, save):
