@@ -65,6 +65,14 @@ class Evaluation:
     def live(self) -> LiveResult | None:
         return None if self.captures is None else live_result(self.captures)
 
+    @property
+    def logins(self) -> list[tuple[str, bool]]:
+        """Of each attempt on one's own account: its recording, and whether it was accepted."""
+        if self.captures is not None:
+            return [(c.recording, c.accepted) for c in self.captures if c.person == c.claimed]
+        names = [name.rpartition("#")[0] for name in self.scores.probes[self.scores.mated]]
+        return list(zip(names, self.scores.accepted[self.scores.own].tolist(), strict=True))
+
 
 class Experiment:
     """A checked protocol on one layout. Methods run on it share its cleaned signal."""
@@ -116,6 +124,7 @@ class Experiment:
         target_far: float | None = None,
         max_far: float | None = DEFAULT_MAX_FAR,
         rival: Model | None = None,
+        unseen_frr: float = 0.0,
     ) -> TrainedModel:
         progress = partial(self._progress, f"Train {pipeline.method}")
         progress(0.0)
@@ -129,6 +138,7 @@ class Experiment:
             max_far=max_far,
             enrolled=enrolled,
             returning=[name for name, days in days_enrolled(self.protocol).items() if days > 1],
+            unseen_frr=unseen_frr,
             rival=rival,
         )
 
@@ -188,7 +198,9 @@ class Experiment:
         for protocol in rounds(self.protocol, set(self.enrolled)):
             day = day._with(protocol)
             if is_retrain_due(_later_days(protocol) - trained_days, trained_days):
-                new = day.train(model.pipeline, target_far, max_far, rival=model)
+                served = [each for each in played if each.calibration is model.calibration]
+                unseen_frr = _unlearned_share(served, day.enrolled.refused)
+                new = day.train(model.pipeline, target_far, max_far, model, unseen_frr)
                 trained_days = _later_days(protocol)
                 model = model if new.worse_than_rival or new.less_fit_than_rival else new
             # A late day may be one person's, with nothing usable in it.
@@ -274,6 +286,13 @@ def check_probe_seconds(seconds: float) -> None:
 
 def _later_days(protocol: Protocol) -> int:
     return sum(days - 1 for days in days_enrolled(protocol).values())
+
+
+def _unlearned_share(days: Sequence[Evaluation], refused: Sequence[Refusal]) -> float:
+    """Of these days' logins, those that were rejected and whose recording could not be enrolled."""
+    logins = [login for day in days for login in day.logins]
+    lost = {refusal.name for refusal in refused}
+    return sum(name in lost and not accepted for name, accepted in logins) / max(len(logins), 1)
 
 
 def _frames(

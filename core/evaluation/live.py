@@ -44,6 +44,7 @@ class Outcome(NamedTuple):
     accepted: bool
     seconds: float
     decided: bool
+    recording: str = ""
 
 
 def play_captures(
@@ -54,7 +55,8 @@ def play_captures(
     for done, row in enumerate(rows, 1):
         recording = read_row(corpus.protocol, row, corpus.channels)
         for start in _starts(recording):
-            outcomes += _capture(accounts, row.person, recording, start)
+            claims = _capture(accounts, row.person, recording, start)
+            outcomes += [each._replace(recording=corpus.protocol.label(row)) for each in claims]
         progress(done / len(rows))
     return outcomes
 

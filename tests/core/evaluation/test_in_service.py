@@ -8,6 +8,7 @@ from core.evaluation.protocol import load_protocol
 from core.evaluation.summary import summarise
 from core.recognition.pipeline import Pipeline
 from core.signal.simulation import simulate
+from tests.files import edf_bytes
 from tests.protocols import CHANNELS, write_protocol
 
 
@@ -51,3 +52,17 @@ def test_each_round_stands_beside_what_its_model_stated(tmp_path):
 def test_sessions_without_labels_cannot_be_played(tmp_path):
     with pytest.raises(InvalidRequest, match="no session label"):
         Experiment(protocol_of(tmp_path, ("1", "", "3"))).run(Pipeline(CHANNELS), in_service=True)
+
+
+@pytest.mark.parametrize("live", [False, True])
+def test_a_rejected_day_that_cannot_be_enrolled_counts_in_the_stated_rate(tmp_path, live):
+    protocol = protocol_of(tmp_path)
+    # Another person's signal is rejected. Half the electrodes then come off for most of the file.
+    spoiled = simulate(9, 30, channels=CHANNELS)
+    spoiled.samples[: len(CHANNELS) // 2, round(10 * spoiled.sfreq) :] = 0
+    (tmp_path / "0-2.edf").write_bytes(edf_bytes(spoiled))
+    evaluation = Experiment(protocol).run(Pipeline(CHANNELS), live=live, in_service=True)
+    first, second = summarise(evaluation)["days"]
+    assert [each.name for each in evaluation.refused if each.role == "enroll"] == ["0-2.edf"]
+    assert first["frr"] == pytest.approx(1 / 6)
+    assert second["stated_frr"] > 0.16
