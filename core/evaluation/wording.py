@@ -69,6 +69,27 @@ def day_rows(summary: Summary) -> list[list[str]]:
     return rows
 
 
+def person_rows(summary: Summary) -> list[list[str]]:
+    return [
+        [p["person"], str(p["n_genuine"]), f"{p['median_score']:.3g}"]
+        + [f"{percent(p[key])}%" for key in ("frr", "far", "eer", "rank1")]
+        for p in summary["people"]
+    ]
+
+
+def pair_rows(test: Summary) -> list[list[str]]:
+    """For each pair of methods: the better, the worse, p, and whether they differ."""
+    ranks = test["mean_ranks"]
+    return [
+        [
+            *(f"{name} ({ranks[name]:.1f})" for name in sorted(pair["methods"], key=ranks.get)),
+            f"{pair['p_value']:.2g}" if pair["p_value"] >= 1e-4 else "< 0.0001",
+            "yes" if pair["p_value"] < 0.05 else "not shown",
+        ]
+        for pair in test["pairs"]
+    ]
+
+
 def design(summary: Summary) -> str:
     strangers = f" and {summary['n_strangers']} not enrolled" if summary["n_strangers"] else ""
     channels, target = summary["channels"], summary["target_far"]
