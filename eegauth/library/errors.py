@@ -1,10 +1,11 @@
 """The library's own refusals and warnings, beside those that it shares with the server."""
 
 import warnings
+from typing import Any
 
 from sklearn.exceptions import NotFittedError
 
-from eegauth._bundled.core.common.errors import EegAuthError
+from eegauth._bundled.core.common.errors import EegAuthError, InvalidRequest
 
 
 class NotFitted(EegAuthError, NotFittedError):
@@ -23,6 +24,12 @@ class UnreadableModel(EegAuthError):
 
 class EegAuthWarning(UserWarning):
     """The work went on, but something was left out or should not be relied on."""
+
+
+def check_type(kind: Any, in_words: str, **arguments: Any) -> None:
+    for name, value in arguments.items():
+        if not isinstance(value, kind):
+            raise InvalidRequest(f"`{name}` must be {in_words}, not {type(value).__name__}.")
 
 
 def warn(message: str, stacklevel: int = 3) -> None:

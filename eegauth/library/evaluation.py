@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,8 @@ from eegauth._bundled.core.recognition.calibration.threshold import DEFAULT_MAX_
 from eegauth._bundled.core.recognition.pipeline import DEFAULT_METHOD
 from eegauth._bundled.core.signal.recording import Hints, Recording
 
-from .recordings import FilePath, Names, Source, as_hints, as_layout, as_path, as_recording
+from .errors import check_type
+from .recordings import FilePath, Names, Source, as_hints, as_layout, as_path, as_recording, name_of
 from .training_set import as_label, as_session
 from .work import Progress, check_settings, long_work
 
@@ -54,9 +56,11 @@ class Evaluation:
         return list(wording.all_warnings([self.summary]))
 
     def report(self, path: FilePath, *others: "Evaluation") -> None:
-        """Write one HTML page with charts. `others` on the same probes are compared with this."""
+        """Write one HTML page with charts. `others` of the same people are compared with this."""
         from eegauth._bundled.core.evaluation.report import render_report
 
+        for other in others:
+            check_type(Evaluation, "results of `evaluate`", others=other)
         results = (self, *others)
         summaries = [result.summary for result in results]
         people = [{person["person"] for person in summary["people"]} for summary in summaries]
@@ -109,6 +113,7 @@ def evaluate(
     that repeats their signal is refused. The keywords are those of `Recognizer` and the command.
     """
     check_settings(params, target_far=target_far, max_far=max_far)
+    check_type(Real, "a number", probe_seconds=probe_seconds)
     check_probe_seconds(probe_seconds)
     # A typing error should not wait for the files to be read.
     ComparedPipeline.of(["Cz"], method, features, params or {})
@@ -116,7 +121,7 @@ def evaluate(
         raise InvalidRequest("`session_column` splits a table that has a `person_column` too.")
     if isinstance(protocol, str | os.PathLike):
         split = Split(person_column, session_column) if person_column else None
-        loaded = load_protocol(Path(protocol), encoding, split)
+        loaded = load_protocol(as_path(protocol), encoding, split)
     else:
         loaded = _protocol_of(protocol)
     loaded = loaded.with_hints(as_hints(device, sfreq, channel_names, unit))
@@ -144,7 +149,7 @@ def _protocol_of(given: Any) -> Protocol:
                 f"role is one of {', '.join(ROLES)}. Row {position} is not."
             )
         source, person, session, role = cells
-        path = Path(source if isinstance(source, str | os.PathLike) else f"recording {position}")
+        path = Path(name_of(source, position))
         sources[path] = source
         rows.append(Row(path, str(as_label(person)), as_session(session), role))
 

@@ -37,8 +37,8 @@ class Fitted:
             self.mismatched.add(take)
         self.takes[name] = [*earlier, take]
         self.labels.setdefault(name, label)
-        self.accounts.join(name, [each.signal for each in self.takes[name]], self._sure)
+        self.accounts.join(name, [each.signal for each in self.takes[name]], self._matching_signals)
         return take not in self.mismatched
 
-    def _sure(self, name: str) -> list[CleanSignal]:
+    def _matching_signals(self, name: str) -> list[CleanSignal]:
         return [take.signal for take in self.takes[name] if take not in self.mismatched]

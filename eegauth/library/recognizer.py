@@ -111,7 +111,9 @@ class Recognizer(ClassifierMixin, BaseEstimator):
         self._pipeline(["Cz"])  # a typing error should not wait for the files to be read
         items = labelled(recordings, people, sessions)
         labels = {str(item.person): item.person for item in items}
-        hidden = {str(as_label(person)) for person in background}
+        # One name is not a list of its letters.
+        several = isinstance(background, Iterable) and not isinstance(background, str)
+        hidden = {str(as_label(p)) for p in (background if several else [background])}
         if strangers := sorted(hidden - labels.keys()):
             raise UnknownPerson(f"`background` names {listed(strangers)}, who have no recording.")
 
@@ -234,6 +236,8 @@ class Recognizer(ClassifierMixin, BaseEstimator):
         settings = self.get_params(deep=False)
         settings["method"] = pipeline.method
         settings["features"] = None if self.features is None else pipeline.features
+        settings["params"] = None if self.params is None else dict(self.params)
+        settings["channels"] = None if self.channels is None else list(pipeline.channels)
         settings["progress"] = bool(self.progress)
         write_file(as_path(path), fitted, settings)
 

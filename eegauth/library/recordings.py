@@ -2,10 +2,11 @@
 
 import os
 from collections.abc import Iterable, Sequence
+from numbers import Integral, Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from eegauth._bundled.core.common.errors import InvalidRequest, UnreadableRecording
+from eegauth._bundled.core.common.errors import UnreadableRecording
 from eegauth._bundled.core.readers.from_mne import from_mne, to_mne
 from eegauth._bundled.core.readers.mne_objects import is_mne
 from eegauth._bundled.core.readers.reading import read_path
@@ -13,7 +14,7 @@ from eegauth._bundled.core.signal import simulation
 from eegauth._bundled.core.signal.electrodes import layout_from
 from eegauth._bundled.core.signal.recording import Hints, Recording
 
-from .errors import warn
+from .errors import check_type, warn
 
 if TYPE_CHECKING:
     import mne
@@ -55,6 +56,7 @@ def simulate(
 
     Another `take` is fresh signal of the same `person`; another `day` also shifts the electrodes.
     """
+    check_type(Integral, "a whole number", person=person, take=take, day=day)
     raw = to_mne(simulation.simulate(person, seconds, take, day=day, channels=as_layout(channels)))
     raw.info["description"] = "Simulated EEG"
     return raw
@@ -67,7 +69,7 @@ def as_recording(
     if is_mne(source):
         return from_mne(source)
     if isinstance(source, str | os.PathLike):
-        return read_path(Path(source), hints or Hints(), layout)
+        return read_path(as_path(source), hints or Hints(), layout)
     raise UnreadableRecording(
         f"A recording is a path, an mne.io.Raw or mne.Epochs, not a {type(source).__name__}. "
         "Put an array of volts into an mne.io.RawArray."
@@ -76,7 +78,7 @@ def as_recording(
 
 def as_sources(sources: "Source | Iterable[Source]") -> list[Source]:
     """One recording counts as a list of one."""
-    one = is_mne(sources) or isinstance(sources, str) or not isinstance(sources, Iterable)
+    one = is_mne(sources) or isinstance(sources, str | bytes) or not isinstance(sources, Iterable)
     return [sources] if one else list(sources)  # type: ignore[arg-type]
 
 
@@ -89,14 +91,15 @@ def name_of(source: Source, position: int) -> str:
 
 
 def as_path(path: FilePath) -> Path:
-    if not isinstance(path, str | os.PathLike):
-        raise InvalidRequest(f"Give a file's path, not a {type(path).__name__}.")
-    return Path(path)
+    check_type(str | os.PathLike, "a file's path", path=path)
+    return Path(os.path.expanduser(path))  # noqa: PTH111 (Path's own raises on `~unknown`)
 
 
 def as_hints(
     device: str | None, sfreq: float | None, channel_names: Names | None, unit: str | None
 ) -> Hints:
+    check_type(str | None, "text", device=device, unit=unit)
+    check_type(Real | None, "a number of Hz", sfreq=sfreq)
     return Hints(device, sfreq, None if channel_names is None else _names(channel_names), unit)
 
 
@@ -106,4 +109,5 @@ def as_layout(channels: Names) -> tuple[str, ...]:
 
 
 def _names(names: Names) -> tuple[str, ...]:
+    check_type(Iterable, "a list of names", channels=names)
     return tuple(str(n).strip() for n in (names.split(",") if isinstance(names, str) else names))

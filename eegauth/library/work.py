@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any, TypeAlias
 
 from joblib import parallel_config
@@ -16,9 +16,11 @@ Progress: TypeAlias = Callable[[str, float], None]
 
 @contextmanager
 def long_work(progress: bool | Progress, n_jobs: int | None) -> Iterator[Progress]:
+    if n_jobs is not None and not (isinstance(n_jobs, Integral) and n_jobs):
+        raise InvalidRequest("`n_jobs` must be a number of processes, or -1 for one on each core.")
     with ExitStack() as stack:
         # Otherwise joblib would pass large arrays of signal through temporary files.
-        jobs = {} if n_jobs is None else {"n_jobs": n_jobs}
+        jobs: dict[str, Any] = {} if n_jobs is None else {"n_jobs": n_jobs}
         stack.enter_context(parallel_config(max_nbytes=None, **jobs))
         if callable(progress):
             yield progress
@@ -28,7 +30,9 @@ def long_work(progress: bool | Progress, n_jobs: int | None) -> Iterator[Progres
 
 def check_settings(params: Any, **rates: Any) -> None:
     """Before any file is read."""
-    if params is not None and not isinstance(params, Mapping):
+    if params is not None and not (
+        isinstance(params, Mapping) and all(isinstance(name, str) for name in params)
+    ):
         raise InvalidRequest("`params` must be a dictionary, such as {'spheres': 2}.")
     for name, rate in rates.items():
         if rate is not None and not (isinstance(rate, Real) and 0 < float(rate) < 1):

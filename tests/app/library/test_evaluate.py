@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import pytest
 from typer.testing import CliRunner
@@ -22,6 +23,8 @@ def test_the_library_measures_what_the_command_does(tmp_path, monkeypatch):
     again = evaluate(in_memory, in_service=True, progress=False)
     assert again.scores.matrix == pytest.approx(result.scores.matrix, abs=1e-3)
     result.report(tmp_path / "report.html", again)
+    with pytest.raises(InvalidRequest, match="results of `evaluate`, not list"):
+        result.report(tmp_path / "report.html", [again])
     page = (tmp_path / "report.html").read_text()
     assert "In service: mssvdd:filterbank (2)" in page and "Days enrolled" in page
 
@@ -34,6 +37,11 @@ def test_a_folder_of_people_is_a_protocol(tmp_path):
             (tmp_path / f"sim-{person}" / f"{take}.edf").write_bytes(content)
     result = evaluate(str(tmp_path), method="gmm", features="psd", channels="o1,O2", progress=False)
     assert (result.scores.matrix.shape, result.summary["channels"]) == ((12, 6), ["O1", "O2"])
+
+    other = replace(result, summary=result.summary | {"channels": ["C3"], "probe_seconds": 3})
+    result.report(tmp_path / "report.html", other)
+    page = (tmp_path / "report.html").read_text()
+    assert "5 s on O1, O2" in page and "3 s on C3" in page
 
 
 def test_a_probe_that_repeats_an_enrollment_is_refused():
@@ -50,6 +58,7 @@ def test_a_probe_that_repeats_an_enrollment_is_refused():
         ([("a.edf", "ann", None, "probe")], {}, "Nobody has both"),
         ("absent.csv", {"method": "svn"}, "Unknown method"),
         ("absent.csv", {"probe_seconds": 1}, "must be from 3"),
+        ("absent.csv", {"probe_seconds": None}, "`probe_seconds` must be a number"),
     ],
 )
 def test_a_bad_request_names_its_cause(protocol, settings, cause):

@@ -1,5 +1,6 @@
 import json
 import pickle
+from collections import ChainMap
 from pathlib import Path
 
 import numpy as np
@@ -7,6 +8,7 @@ import pytest
 from sklearn.base import BaseEstimator
 
 from eegauth import InvalidRequest, Recognizer, UnreadableModel, simulate
+from tests.service import fresh_probe
 
 RELEASED = Path(__file__).parents[2] / "released" / "library-v1"
 """Six simulated people, as the first release of the library saved them. Never regenerated."""
@@ -51,6 +53,18 @@ def test_a_loaded_recognizer_goes_on_as_the_saved_one(recognizer, tmp_path):
     assert [*tmp_path.iterdir()] == [path]
     with np.load(path, allow_pickle=False) as archive:
         assert {array.dtype.kind for array in archive.values()} <= set("fiubU")
+
+
+def test_settings_in_any_collection_are_saved_under_the_home_folder(
+    recognizer, tmp_path, monkeypatch
+):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    recognizer.set_params(channels=set(recognizer.channels_), params=ChainMap({"spheres": 3}))
+    recognizer.save("~/lab.eegauth")
+    loaded = Recognizer.load(tmp_path / "lab.eegauth")
+    assert (loaded.channels, loaded.params) == (list(recognizer.channels_), {"spheres": 3})
+    (tmp_path / "probe.edf").write_bytes(fresh_probe(0))
+    assert loaded.verify("sim-0", "~/probe.edf")
 
 
 def test_a_file_that_is_not_whole_and_ours_is_refused(recognizer, tmp_path):
