@@ -1,7 +1,7 @@
 """From the server's JSON to typed results.
 
-Pydantic would add over a third to the client's start-up. It would also either take "yes" for an
-acceptance or, when strict, refuse a dict for a dataclass.
+Pydantic would make the start of every command a quarter slower, and unless told otherwise it takes
+the text "yes" for an acceptance.
 """
 
 from dataclasses import MISSING, dataclass, field, fields, is_dataclass

@@ -1,8 +1,8 @@
 """The text of a list of names, whichever code page a spreadsheet saved it in.
 
-Detectors made for prose, such as charset-normalizer, misread most short lists of Western or
-Chinese names. This one asks of each code page whether the names come out in its everyday letters,
-and whether the files that they name exist.
+Detectors made for prose, such as charset-normalizer, misread many short lists of Western,
+Chinese or Japanese names. This one asks of each code page whether the names come out in its
+everyday letters, and whether the files that they name exist.
 """
 
 import re

@@ -7,7 +7,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import pytest
 
 from app.entrypoints.cli.dataset import dataset
-from app.entrypoints.cli.datasets.download import DownloadFailed
+from app.entrypoints.cli.datasets.download import DownloadFailed, fetch, open_site
 from core.common.errors import InvalidRequest
 from core.evaluation.protocol import load_protocol
 
@@ -102,6 +102,14 @@ def test_a_file_with_a_wrong_checksum_is_not_kept(tmp_path, mirror):
     with pytest.raises(DownloadFailed, match=f"{FILE}: its checksum is wrong"):
         dataset("eegmmidb", tmp_path, mirror.url)
     assert sorted(path.name for path in tmp_path.rglob("*.*")) == ["S001R01.edf", "S001R02.edf"]
+
+
+def test_a_file_that_is_far_too_large_is_not_fetched_whole(tmp_path, mirror):
+    mirror.files[FILE] = content = bytes(2**20)
+    sha256 = hashlib.sha256(content).hexdigest()
+    with open_site(mirror.url) as site, pytest.raises(DownloadFailed):
+        fetch(site, FILE, tmp_path / "run.edf", sha256, max_bytes=1000)
+    assert not list(tmp_path.iterdir())
 
 
 def test_a_wrong_address_or_name_is_explained(tmp_path, mirror):
