@@ -16,7 +16,7 @@ from .transport import Transport, json_of, segment, server_url
 _TOKEN = re.compile(r"[\w-]+\.[\w.~=-]+", re.ASCII)
 _PAGE = re.compile(r"(https?://.+?)/capture/?(?:\?.*)?", re.IGNORECASE)
 _RECONNECT_SECONDS = 2.0
-_PASSING_CODES = ("unreachable", "no_answer")
+_TRANSIENT_CODES = ("unreachable", "no_answer")
 _RECONNECTING = "The connection to the server is lost. Trying again."
 
 
@@ -111,7 +111,7 @@ class CaptureStream:
 def is_passing(error: ClientError) -> bool:
     """Whether the server may soon answer again."""
     status = error.status or 0
-    return error.code in _PASSING_CODES or status == 429 or status >= 500
+    return error.code in _TRANSIENT_CODES or status == 429 or status >= 500
 
 
 def _parse(capture: str) -> tuple[str | None, str]:

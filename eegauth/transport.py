@@ -16,7 +16,7 @@ _CONNECT_SECONDS = 10.0
 _FIRST_PAUSE = 0.2
 _LONGEST_PAUSE = 10.0
 _NEVER_SENT = (httpx.ConnectError, httpx.ConnectTimeout, httpx.PoolTimeout)
-_PASSING_STATUSES = (502, 503, 504)
+_TRANSIENT_STATUSES = (502, 503, 504)
 
 
 class Transport:
@@ -49,8 +49,8 @@ class Transport:
                 if response.is_success:
                     return response
                 pause = max(_backoff(attempt), _retry_after(response))
-                passing = response.status_code in _PASSING_STATUSES and pause <= _LONGEST_PAUSE
-                if attempt >= self._retries or not (repeatable and passing):
+                transient = response.status_code in _TRANSIENT_STATUSES and pause <= _LONGEST_PAUSE
+                if attempt >= self._retries or not (repeatable and transient):
                     raise self._refusal(response)
             time.sleep(pause)
             attempt += 1

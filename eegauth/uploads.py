@@ -1,5 +1,6 @@
 """A recording, in any of the shapes that callers hold one, as the parts of a request."""
 
+import io
 import os
 from collections.abc import Sequence
 from pathlib import Path
@@ -9,7 +10,6 @@ from ._bundled.core.common.errors import EegAuthError
 from ._bundled.core.readers.local.endings import DATA, MOTION, RECORDING, SIDECAR, ending
 from ._bundled.core.readers.local.loading import load_files
 from ._bundled.core.readers.mne_objects import is_mne, pack_mne
-from .arrays import pack_samples
 from .errors import ClientError
 
 
@@ -48,7 +48,7 @@ def files_of(recording: Recording) -> list[tuple[str, bytes]]:
         if len(paths) == len(items):
             names, contents = zip(*load_files(paths).parts, strict=True)
             return list(zip(_neutral_names(names), contents, strict=True))
-        return [("recording.npz", (pack_mne if is_mne(recording) else pack_samples)(recording))]
+        return [("recording.npz", (pack_mne if is_mne(recording) else _pack_samples)(recording))]
     except EegAuthError as error:
         raise ClientError(error.code, error.detail) from error
 
@@ -60,6 +60,25 @@ def fields_of(hints: Hints) -> dict[str, Any]:
     if names is None or isinstance(names, str):
         return dict(hints)
     return {**hints, "channel_names": ",".join(names)}
+
+
+def _pack_samples(samples: Any) -> bytes:
+    """An .npz file. As JSON, a few minutes of a research cap would pass the server's limit."""
+    import numpy as np
+
+    try:
+        matrix: Any = np.ma.filled(np.ma.asarray(samples, dtype=float), np.nan)
+    except (TypeError, ValueError):
+        matrix = np.empty(0)
+    if matrix.ndim != 2 or not matrix.size:
+        raise ClientError(
+            "unreadable_recording",
+            "A recording is a path, a list of paths, a file's bytes, an MNE Raw or Epochs, or an "
+            "array of numbers with one row for each channel.",
+        )
+    file = io.BytesIO()
+    np.savez(file, samples=matrix)
+    return file.getvalue()
 
 
 def _neutral_names(names: Sequence[str]) -> list[str]:

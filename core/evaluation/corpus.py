@@ -39,7 +39,7 @@ class Corpus:
         self.channels = tuple(channels)
         self.files_by_warning: dict[str, set[str]] = {}
         self._cache: dict[tuple[Row, float | None], dict[str, Cleaned]] = {}
-        self._room = CACHE_BYTES
+        self._free_bytes = CACHE_BYTES
 
     def whole(self, row: Row) -> Cleaned:
         """A background or enrollment recording."""
@@ -69,8 +69,8 @@ class Corpus:
         signals = [signal for signal in cleaned.values() if isinstance(signal, CleanSignal)]
         size = sum(segment.nbytes for signal in signals for segment in signal.segments)
         # Every pass reads the rows in one order, so keeping the first beats keeping the latest.
-        if size <= self._room:
-            self._room -= size
+        if size <= self._free_bytes:
+            self._free_bytes -= size
             self._cache[row, seconds] = cleaned
         return cleaned
 

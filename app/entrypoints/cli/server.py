@@ -7,12 +7,16 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from app.entrypoints.cli.launch import require_free_port
 from app.entrypoints.cli.output import counted, say
+
+if TYPE_CHECKING:
+    from app.platform.db.engine import Database
+    from app.platform.settings import Settings
 
 _SHUTDOWN_SECONDS = 20
 # 1 is a rejected login, and 2 a command that could not run.
@@ -64,23 +68,18 @@ def run_server(factory: str, host: str, port: int, workers: int) -> None:
 
 def backup(file: Annotated[Path, typer.Argument(help="The zip file to write.")]) -> None:
     """Copy the whole database to a file, while the service runs. It stays encrypted."""
-    from app.platform.db.engine import open_database
-    from app.platform.settings import load_settings
     from app.usecases.maintenance.backup import write_backup
 
-    with open_database(load_settings()) as database:
+    with _database() as (_, database):
         people = write_backup(database, file)
     print(f"Wrote {people} people to {file}. It opens only with the master key: keep that apart.")
 
 
 def restore(file: Annotated[Path, typer.Argument(help="A file from `eegauth backup`.")]) -> None:
     """Fill an empty database from a backup. It takes the backup's master key."""
-    from app.platform.db.engine import open_database
-    from app.platform.settings import load_settings
     from app.usecases.maintenance.backup import restore_backup
 
-    settings = load_settings()
-    with open_database(settings) as database:
+    with _database() as (settings, database):
         print(f"Restored {restore_backup(database, settings, file)} people.")
 
 
@@ -90,14 +89,11 @@ def check(
     ] = False,
 ) -> None:
     """Open every stored row, and name the damaged ones. Exits with 3 if there are any."""
-    from app.platform.db.engine import open_database
-    from app.platform.settings import load_settings
     from app.usecases.integrity.check import check as check_rows
-    from app.usecases.maintenance.startup import open_as_it_is
+    from app.usecases.maintenance.startup import open_without_migrating
 
-    settings = load_settings()
-    with open_database(settings) as database:
-        report = check_rows(open_as_it_is(settings, database), repair=repair)
+    with _database() as (settings, database):
+        report = check_rows(open_without_migrating(settings, database), repair=repair)
     for damage in report.damage:
         owner = f", person '{damage.person}'" if damage.person else ""
         place = f" (gallery '{damage.gallery}'{owner})" if damage.gallery else ""
@@ -115,13 +111,10 @@ def check(
 
 def rotate_master_key() -> None:
     """Replace the master key with EEGAUTH_NEW_MASTER_KEY or, in the home folder, a random one."""
-    from app.platform.db.engine import open_database
-    from app.platform.settings import load_settings
     from app.platform.vault.master_key import key_file
     from app.usecases.maintenance.rotation import rotate
 
-    settings = load_settings()
-    with open_database(settings) as database:
+    with _database() as (settings, database):
         retired = rotate(database, settings)
     if retired:
         print(f"The new master key is in {key_file(settings)}. Restart the server.")
@@ -129,6 +122,16 @@ def rotate_master_key() -> None:
     else:
         print("Set EEGAUTH_MASTER_KEY to the new key, and restart every server.")
         print("Keep the old key for as long as you keep earlier backups.")
+
+
+@contextmanager
+def _database() -> Iterator[tuple["Settings", "Database"]]:
+    from app.platform.db.engine import open_database
+    from app.platform.settings import load_settings
+
+    settings = load_settings()
+    with open_database(settings) as database:
+        yield settings, database
 
 
 @contextmanager
@@ -140,14 +143,11 @@ def _shared_metrics() -> Iterator[None]:
 
 
 def _prepare_database() -> None:
-    from app.platform.db.engine import open_database
     from app.platform.logs import configure_logs
-    from app.platform.settings import load_settings
     from app.usecases.maintenance.startup import set_up
 
     configure_logs()
-    settings = load_settings()
-    with open_database(settings) as database:
+    with _database() as (settings, database):
         _, admin_key = set_up(settings, database)
     if admin_key:
         print(f"Your admin key, shown only this once:\n\n    {admin_key}\n", flush=True)

@@ -18,7 +18,7 @@ from core.signal.electrodes import canonical_name, layout_from
 
 
 def create(db: Database, caller: Caller, request: GalleryRequest) -> GalleryView:
-    _require_untied(caller)
+    _require_global_key(caller)
     if request.channels:
         request.channels = _layout(request.channels)
     gallery = Gallery(**request.model_dump())
@@ -53,7 +53,7 @@ def change(db: Database, caller: Caller, name: str, policy: GalleryPolicy) -> Ga
 
 
 def erase(ctx: Context, caller: Caller, name: str) -> None:
-    _require_untied(caller)
+    _require_global_key(caller)
     with ctx.db.write() as session:
         get_gallery(session, name, lock=True)
         session.execute(delete(Gallery).where(Gallery.name == name))
@@ -77,6 +77,6 @@ def _layout(labels: list[str]) -> list[str]:
     return list(layout_from(labels))
 
 
-def _require_untied(caller: Caller) -> None:
+def _require_global_key(caller: Caller) -> None:
     if caller.gallery is not None:
         raise Forbidden("Creating or erasing a gallery takes an admin key that is tied to none.")

@@ -30,11 +30,11 @@ def view_of(session: Session, gallery: Gallery) -> GalleryView:
         confirmed_logins=ConfirmedLogins(
             attempts=attempts, rejected=rejected, frr=rejected / attempts if attempts else None
         ),
-        warnings=[*_about_the_ceiling(gallery, active), *_about_damage(session, gallery)],
+        warnings=[*_max_far_warnings(gallery, active), *_damage_warnings(session, gallery)],
     )
 
 
-def _about_the_ceiling(gallery: Gallery, active: StoredModel | None) -> Iterator[str]:
+def _max_far_warnings(gallery: Gallery, active: StoredModel | None) -> Iterator[str]:
     if gallery.target_far or (active and active.target_far):
         return
     if gallery.max_far is None:
@@ -46,7 +46,7 @@ def _about_the_ceiling(gallery: Gallery, active: StoredModel | None) -> Iterator
         yield "The active model was trained before this max_far was set. Retrain to apply it."
 
 
-def _about_damage(session: Session, gallery: Gallery) -> Iterator[str]:
+def _damage_warnings(session: Session, gallery: Gallery) -> Iterator[str]:
     if any(map(is_damaged, (gallery.channels, gallery.params, gallery.return_origins))):
         yield "This gallery's own row is damaged. Run `eegauth check --repair` on the server."
     damaged = Person.damaged.is_not(None)

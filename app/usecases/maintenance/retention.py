@@ -36,14 +36,14 @@ def _delete_old_models(db: Database, keep: int) -> None:
 def _delete_one(db: Database, gallery_name: str, status: Status, keep: int) -> bool:
     with db.write() as session:
         gallery = get_gallery(session, gallery_name, lock=True)
-        if (model := _first_too_many(session, gallery, status, keep)) is None:
+        if (model := _first_over_limit(session, gallery, status, keep)) is None:
             return False
         session.delete(model)
         audit.record(session, None, "delete_model", gallery=gallery_name, model=model.id)
         return True
 
 
-def _first_too_many(
+def _first_over_limit(
     session: Session, gallery: Gallery, status: Status, keep: int
 ) -> StoredModel | None:
     inactive = select(StoredModel).where(

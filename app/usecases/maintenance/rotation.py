@@ -2,6 +2,7 @@
 
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import get_args
 
 from sqlalchemy import select
 
@@ -40,7 +41,7 @@ def rotate(database: Database, settings: Settings) -> Path | None:
         session.get(Keyring, 1, with_for_update=True)
         vault = open_vault(session, settings)
         if in_file:
-            _settle_key_file(settings, vault, session.get_one(Keyring, 1))
+            _finish_interrupted_rotation(settings, vault, session.get_one(Keyring, 1))
             retired = key_file(settings).with_name(
                 f"master.key.until-{datetime.now(UTC):%Y%m%dT%H%M%S.%f}"
             )
@@ -48,15 +49,9 @@ def rotate(database: Database, settings: Settings) -> Path | None:
             # On disk before the commit: whenever a crash comes, one of the two files is right.
             save_key(new_key, pending_file(settings))
         successor = Vault(new_key)
-        owners: list[_Owner] = [
-            *session.scalars(select(Person).with_for_update(key_share=True)),
-            *session.scalars(select(StoredModel).with_for_update(key_share=True)),
-            *session.scalars(select(Capture).with_for_update(key_share=True)),
-            *session.scalars(select(OidcClient).with_for_update(key_share=True)),
-            *session.scalars(select(SigningKey).with_for_update(key_share=True)),
-        ]
-        for owner in owners:
-            _rewrap(owner, vault, successor)
+        for table in get_args(_Owner):
+            for owner in session.scalars(select(table).with_for_update(key_share=True)).all():
+                _rewrap(owner, vault, successor)
         session.merge(successor.keyring())
         audit.record(session, None, "rotate_master_key", gallery=None)
     if in_file:
@@ -77,8 +72,8 @@ def _rewrap(owner: _Owner, vault: Vault, successor: Vault) -> None:
         )
 
 
-def _settle_key_file(settings: Settings, vault: Vault, keyring: Keyring) -> None:
-    """Finish a rotation that was cut off after its commit, before its file is written over."""
+def _finish_interrupted_rotation(settings: Settings, vault: Vault, keyring: Keyring) -> None:
+    """It was cut off after its commit, and its key file is about to be written over."""
     pending = pending_file(settings)
     if pending.exists() and Vault(pending.read_text().strip(), vault.salt).opens(keyring):
         pending.replace(key_file(settings))

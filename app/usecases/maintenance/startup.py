@@ -25,7 +25,7 @@ def set_up(settings: Settings, database: Database) -> tuple[Context, str | None]
     return Context(settings, database, vault), generated_key
 
 
-def open_as_it_is(settings: Settings, database: Database) -> Context:
+def open_without_migrating(settings: Settings, database: Database) -> Context:
     """For commands that only look: it migrates nothing, and makes no key."""
     with database.read() as session:
         require_current_schema(session.connection())

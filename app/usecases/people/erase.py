@@ -51,7 +51,7 @@ def delete_recording(ctx: Context, caller: Caller, recording_id: str) -> None:
         forget_mentions(session, person)
         session.delete(recording)
         if recording.role != Role.ADAPTATION:
-            _forget_what_grew_from(session, person, recording)
+            _delete_derived_data(session, person, recording)
             impostors.forget(session, ctx.vault, gallery.active_model or "", person.id)
         recount(session, person)
         if recordings_of(session, person):
@@ -91,7 +91,7 @@ def _erasing(ctx: Context, gallery_name: str) -> Iterator[tuple[Session, Gallery
     ctx.db.scrub()
 
 
-def _forget_what_grew_from(session: Session, person: Person, recording: StoredRecording) -> None:
+def _delete_derived_data(session: Session, person: Person, recording: StoredRecording) -> None:
     """Spheres are made of the signal's own frames, and adapted probes were admitted by it."""
     since = select(StoredModel.id).where(
         StoredModel.finished_at.is_(None) | (StoredModel.finished_at >= recording.created_at)

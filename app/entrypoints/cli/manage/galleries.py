@@ -88,6 +88,7 @@ def show(name: Name, as_json: options.AsJson = False) -> None:
 
 @cli.command()
 def create(
+    ctx: typer.Context,
     name: Name,
     channels: Annotated[
         str | None, Option(metavar="A,B", help="Its sites.", show_default="the first recording's")
@@ -109,27 +110,14 @@ def create(
     as_json: options.AsJson = False,
 ) -> None:
     """Create a gallery."""
-    settings = _given(
-        channels=channels and [site.strip() for site in channels.split(",")],
-        method=method,
-        features=features,
-        params=parse_params(params or []),
-        enroll_seconds=enroll_seconds,
-        probe_seconds=probe_seconds,
-        hide_scores=hide_scores,
-        lockout=lockout,
-        adapt_templates=adapt_templates,
-        auto_retrain=auto_retrain,
-        return_origins=_origins(return_origins),
-        muse_scale=muse_scale,
-    )
-    settings |= _rates(target_far, max_far) | _wiring(wiring)
+    fields = _fields(ctx.params)
     with Client() as client:
-        _report(client.create_gallery(name, **settings), as_json)
+        _report(client.create_gallery(name, **fields), as_json)
 
 
 @cli.command()
 def change(
+    ctx: typer.Context,
     name: Name,
     target_far: options.TargetFarOrNone = None,
     max_far: options.MaxFar = None,
@@ -148,17 +136,7 @@ def change(
     """Change a gallery's policy. The threshold moves at the next retrain."""
     if at_eer and target_far is not None:
         raise InvalidRequest("Give --target-far or --at-eer, not both.")
-    policy = _given(
-        probe_seconds=probe_seconds,
-        hide_scores=hide_scores,
-        lockout=lockout,
-        adapt_templates=adapt_templates,
-        auto_retrain=auto_retrain,
-        return_origins=_origins(return_origins),
-        muse_scale=muse_scale,
-        legacy_daisy_pairing=legacy_daisy_pairing,
-    )
-    policy |= _rates("none" if at_eer else target_far, max_far) | _wiring(wiring)
+    policy = _fields(ctx.params) | ({"target_far": None} if at_eer else {})
     with Client() as client:
         _report(client.change_gallery(name, **policy), as_json)
 
@@ -172,25 +150,29 @@ def erase(name: Name, yes: options.Yes = False) -> None:
     say(f"Erased the gallery {name}.")
 
 
-def _given(**settings: Any) -> dict[str, Any]:
-    return {name: value for name, value in settings.items() if value is not None}
+def _fields(given: dict[str, Any]) -> dict[str, Any]:
+    """The options have the names of the API's fields. One that is left out stays as it is."""
+    return {
+        name: _parsed(name, value)
+        for name, value in given.items()
+        if name not in ("name", "as_json", "at_eer") and value not in (None, (), [])
+    }
 
 
-def _rates(target_far: str | None, max_far: str | None) -> dict[str, float | None]:
-    """Left out, a rate stays as it is; `none` lifts it."""
-    typed = _given(target_far=target_far, max_far=max_far)
-    return {name: options.rate(text, f"--{name.replace('_', '-')}") for name, text in typed.items()}
-
-
-def _wiring(text: str | None) -> dict[str, Any]:
-    return {} if text is None else {"wiring": None if text == "none" else text.split(",")}
-
-
-def _origins(typed: list[str] | None) -> list[str] | None:
-    if not typed:
-        return None
-    origins = (origin.strip() for listed in typed for origin in listed.split(","))
-    return [origin for origin in origins if origin.lower() not in ("", "none")]
+def _parsed(name: str, value: Any) -> Any:
+    match name:
+        case "channels":
+            return value and [site.strip() for site in value.split(",")]
+        case "params":
+            return parse_params(value)
+        case "target_far" | "max_far":
+            return options.rate(value, f"--{name.replace('_', '-')}")
+        case "wiring":
+            return None if value == "none" else value.split(",")
+        case "return_origins":
+            origins = (origin.strip() for listed in value for origin in listed.split(","))
+            return [origin for origin in origins if origin.lower() not in ("", "none")]
+    return value
 
 
 def _confirmed_logins(gallery: Gallery) -> str | None:

@@ -79,7 +79,7 @@ def show(person: Name, gallery: options.Gallery = None, as_json: options.AsJson 
     print_table(
         ("Recording", "Role", "Session", "Usable", "Bad channels", "Doubt"),
         [
-            (r.id, r.role, r.session, f"{r.usable_seconds:.0f} s", r.bad_channels, _doubt(r))
+            (r.id, r.role, r.session, f"{r.usable_seconds:.0f} s", r.bad_channels, _warnings(r))
             for r in found.recordings or ()
         ],
     )
@@ -184,7 +184,7 @@ def _threshold(person: Person) -> str | None:
     return None if person.threshold is None else f"{person.threshold:.2f} ({whose})"
 
 
-def _doubt(recording: StoredRecording) -> list[str]:
+def _warnings(recording: StoredRecording) -> list[str]:
     warnings = ["does not match the person"] if recording.matches_person is False else []
     if recording.damaged:
         warnings.append("damaged")
