@@ -15,7 +15,7 @@ _WHO = (
     r"(?:test|study|target)?(?:sub|subj|sbj|subject|part|participant|ppt|person|patient|pat|user"
     r"|volunteer|respondent|individual|identity|student|child|player|driver|client|member|employee"
     r"|proband|vpn?|versuchsperson|teilnehmer|sujet|utilisateur|sujeto|participante|paciente"
-    r"|usuario|soggetto|被试|受试者)"
+    r"|usuario|soggetto|who|被试|受试者)"
 )
 _KEY = r"(?:(?:uu)?id|identifier|no|nr|num|number|name|initials|code|key|index|idx|label)"
 _PERSON = re.compile(rf"(?!part$){_WHO}s?{_KEY}{{0,2}}|{_KEY}{_WHO}|(?:first|last|full|sur)name")

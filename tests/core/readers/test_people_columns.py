@@ -16,7 +16,7 @@ def read(heading, cells):
     return read_recording([("table", f"C3,C4,{heading}\n{rows}".encode())], Hints(sfreq=128))
 
 
-@pytest.mark.parametrize("heading", ["Respondent Name", "subject_uuid", "VP", "ID.1", "ID_No"])
+@pytest.mark.parametrize("heading", ["Respondent Name", "subject_uuid", "VP", "ID.1", "Who"])
 def test_other_words_for_a_person(heading):
     with pytest.raises(UnreadableRecording, match=f"column {heading} changes.* 3 people"):
         read(heading, ROWS // 1000)

@@ -1,10 +1,7 @@
-"""Reads a recording on this machine as the server would, with the client's formats added."""
+"""A command's hints, as the readers on this machine take them."""
 
-from core.readers.reading import read_files
 from core.signal.recording import Hints
 from eegauth import uploads
-
-__all__ = ["read_files", "reader_hints"]
 
 
 def reader_hints(hints: uploads.Hints) -> Hints:

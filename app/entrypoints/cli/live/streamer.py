@@ -8,12 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
-from app.entrypoints.cli.files.reading import read_files
 from app.entrypoints.cli.live import chunks, recorder
 from app.entrypoints.cli.live.headset import Headset, local_hints
 from app.entrypoints.cli.output import say, warn
 from core.common.arrays import FloatArray
 from core.common.errors import EegAuthError
+from core.readers.reading import read_files
 from eegauth import CaptureBrief, CaptureProgress, CaptureStream, ClientError
 from eegauth.streaming import is_passing
 from eegauth.uploads import Hints
