@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 from pydantic import TypeAdapter, ValidationError
-from sqlalchemy import exists, select
+from sqlalchemy import exists, func, select
 from sqlalchemy.orm import Session
 
 from app.platform.fields import PersonName
@@ -24,7 +24,7 @@ def person_name(session: Session, client: OidcClient, subject: str) -> str:
     if not is_main(session, client):
         return apart
     # Only an upstream that has worked is fixed, so that a mistyped one can still be removed.
-    if session.get(GalleryIssuer, client.gallery) is None:
+    if _fixed_issuer(session, client.gallery) is None:
         get_gallery(session, client.gallery, lock=True)
         session.merge(GalleryIssuer(gallery=client.gallery, issuer=client.upstream_issuer))
     if subject.startswith((f"{_RESERVED}:", f"{_RESERVED}-sha256:")):
@@ -41,7 +41,7 @@ def is_main(session: Session, client: OidcClient) -> bool:
 
 def has_people(session: Session, client: OidcClient) -> bool:
     """Whether anyone of this client's upstream is known to its gallery."""
-    if session.get(GalleryIssuer, client.gallery) and is_main(session, client):
+    if _fixed_issuer(session, client.gallery) and is_main(session, client):
         return True
     theirs = Person.name.startswith(prefix_of(client), autoescape=True)
     return session.scalar(select(exists().where(Person.gallery == client.gallery, theirs))) is True
@@ -49,14 +49,24 @@ def has_people(session: Session, client: OidcClient) -> bool:
 
 def main_issuer(session: Session, client: OidcClient) -> str:
     """Of this client's gallery: that of its oldest client, until someone signs in through it."""
-    if fixed := session.get(GalleryIssuer, client.gallery):
-        return fixed.issuer
+    if fixed := _fixed_issuer(session, client.gallery):
+        return fixed
     issuers = select(OidcClient.upstream_issuer).filter_by(gallery=client.gallery)
     return session.scalar(issuers.order_by(OidcClient.created_at)) or client.upstream_issuer
 
 
 def prefix_of(client: OidcClient) -> str:
     return f"{_RESERVED}:{tag_of(client.upstream_issuer)}:"
+
+
+def _fixed_issuer(session: Session, gallery: str) -> str | None:
+    """It lapses in a gallery with no people, once its clients are deleted, as after a test."""
+    if (fixed := session.get(GalleryIssuer, gallery)) is None:
+        return None
+    is_its = func.rtrim(OidcClient.upstream_issuer, "/") == fixed.issuer.rstrip("/")
+    has_client = exists().where(OidcClient.gallery == gallery, is_its)
+    has_anyone = exists().where(Person.gallery == gallery)
+    return fixed.issuer if session.scalar(select(has_client | has_anyone)) else None
 
 
 def _as_name(client: OidcClient, subject: str, prefix: str) -> str:

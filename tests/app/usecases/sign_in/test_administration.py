@@ -69,6 +69,22 @@ def test_a_client_is_listed_changed_and_deleted(empty, upstream, new_upstream):
     assert empty.count("api_keys") == 1
 
 
+def test_an_upstream_that_was_only_tried_out_does_not_keep_its_gallery(
+    empty, upstream, new_upstream
+):
+    tried = Application(empty, new_upstream(), "trial")
+    tried.visit("ann")
+    app = Application(empty, upstream, "trial")
+    assert "enroll apart" in app.created["warnings"][0]
+    empty.ok("DELETE", tried.path)
+    assert empty.get(app.path)["warnings"] == []
+    app.visit("ann").wear(NEWCOMER)
+    assert empty.get("/v1/people/ann")
+
+    empty.ok("DELETE", app.path)
+    assert "enroll apart" in Application(empty, tried.upstream, "trial").created["warnings"][0]
+
+
 def test_unsafe_addresses_are_refused(trial):
     addresses = [
         *("http://app.example/return", "http://localhost.evil.example/", "javascript:alert(1)"),
