@@ -24,10 +24,12 @@ class Details:
     upstream_issuer: str
     redirect_uri: str
     state: str | None
+    form_post: bool = False
     nonce: str | None = None
     code_challenge: str | None = None
     scope: str = "openid"
     max_age: int | None = None
+    expected_subject: str | None = None
     claims: dict[str, Any] = field(default_factory=dict)
     auth_time: int | None = None
     """None if the upstream did not say when it checked the first factor."""

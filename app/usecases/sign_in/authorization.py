@@ -5,6 +5,10 @@ import secrets
 import time
 from dataclasses import dataclass
 
+import orjson
+from joserfc import jws
+from joserfc.errors import JoseError
+
 from app.records.sign_in import store
 from app.records.sign_in.store import Details
 from app.records.sign_in.tables import OidcClient, SignIn, Stage
@@ -21,6 +25,7 @@ from app.usecases.sign_in.protocol import (
 from core.common.errors import InvalidRequest
 
 ACR_VALUES = ("eeg", "recovery", "trial")
+RESPONSE_MODES = ("query", "form_post")
 STEP_SECONDS = 1800
 """For the first factor, and as long again for the second. Kept signal must outlast it."""
 
@@ -38,9 +43,9 @@ class Started:
 
 def identify(ctx: Context, parameters: Parameters, issuer: str) -> tuple[OidcClient, Details]:
     """Until the client and its address are known, no error may be sent there."""
-    client_id, redirect_uri, state = (
+    client_id, redirect_uri, state, mode = (
         [value for name, value in parameters if name == wanted and value]
-        for wanted in ("client_id", "redirect_uri", "state")
+        for wanted in ("client_id", "redirect_uri", "state", "response_mode")
     )
     client = find_client(ctx, client_id[0]) if len(client_id) == 1 else None
     if client is None:
@@ -50,7 +55,9 @@ def identify(ctx: Context, parameters: Parameters, issuer: str) -> tuple[OidcCli
             "The application that sent you here gave a return address that is not registered for "
             "it (redirect_uri)."
         )
-    return client, Details(issuer, client.upstream_issuer, redirect_uri[0], next(iter(state), None))
+    details = Details(issuer, client.upstream_issuer, redirect_uri[0], next(iter(state), None))
+    details.form_post = mode == ["form_post"]
+    return client, details
 
 
 def find_client(ctx: Context, client_id: str) -> OidcClient | None:
@@ -66,6 +73,7 @@ def read_request(client: OidcClient, details: Details, parameters: Parameters) -
     details.scope = _scope(given.get("scope", ""))
     prompts = given.get("prompt", "").split()
     details.max_age = _max_age(given.get("max_age"), prompts)
+    details.expected_subject = _subject_of(given.get("id_token_hint"))
     if "none" in prompts:
         if len(prompts) > 1:
             raise OAuthError("invalid_request", "prompt=none goes with no other prompt.")
@@ -123,8 +131,8 @@ def _require_code_flow(given: dict[str, str]) -> None:
     if given.get("response_type") != "code":
         error = "unsupported_response_type" if "response_type" in given else "invalid_request"
         raise OAuthError(error, "response_type must be code.")
-    if given.get("response_mode", "query") != "query":
-        raise OAuthError("invalid_request", "response_mode must be query.")
+    if given.get("response_mode", "query") not in RESPONSE_MODES:
+        raise OAuthError("invalid_request", "response_mode must be query or form_post.")
 
 
 def _challenge(client: OidcClient, given: dict[str, str]) -> str | None:
@@ -145,6 +153,14 @@ def _scope(scope: str) -> str:
         raise OAuthError("invalid_scope", "scope must include openid.")
     # A refresh token would be a way past the headset.
     return " ".join(each for each in dict.fromkeys(scope.split()) if each != "offline_access")
+
+
+def _subject_of(hint: str | None) -> str | None:
+    """Its signature is not checked: the key may be retired, and a hint can only keep people out."""
+    try:
+        return hint and str(orjson.loads(jws.extract_compact(hint.encode()).payload)["sub"])
+    except (JoseError, ValueError, TypeError, KeyError, RecursionError):
+        raise OAuthError("invalid_request", "id_token_hint is not an ID token.") from None
 
 
 def _max_age(given: str | None, prompts: list[str]) -> int | None:

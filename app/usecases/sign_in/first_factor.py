@@ -47,6 +47,8 @@ async def ask_upstream(visit: Visit, tag: str, answer: dict[str, str]) -> tuple[
 
 def accept(visit: Visit, token: Json, userinfo: Json) -> None:
     details = visit.details
+    if details.expected_subject not in (None, token["sub"]):
+        raise OAuthError("login_required", "Someone other than the id_token_hint's has signed in.")
     _note_age(visit, token)
     details.claims = {k: v for k, v in (userinfo | token).items() if k not in _NOT_PASSED_ON}
     if len(repr(details.claims)) > _MAX_CLAIMS_BYTES:

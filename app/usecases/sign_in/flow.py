@@ -14,7 +14,14 @@ from app.records.sign_in.tables import Mode, OidcClient, Proof, RecoveryCodes, S
 from app.usecases.sign_in import headset, recovery
 from app.usecases.sign_in.clients import caller_of
 from app.usecases.sign_in.headset import Standing
-from app.usecases.sign_in.protocol import back_to_application, derived, new_secret, same, sha256
+from app.usecases.sign_in.protocol import (
+    Answer,
+    back_to_application,
+    derived,
+    new_secret,
+    same,
+    sha256,
+)
 from app.usecases.sign_in.visit import Redirect, Superseded, Visit
 
 CODE_SECONDS = 60
@@ -41,7 +48,7 @@ class LastPage:
     codes: list[str] = field(default_factory=list)
 
 
-Step = Redirect | Choices | LastPage
+Step = Redirect | Answer | Choices | LastPage
 
 
 def begin(visit: Visit) -> Step:
@@ -204,10 +211,9 @@ def _finish(visit: Visit, proof: str | None = None) -> Step:
     return _with_code(visit)
 
 
-def _with_code(visit: Visit) -> Redirect:
+def _with_code(visit: Visit) -> Answer:
     """The same code each time: of a double click's two answers, the browser follows the second."""
-    code = derived(visit.cookie, "code")
-    return Redirect(back_to_application(visit.details, code=code), ends=True)
+    return back_to_application(visit.details, code=derived(visit.cookie, "code"))
 
 
 def _acr(client: OidcClient, proof: str | None) -> str:

@@ -4,11 +4,11 @@ import hashlib
 import hmac
 import secrets
 from collections.abc import Iterable
+from dataclasses import dataclass
 
 from joserfc.util import urlsafe_b64encode
 
 from app.records.sign_in.store import Details
-from app.usecases.sign_in.addresses import with_query
 
 Parameters = Iterable[tuple[str, str]]
 
@@ -23,6 +23,15 @@ class OAuthError(Exception):
         self.fields = {"error": error, "error_description": description}
 
 
+@dataclass(frozen=True)
+class Answer:
+    """What the browser takes back to the application. It ends the sign-in."""
+
+    redirect_uri: str
+    form_post: bool
+    fields: dict[str, str]
+
+
 def single_values(parameters: Parameters) -> dict[str, str]:
     """An empty parameter counts as left out, and none may come twice (RFC 6749, 3.1)."""
     given = [(name, value) for name, value in parameters if value]
@@ -33,8 +42,9 @@ def single_values(parameters: Parameters) -> dict[str, str]:
     return values
 
 
-def back_to_application(details: Details, **answer: str) -> str:
-    return with_query(details.redirect_uri, **answer, state=details.state, iss=details.issuer)
+def back_to_application(details: Details, **fields: str) -> Answer:
+    state = {"state": details.state} if details.state else {}
+    return Answer(details.redirect_uri, details.form_post, fields | state | {"iss": details.issuer})
 
 
 def new_secret() -> str:

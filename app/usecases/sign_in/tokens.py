@@ -12,7 +12,7 @@ from app.records.sign_in.store import Details
 from app.records.sign_in.tables import Mode, OidcClient, Proof, SignIn, Stage
 from app.usecases.context import Context
 from app.usecases.sign_in import signing
-from app.usecases.sign_in.authorization import ACR_VALUES, find_client
+from app.usecases.sign_in.authorization import ACR_VALUES, RESPONSE_MODES, find_client
 from app.usecases.sign_in.clients import caller_of
 from app.usecases.sign_in.protocol import OAuthError, new_secret, same, sha256
 
@@ -28,7 +28,7 @@ def discovery(issuer: str) -> dict[str, Any]:
         "userinfo_endpoint": f"{issuer}/oidc/userinfo",
         "jwks_uri": f"{issuer}/oidc/keys",
         "response_types_supported": ["code"],
-        "response_modes_supported": ["query"],
+        "response_modes_supported": list(RESPONSE_MODES),
         "grant_types_supported": ["authorization_code"],
         "code_challenge_methods_supported": ["S256"],
         "token_endpoint_auth_methods_supported": ["client_secret_basic", "client_secret_post"],

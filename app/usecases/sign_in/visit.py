@@ -13,7 +13,7 @@ from app.records.sign_in.store import Details
 from app.records.sign_in.tables import OidcClient, SignIn, Stage
 from app.usecases.context import Context
 from app.usecases.sign_in.addresses import page_url
-from app.usecases.sign_in.protocol import back_to_application, derived, same, sha256
+from app.usecases.sign_in.protocol import Answer, back_to_application, derived, same, sha256
 from app.usecases.sign_in.recovery import lock_named
 
 
@@ -24,7 +24,6 @@ class Superseded(Conflict):
 @dataclass(frozen=True)
 class Redirect:
     url: str
-    ends: bool = False
 
 
 @dataclass(frozen=True)
@@ -65,12 +64,12 @@ class Visit:
             yield session, locked, person
             store.seal_details(self.ctx.vault.cipher(self.client), locked, self.details)
 
-    def abandon(self, **error: str) -> Redirect:
+    def abandon(self, **error: str) -> Answer:
         with self.ctx.db.write() as session:
             this = (SignIn.id == self.sign_in.id) & (SignIn.stage == self.sign_in.stage)
             if not store.remove(session, this):
                 raise Superseded("This sign-in has gone on in another tab.")
-        return Redirect(back_to_application(self.details, **error), ends=True)
+        return back_to_application(self.details, **error)
 
 
 def load(ctx: Context, sign_in_id: str, cookie: str) -> Visit:

@@ -1,4 +1,4 @@
-"""The pages of a sign-in. They run no script, and look like the capture page."""
+"""The pages of a sign-in. They need no script, and look like the capture page."""
 
 import math
 from pathlib import Path
@@ -11,7 +11,9 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from app.platform.db.engine import UNREACHABLE
 from app.platform.errors import Forbidden, TryLater
 from app.platform.logs import log
+from app.usecases.sign_in.addresses import with_query
 from app.usecases.sign_in.flow import Choices, LastPage
+from app.usecases.sign_in.protocol import Answer, new_secret
 from app.usecases.sign_in.visit import Visit
 
 STYLE_SHEET = Path(__file__).parent / "pages.css"
@@ -33,6 +35,15 @@ _TEMPLATES = Environment(
 def redirect(url: str) -> Response:
     """303, so that the browser posts nothing again (RFC 9700, 4.12)."""
     return Response(status_code=303, headers={"Location": url, **_HEADERS})
+
+
+def answer(request: Request, step: Answer) -> Response:
+    if not step.form_post:
+        return redirect(with_query(step.redirect_uri, **step.fields))
+    nonce = new_secret()
+    response = _render(request, "answer.html", 200, answer=step, nonce=nonce)
+    response.headers["Content-Security-Policy"] += f"; script-src 'nonce-{nonce}'"
+    return response
 
 
 def page(request: Request, visit: Visit, step: Choices | LastPage) -> Response:

@@ -15,7 +15,7 @@ from app.platform.db.engine import UNREACHABLE
 from app.records.sign_in.tables import Stage
 from app.usecases.sign_in import authorization, first_factor, flow, signing, tokens, upstream
 from app.usecases.sign_in.addresses import own_issuer, page_url
-from app.usecases.sign_in.protocol import OAuthError, back_to_application, single_values
+from app.usecases.sign_in.protocol import Answer, OAuthError, back_to_application, single_values
 from app.usecases.sign_in.visit import Redirect, Superseded, Visit, load
 from core.common.errors import EegAuthError, InvalidRequest
 
@@ -97,7 +97,7 @@ async def authorize(request: Request) -> Response:
         endpoint = await upstream.authorization_endpoint(client.upstream_issuer)
         started = await _run(request, authorization.start, ctx, client, details, endpoint, asked)
     except OAuthError as error:
-        return pages.redirect(back_to_application(details, **error.fields))
+        return pages.answer(request, back_to_application(details, **error.fields))
     response = pages.redirect(started.url)
     cookies.add(request, response, issuer, started.id, started.cookie)
     return response
@@ -183,9 +183,10 @@ async def _visit(request: Request, sign_in_id: str) -> Visit:
 
 
 def _show(request: Request, visit: Visit, step: flow.Step) -> Response:
-    if not isinstance(step, Redirect):
+    if isinstance(step, Redirect):
+        return pages.redirect(step.url)
+    if not isinstance(step, Answer):
         return pages.page(request, visit, step)
-    response = pages.redirect(step.url)
-    if step.ends:
-        cookies.remove(response, visit.details.issuer, visit.sign_in.id)
+    response = pages.answer(request, step)
+    cookies.remove(response, visit.details.issuer, visit.sign_in.id)
     return response

@@ -95,6 +95,8 @@ def test_a_bad_request_gets_the_standard_error(trial):
         ({"request": "e30.e30."}, "request_not_supported"),
         ({"request_uri": "urn:example"}, "request_uri_not_supported"),
         ({"prompt": "none login"}, "invalid_request"),
+        ({"id_token_hint": "é"}, "invalid_request"),
+        ({"id_token_hint": "eyJhbGciOiJSUzI1NiJ9.W10.e30"}, "invalid_request"),
     ]
     for parameters, error in cases:
         assert Browser(trial).authorize(**parameters).answer["error"] == error, parameters
@@ -103,6 +105,14 @@ def test_a_bad_request_gets_the_standard_error(trial):
 def test_prompt_none_never_skips_the_headset(trial):
     just_signed_in = signed_in(trial)
     assert just_signed_in.authorize(prompt="none").answer["error"] == "login_required"
+
+
+def test_an_id_token_hint_lets_only_its_own_subject_sign_in_again(trial):
+    first = signed_in(trial)
+    first.claims()
+    hint = first.tokens["id_token"]
+    assert trial.visit("bob", id_token_hint=hint).answer["error"] == "login_required"
+    assert signed_in(trial, id_token_hint=hint).claims()["sub"] == "ann"
 
 
 def test_a_replayed_code_is_refused_and_revokes_the_access_token(trial):

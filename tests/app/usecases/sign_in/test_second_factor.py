@@ -148,7 +148,9 @@ def test_in_a_trial_nothing_blocks_and_a_password_alone_teaches_nothing(service,
     assert app.visit("new").come_back().claims()["acr"] == "trial"
     assert service.call("GET", "/v1/people/new").status_code == 404
     assert app.visit("sim-0").come_back().claims()["acr"] == "trial"
-    assert app.visit("sim-0").wear(IMPOSTOR).press("continue").claims()["acr"] == "trial"
+    rejected = app.visit("sim-0").wear(IMPOSTOR)
+    assert rejected.shows(200, "You need none to continue. With a code")
+    assert rejected.press("continue").claims()["acr"] == "trial"
     assert recordings(service, "sim-0") == 1
     assert app.visit("sim-0").wear(0).claims()["acr"] == "trial"
     assert recordings(service, "sim-0") == 2
