@@ -196,7 +196,7 @@ def _report_readiness(readiness: Readiness) -> None:
         rejected += f" ({percent(readiness.frr)}, at most {percent(readiness.frr_upper)})"
     print_facts(
         {
-            f"People in {readiness.days} days": readiness.people,
+            "People back on a new day": f"{readiness.people:,} in {readiness.days} days",
             "Rejected": rejected,
             "Days without the headset": readiness.skipped,
             "People without codes": readiness.people_without_codes,

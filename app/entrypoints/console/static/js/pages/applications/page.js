@@ -80,7 +80,7 @@ function measured({ people, days, attempts, rejected, frr, frr_upper: most, far,
   const bound = most === null ? "" : `; at most ${percent(most)}`;
   return facts(
     [
-      ["People", number(people), `In the last ${days} days`],
+      ["People back on a new day", number(people), `In the last ${days} days`],
       [
         "Rejected on a new day",
         frr === null ? NONE : percent(frr),
