@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from sklearn.base import BaseEstimator
+from sklearn.base import BaseEstimator, clone
 
 from .arrays import Arrays
 from .errors import InvalidRequest
@@ -20,7 +20,8 @@ _COLLECTIONS: dict[str, Any] = {"list": list, "tuple": tuple, "set": set, "dict"
 
 def estimator_to_arrays(fitted: Any) -> Arrays:
     arrays: Arrays = {}
-    parameters = {id(value): name for name, value in _parameters(fitted).items()}
+    unfitted = _parameters(clone(fitted, safe=False))
+    parameters = {id(v): name for name, v in _parameters(fitted).items() if name in unfitted}
 
     def encode(value: Any) -> Any:
         kind = type(value)
@@ -102,7 +103,11 @@ def _class_named(module: str, name: str, classes: set[type]) -> type:
 
 
 def _parameters(estimator: Any) -> dict[str, Any]:
-    return estimator.get_params(deep=True) if hasattr(estimator, "get_params") else {}
+    """With the functions that a constructor makes of them, as that of MNE's CSP does."""
+    given = estimator.get_params(deep=True) if hasattr(estimator, "get_params") else {}
+    parts = {path: part for path, part in {"": estimator, **given}.items() if _is_estimator(part)}
+    made = {f"{path}.{name}": v for path, part in parts.items() for name, v in vars(part).items()}
+    return {path: value for path, value in made.items() if callable(value)} | given
 
 
 def _is_estimator(value: Any) -> bool:

@@ -13,9 +13,9 @@ from .draft import Draft
 from .mne_objects import samples_of
 
 
-def from_mne(signal: Any) -> Recording:
+def from_mne(signal: Any, *more_epochs: Any) -> Recording:
     """Channels in `info["bads"]` count as having no contact."""
-    volts, names = samples_of(signal)
+    volts, names = samples_of(signal, *more_epochs)
     limits.check_columns(len(names))
     draft = Draft("MNE", [Column(name, "uV", True) for name in names], Hints())
     draft.set_rate(signal.info["sfreq"], volts.shape[1])

@@ -17,7 +17,7 @@ def eeg_picks(signal: Any) -> list[int]:
     return [index for index, kind in enumerate(signal.get_channel_types()) if kind == "eeg"]
 
 
-def samples_of(signal: Any) -> tuple[Any, list[str]]:
+def samples_of(signal: Any, *more_epochs: Any) -> tuple[Any, list[str]]:
     """Volts, (n_channels, n_samples), and the channels' names.
 
     What is annotated as bad is NaN, and a sample of NaN parts two runs or trials.
@@ -29,7 +29,7 @@ def samples_of(signal: Any) -> tuple[Any, list[str]]:
         raise UnreadableRecording(f"The {kind} has no EEG channel. Use its `set_channel_types`.")
     names = [signal.ch_names[index] for index in picks]
     if hasattr(signal, "events"):
-        return _joined(signal, picks), names
+        return _joined([signal, *more_epochs], picks), names
     if hasattr(signal, "n_times"):
         return _continuous(signal, picks, names), names
     raise UnreadableRecording(f"The {kind} holds no samples. Send a Raw or Epochs.")
@@ -60,13 +60,23 @@ def _continuous(raw: Any, picks: list[int], names: list[str]) -> Any:
     return np.insert(samples, sorted(joins), np.nan, axis=1) if joins else samples
 
 
-def _joined(epochs: Any, picks: list[int]) -> Any:
+def _joined(parts: list[Any], picks: list[int]) -> Any:
     import numpy as np
 
+    trials = np.concatenate([_trials(epochs, picks) for epochs in parts])
+    onsets = np.concatenate([epochs.events[:, 0] for epochs in parts])
+    return np.hstack(list(_pieces(trials, np.diff(onsets))))
+
+
+def _trials(epochs: Any, picks: list[int]) -> Any:
     trials = epochs.get_data(picks, verbose="error")  # first: this drops the bad ones' events
     if trials.ndim != 3 or not trials.size:
         raise UnreadableRecording("The Epochs hold no trials of samples. Check their `drop_log`.")
-    return np.hstack(list(_pieces(trials, np.diff(epochs.events[:, 0]))))
+    for trial, marks in zip(trials, epochs.get_annotations_per_epoch(), strict=True):
+        for onset, duration, label, *_ in marks:
+            if label.lower().startswith("bad"):
+                trial[:, (onset <= epochs.times) & (epochs.times < onset + duration)] = float("nan")
+    return trials
 
 
 def _pieces(trials: Any, steps: Any) -> Iterator[Any]:
@@ -76,12 +86,15 @@ def _pieces(trials: Any, steps: Any) -> Iterator[Any]:
     yield (last := trials[0])
     for before, trial, step in zip(trials, trials[1:], steps, strict=False):
         shared = trial.shape[1] - step
-        # Baseline correction shifts each trial as a whole, so only its steps can be compared.
-        if (step > 0 and shared > 1) and np.allclose(
-            np.diff(before[:, step:]), np.diff(trial[:, :shared]), rtol=0, atol=_SAME_VOLTS
-        ):
-            last = trial[:, shared:] - trial[:, [shared - 1]] + last[:, [-1]]
+        if step > 0 and shared > 1 and _is_same(before[:, step:], trial[:, :shared]):
+            last = trial[:, shared:] + np.nan_to_num(last[:, [-1]] - trial[:, [shared - 1]])
         else:
             yield np.full((len(trial), 1), np.nan)
             last = trial
         yield last
+
+
+def _is_same(one: Any, other: Any) -> bool:
+    """Baseline correction shifts each trial as a whole, so only its steps can be compared."""
+    apart = abs((one - other)[:, 1:] - (one - other)[:, :-1])
+    return bool((apart <= _SAME_VOLTS).any() and not (apart > _SAME_VOLTS).any())

@@ -25,6 +25,10 @@ Names: TypeAlias = str | Sequence[str]
 """A list, or one string with commas."""
 
 
+class Trials(list["mne.BaseEpochs"]):
+    """Epochs of one layout that make one recording."""
+
+
 def read(
     path: FilePath,
     *,
@@ -63,9 +67,11 @@ def simulate(
 
 
 def as_recording(
-    source: Source, layout: Sequence[str] | None = None, hints: Hints | None = None
+    source: "Source | Trials", layout: Sequence[str] | None = None, hints: Hints | None = None
 ) -> Recording:
     """An MNE object describes itself, so `hints` are for paths."""
+    if isinstance(source, Trials):
+        return from_mne(*source)
     if is_mne(source):
         return from_mne(source)
     if isinstance(source, str | os.PathLike):

@@ -20,7 +20,7 @@ from eegauth._bundled.core.recognition.pipeline import Pipeline
 from eegauth._bundled.core.recognition.validation import Take
 from eegauth._bundled.core.signal.cleaning import clean
 
-from .recordings import Source, as_recording, as_sources, is_epochs, name_of
+from .recordings import Source, Trials, as_recording, as_sources, is_epochs, name_of
 from .work import Progress
 
 UNUSABLE = (MissingChannels, PoorQuality, TooShort)
@@ -34,7 +34,7 @@ _MISFILED = {
 
 @dataclass(frozen=True)
 class Labelled:
-    source: Source
+    source: "Source | Trials"
     name: str
     person: str | int | float
     session: str | None
@@ -47,13 +47,26 @@ def labelled(recordings: Any, people: Any, sessions: Any) -> list[Labelled]:
     people = [as_label(person) for person in one_each("people", people, n_labels)]
     sessions = [None] * n_labels if sessions is None else one_each("sessions", sessions, n_labels)
     labels = list(zip(people, map(as_session, sessions), strict=True))
-    if is_epochs(recordings):
+    if is_epochs(recordings) or _are_trials(sources):
         trials, labels = labels, list(dict.fromkeys(labels))
-        sources = [recordings[[i for i, t in enumerate(trials) if t == own]] for own in labels]
+        groups = [[i for i, trial in enumerate(trials) if trial == own] for own in labels]
+        sources = [
+            recordings[group] if is_epochs(recordings) else Trials(sources[i] for i in group)
+            for group in groups
+        ]
     return [
         Labelled(source, name_of(source, position), *label)
         for position, (source, label) in enumerate(zip(sources, labels, strict=True))
     ]
+
+
+def _are_trials(sources: Sequence[Any]) -> bool:
+    """Cross-validation takes one Epochs apart into a list of them, with a trial each."""
+    if not all(is_epochs(each) and len(each.events) == 1 for each in sources):
+        return False
+    return (
+        len({(*e.ch_names, *e.info["bads"], e.info["sfreq"], len(e.times)) for e in sources}) == 1
+    )
 
 
 def one_each(what: str, labels: Any, n_recordings: int) -> list[Any]:

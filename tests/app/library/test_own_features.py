@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from eegauth._bundled.core.common.arrays import pack, unpack
 from eegauth._bundled.core.common.estimators import estimator_from_arrays, estimator_to_arrays
+from mne.decoding import CSP
 from pyriemann.estimation import Covariances
 from pyriemann.tangentspace import TangentSpace
 from sklearn.base import BaseEstimator, TransformerMixin
@@ -44,6 +45,14 @@ def test_a_transformer_is_saved_as_arrays_and_its_code_is_given_again(tmp_path):
         Recognizer.load(path)
     with pytest.raises(InvalidRequest, match="not Covariances"):
         Recognizer.load(path, features=Covariances())
+
+
+@pytest.mark.parametrize("make", [CSP, lambda: make_pipeline(CSP(), StandardScaler())])
+def test_functions_that_a_constructor_makes_are_given_again_too(make):
+    windows = np.random.default_rng(0).normal(size=(12, 4, 80))
+    fitted = make().fit(windows, [0, 1] * 6)
+    loaded = estimator_from_arrays(unpack(pack(estimator_to_arrays(fitted))), make())
+    np.testing.assert_allclose(loaded.transform(windows), fitted.transform(windows))
 
 
 def test_a_transformer_is_fitted_on_the_background_alone():

@@ -115,6 +115,22 @@ def test_epochs_may_have_a_person_for_each_trial():
     people = np.repeat(range(6), 4)
     fitted = Recognizer(progress=False).fit(trials(0), people)
     assert (fitted.predict(trials(1)) == people).mean() > 0.9
+    # As cross-validation hands them over.
+    whole = trials(0)
+    from_list = Recognizer(progress=False).fit([whole[i] for i in range(len(whole))], people)
+    assert from_list.threshold_ == fitted.threshold_
+
+
+@pytest.mark.parametrize("overlap", [0, 2])
+def test_a_bad_stretch_inside_kept_trials_is_not_used(recognizer, overlap):
+    raw = simulate(0, 12, take=3)
+    raw.set_annotations(mne.Annotations(3, 2, "BAD_muscle"))
+    epochs = mne.make_fixed_length_epochs(
+        raw, 4, overlap=overlap, reject_by_annotation=False, verbose="error"
+    )
+    answer = recognizer.verify("sim-0", epochs)
+    assert answer.accepted
+    assert answer.quality.usable_seconds == pytest.approx(10, abs=0.05)
 
 
 def test_fit_says_what_it_leaves_out_and_how_far_it_is():
