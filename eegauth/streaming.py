@@ -98,7 +98,7 @@ class CaptureStream:
                     "POST", f"{self._route}/signal", repeatable=True, json=chunk
                 )
             except ClientError as error:
-                if not (self._last and self._last.watching and is_passing(error)):
+                if not (self._last and self._last.watching and is_transient(error)):
                     raise
                 self._offline_until = time.monotonic() + _RECONNECT_SECONDS
             else:
@@ -108,7 +108,7 @@ class CaptureStream:
         return replace(self._last, presence="away", advice=_RECONNECTING)
 
 
-def is_passing(error: ClientError) -> bool:
+def is_transient(error: ClientError) -> bool:
     """Whether the server may soon answer again."""
     status = error.status or 0
     return error.code in _TRANSIENT_CODES or status == 429 or status >= 500

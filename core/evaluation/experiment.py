@@ -123,7 +123,7 @@ class Experiment:
         pipeline: Pipeline,
         target_far: float | None = None,
         max_far: float | None = DEFAULT_MAX_FAR,
-        rival: Model | None = None,
+        active: Model | None = None,
         unseen_frr: float = 0.0,
     ) -> TrainedModel:
         progress = partial(self._progress, f"Train {pipeline.method}")
@@ -139,7 +139,7 @@ class Experiment:
             enrolled=enrolled,
             returning=[name for name, days in days_enrolled(self.protocol).items() if days > 1],
             unseen_frr=unseen_frr,
-            rival=rival,
+            active=active,
         )
 
     def enroll(self, model: Model) -> Accounts:
@@ -202,7 +202,7 @@ class Experiment:
                 unseen_frr = _unlearned_share(served, day.enrolled.refused)
                 new = day.train(model.pipeline, target_far, max_far, model, unseen_frr)
                 trained_days = _later_days(protocol)
-                model = model if new.worse_than_rival or new.less_fit_than_rival else new
+                model = model if new.worse_than_active or new.less_fit_than_active else new
             # A late day may be one person's, with nothing usable in it.
             with suppress(NothingToMeasure) if played else nullcontext():
                 played.append(day.measure(model, probe_seconds, live=live))

@@ -20,26 +20,29 @@ _NEAR_CHANCE = 0.35
 
 
 def why_worse(
-    model: Model, people: Mapping[str, Measured], rival: Model, as_rival: Mapping[str, Measured]
+    model: Model, people: Mapping[str, Measured], active: Model, for_active: Mapping[str, Measured]
 ) -> str | None:
     """A sentence if `model` is clearly worse. Each mapping has the same people in its features."""
-    (scores, owner, claimed), (rivals, _, _) = _trials(model, people), _trials(rival, as_rival)
+    (scores, owner, claimed), (active_scores, _, _) = (
+        _trials(model, people),
+        _trials(active, for_active),
+    )
     own = owner == claimed
-    eer, rival_eer = (metrics.eer(each[own], each[~own]) for each in (scores, rivals))
+    eer, active_eer = (metrics.eer(each[own], each[~own]) for each in (scores, active_scores))
     if (
-        eer - rival_eer >= _CLEAR_DIFFERENCE
-        and np.mean(eer_differences(scores, rivals, owner, claimed) > 0) >= _CONFIDENCE
+        eer - active_eer >= _CLEAR_DIFFERENCE
+        and np.mean(eer_differences(scores, active_scores, owner, claimed) > 0) >= _CONFIDENCE
     ):
         return (
             f"On the same trials of {len(people)} people, its equal error rate is {eer:.1%} and "
-            f"the active model's is {rival_eer:.1%}."
+            f"the active model's is {active_eer:.1%}."
         )
-    return _why_suspect(model, rival)
+    return _why_suspect(model, active)
 
 
-def _why_suspect(model: Model, rival: Model) -> str | None:
+def _why_suspect(model: Model, active: Model) -> str | None:
     """Trials under the wrong names fail both models alike, but only one has learnt from them."""
-    eer, before = (each.calibration.validation["eer"] for each in (model, rival))
+    eer, before = (each.calibration.validation["eer"] for each in (model, active))
     if eer < _NEAR_CHANCE or before > eer / 2:
         return None
     return (

@@ -31,9 +31,9 @@ _MEASURED, _FITTED, _VALIDATED = 0.2, 0.4, 0.9
 
 
 class TrainedModel(Model):
-    worse_than_rival: str | None = None
+    worse_than_active: str | None = None
     """Why it should not replace the model that it was trained to replace."""
-    less_fit_than_rival: str | None = None
+    less_fit_than_active: str | None = None
 
 
 def train(
@@ -46,20 +46,20 @@ def train(
     enrolled: Collection[str] = (),
     returning: Collection[str] = (),
     unseen_frr: float = 0.0,
-    rival: Model | None = None,
+    active: Model | None = None,
 ) -> TrainedModel:
     """`people` may load lazily: each is read once, in turn, and only until there are enough.
 
     `enrolled` names those of them who use the gallery. If they are too many, those who are known
     to be `returning`, with several sessions, go first. `unseen_frr` is the share of their logins
-    that were rejected and are not among the recordings. `rival` is the model to be replaced.
+    that were rejected and are not among the recordings. `active` is the model to be replaced.
     The validation folds fan out under the caller's `joblib.parallel_config`.
     """
     for name, rate in {"target_far": target_far, "max_far": max_far}.items():
         if rate is not None and not 0 < rate < 1:
             raise InvalidRequest(f"{name} must lie between 0 and 1; 0.01 means 1%.")
     report, enrolled, returning = progress or (lambda _: None), set(enrolled), set(returning)
-    measured, as_rival = _measure_people(pipeline, people, enrolled, returning, rival, report)
+    measured, for_active = _measure_people(pipeline, people, enrolled, returning, active, report)
     matcher, means = Matcher.fit(pipeline, {name: p.groups for name, p in measured.items()})
     report(_FITTED)
     chosen = pipeline.scoring_method.chosen_params(matcher.background)
@@ -73,12 +73,12 @@ def train(
         likeness = _likeness(model, measured, set(logins.claimed.tolist()))
         n_days = sum(map(len, day_folds(measured)))
         model.calibration = calibrate_by_logins(calibration, logins, n_days, likeness, unseen_frr)
-    if rival is not None:
-        compared = {name: measured[name] for name in as_rival}
-        model.worse_than_rival = why_worse(model, compared, rival, as_rival)
-        if model.calibration.grade == "unfit" != rival.calibration.grade:
+    if active is not None:
+        compared = {name: measured[name] for name in for_active}
+        model.worse_than_active = why_worse(model, compared, active, for_active)
+        if model.calibration.grade == "unfit" != active.calibration.grade:
             verdict = model.calibration.verdict
-            model.less_fit_than_rival = f"It is unfit, and the active model is not. {verdict}"
+            model.less_fit_than_active = f"It is unfit, and the active model is not. {verdict}"
     report(1.0)
     return model
 
@@ -98,24 +98,24 @@ def _measure_people(
     people: Mapping[str, Sequence[Take]],
     enrolled: Collection[str],
     returning: Collection[str],
-    rival: Model | None,
+    active: Model | None,
     report: Progress,
 ) -> tuple[dict[str, Measured], dict[str, Measured]]:
-    """The people to train on, and the first of them in the rival's features."""
+    """The people to train on, and the first of them in the active model's features."""
     order = in_sample_order(people)
     users = [name for name in order if name in enrolled]
     first = set(sorted(users, key=lambda name: name not in returning)[:CHECKED_PEOPLE])
     checked = [name for name in users if name in first]
     measured: dict[str, Measured] = {}
-    as_rival: dict[str, Measured] = {}
+    for_active: dict[str, Measured] = {}
     for name in dict.fromkeys(checked + order):
         takes, seed = people[name], len(measured)
         if not (person := measure(pipeline, takes, seed, enrolled=name in first)):
             continue
         measured[name] = person
-        if rival is not None and len(as_rival) < CHECKED_PEOPLE:
-            alike = rival.pipeline.feature_set == pipeline.feature_set
-            as_rival[name] = person if alike else measure(rival.pipeline, takes, seed) or person
+        if active is not None and len(for_active) < CHECKED_PEOPLE:
+            alike = active.pipeline.feature_set == pipeline.feature_set
+            for_active[name] = person if alike else measure(active.pipeline, takes, seed) or person
         report(_MEASURED * len(measured) / min(len(people), MAX_BACKGROUND_PEOPLE))
         if len(measured) == MAX_BACKGROUND_PEOPLE:
             break
@@ -124,7 +124,7 @@ def _measure_people(
             f"Training needs {MIN_PEOPLE} people with at least {MIN_SECONDS:g} usable seconds "
             f"each, and found {len(measured)}. Enroll more people or add background recordings."
         )
-    return measured, as_rival
+    return measured, for_active
 
 
 def _validate(

@@ -40,7 +40,7 @@ def confirm(ctx: Context, caller: Caller, capture_id: str, *, teach: bool = True
 
 def _confirm(ctx: Context, caller: Caller, capture: Capture, teach: bool) -> None:
     addition = addition_of(capture, caller, "enroll", _kept_signal(ctx, capture))
-    addition = replace(addition, makes_room=True)
+    addition = replace(addition, replaces_oldest=True)
     prepared = additions.prepare(ctx, addition) if teach else None
     with ctx.db.write() as session:
         gallery = _lock(session, capture)

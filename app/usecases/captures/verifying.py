@@ -51,7 +51,7 @@ def listen(ctx: Context, state: CaptureState) -> None:
             conclude(session, capture, Status.REJECTED, CaptureReason.LOCKED)
         elif verdict:
             add_warnings(capture, [odd_scale] if odd_scale else [])
-            _settle(session, state, locked, verdict)
+            _record_decision(session, state, locked, verdict)
         else:
             state.write(session)
 
@@ -92,7 +92,9 @@ def _count_attempt(session: Session, claim: Claim, locked: Person) -> bool:
     return True
 
 
-def _settle(session: Session, state: CaptureState, locked: Person, verdict: _Verdict) -> None:
+def _record_decision(
+    session: Session, state: CaptureState, locked: Person, verdict: _Verdict
+) -> None:
     reason = CaptureReason(decide(session, locked, verdict.replay_check, verdict.matches))
     accepted = reason is CaptureReason.MATCH
     if accepted:

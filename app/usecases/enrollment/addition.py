@@ -54,7 +54,7 @@ class Addition:
     role: Role
     signal: CleanSignal
     source: Source
-    makes_room: bool = False
+    replaces_oldest: bool = False
     """Whether the oldest captures give way to it, if the person's enrollment is full."""
 
 
@@ -177,7 +177,7 @@ def _keep(
         ) and not old.damaged:
             return old.id
     labels = {each.session for each in earlier if each.role == Role.ENROLLMENT}
-    if addition.makes_room and _is_full(earlier, row):
+    if addition.replaces_oldest and _is_full(earlier, row):
         earlier = drop_oldest_captured(session, earlier)
     if _is_full(earlier, row):
         raise TooLarge(

@@ -38,7 +38,7 @@ def verify(ctx: Context, submission: Submission[VerifyForm]) -> Verification:
         locked = claim.lock(session)
         if earlier := retry.recall(session):
             return earlier
-        reason = _settle(session, claim, locked, attempt)
+        reason = _record_decision(session, claim, locked, attempt)
         answer = _answer(submission.caller, claim, attempt, reason)
         retry.keep(session, claim.person, answer, DECISION_SECONDS)
         audit_answer(session, submission, claim.person, answer)
@@ -74,7 +74,7 @@ def _score(ctx: Context, session: Session, claim: Claim, recording: Recording) -
     return _Attempt(recording, probe, frames, quality, score, replay_check)
 
 
-def _settle(session: Session, claim: Claim, locked: Person, attempt: _Attempt) -> Reason:
+def _record_decision(session: Session, claim: Claim, locked: Person, attempt: _Attempt) -> Reason:
     lockout.require_unlocked(claim.gallery, locked)
     matches = attempt.score >= claim.threshold
     reason = decide(session, locked, attempt.replay_check, matches)

@@ -73,7 +73,7 @@ class Dispatcher:
             if pace.has_stalled(self.ctx.db, claim):
                 return True
             with suppress(*UNREACHABLE):
-                runs.beat(self.ctx.db, claim)
+                runs.heartbeat(self.ctx.db, claim)
         return False
 
     def _loop(self) -> None:

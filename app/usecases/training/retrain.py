@@ -81,7 +81,7 @@ def _list(
 def _fit(
     ctx: Context, run: StoredModel, pipeline: Pipeline, people: Population, progress: RunProgress
 ) -> TrainedModel:
-    rival = _active_model(ctx, run.gallery) if run.activate == Activation.IF_NO_WORSE else None
+    active = _active_model(ctx, run.gallery) if run.activate == Activation.IF_NO_WORSE else None
     with fan_out(ctx.settings):
         return train(
             pipeline,
@@ -92,7 +92,7 @@ def _fit(
             enrolled=people.enrolled,
             returning=people.returning,
             unseen_frr=people.unseen_frr,
-            rival=rival,
+            active=active,
         )
 
 
@@ -123,7 +123,7 @@ def _why_held(run: StoredModel, model: TrainedModel, asks_for_target: bool) -> s
     """Whoever names a new target_far means to have it, even if that makes the model unfit."""
     if run.activate == Activation.NEVER:
         return "The retrain asked for it not to be activated."
-    return model.worse_than_rival or (None if asks_for_target else model.less_fit_than_rival)
+    return model.worse_than_active or (None if asks_for_target else model.less_fit_than_active)
 
 
 def _finish(session: Session, run: StoredModel, why_held: str | None) -> None:

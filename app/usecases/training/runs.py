@@ -60,7 +60,7 @@ def claim_next(db: Database) -> Claim | None:
     return None
 
 
-def beat(db: Database, claim: Claim) -> None:
+def heartbeat(db: Database, claim: Claim) -> None:
     with db.write(synced=False) as session:
         session.execute(claim.update().values(heartbeat_at=time.time()))
 

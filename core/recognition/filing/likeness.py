@@ -19,7 +19,7 @@ _SCALE_RECORDINGS = 500
 _QUARTILES_APART = 1.349  # in standard deviations of a normal distribution
 
 
-class Portraits:
+class Embeddings:
     """Reduces recordings, as they are added, to one unit vector each.
 
     The features are the default ones, whatever is being trained. They are fitted to the first

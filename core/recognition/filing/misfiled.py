@@ -64,14 +64,14 @@ def misfiled_recordings(filed: Mapping[int, Filed], likeness: Likeness) -> dict[
         drawn_to[suspect.claim.person, suspect.nearest].append(nearest / own)
         for batch in suspect.claim.batches:
             batches[batch].append(suspect)
-    beliefs = {batch: _belief(members) for batch, members in batches.items()}
+    posteriors = {batch: _posterior(members) for batch, members in batches.items()}
 
     misfiled: dict[int, str | None] = {}
     for suspect in suspects:
         # The odds rise as far as a recording of that other person is drawn to this one.
         exchanged = max([1.0, *drawn_to.get((suspect.nearest, suspect.claim.person), [])])
         if (
-            max(_odds(suspect, beliefs[each], exchanged) for each in suspect.claim.batches)
+            max(_odds(suspect, posteriors[each], exchanged) for each in suspect.claim.batches)
             > _MIN_ODDS
         ):
             misfiled[suspect.claim.row] = (
@@ -149,15 +149,15 @@ def _likelihoods(suspect: _Suspect) -> tuple[FloatArray, FloatArray]:
     return (1 - wrong) * _ratio([suspect.claim.likeness]), wrong * suspect.others_ratio
 
 
-def _belief(batch: Sequence[_Suspect]) -> FloatArray:
+def _posterior(batch: Sequence[_Suspect]) -> FloatArray:
     """How probable each share and separation is. A person's recordings count as one."""
     counts = Counter(suspect.claim.person for suspect in batch)
     log = _LOG_PRIOR + sum(np.log(np.add(*_likelihoods(d))) / counts[d.claim.person] for d in batch)
     return np.exp(log - logsumexp(log))
 
 
-def _odds(suspect: _Suspect, belief: FloatArray, exchanged: float) -> float:
+def _odds(suspect: _Suspect, posterior: FloatArray, exchanged: float) -> float:
     right, wrong = _likelihoods(suspect)
-    weights = belief / (right + wrong)
+    weights = posterior / (right + wrong)
     wrong[0] *= exchanged
     return float((weights * wrong).sum() / (weights * right).sum())

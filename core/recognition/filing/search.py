@@ -10,7 +10,7 @@ from ..training import in_sample_order
 from ..validation import Take
 from .copies import Peaks, copy_groups, peaks_of
 from .findings import Filed, Kind, Misfiled
-from .likeness import Likeness, Portraits
+from .likeness import Embeddings, Likeness
 from .misfiled import misfiled_recordings
 
 _MIN_PEOPLE = 4  # fewer do not show how alike strangers are
@@ -28,16 +28,16 @@ def find_misfiled(pipeline: Pipeline, people: Mapping[str, Sequence[Take]]) -> l
     """
     filed: list[Filed] = []
     peaks: list[Peaks] = []
-    portraits = Portraits(pipeline.channels)
+    embeddings = Embeddings(pipeline.channels)
     for name in in_sample_order(people):
         for take in people[name]:
             filed.append(Filed(name, take.id, take.session, take.signal.seconds))
             peaks.append(peaks_of(take.signal))
-            portraits.add(take.signal)
+            embeddings.add(take.signal)
 
     names = [each.person for each in filed]
     comparable = _MIN_PEOPLE <= len(set(names)) < len(names)
-    likeness = Likeness(portraits.vectors(), names) if comparable else None
+    likeness = Likeness(embeddings.vectors(), names) if comparable else None
     verdicts = _judge_copies(filed, copy_groups(peaks), likeness)
     if likeness:
         rest = {row: each for row, each in enumerate(filed) if row not in verdicts}

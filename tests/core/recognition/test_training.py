@@ -153,13 +153,13 @@ def active_model():
 def test_only_a_clearly_weaker_model_is_called_worse_than_its_rival():
     people, active = two_days(), active_model()
     weak = train(
-        Pipeline(CHANNELS, "mssvdd", "psd", {"normalisation": "none"}), people, rival=active
+        Pipeline(CHANNELS, "mssvdd", "psd", {"normalisation": "none"}), people, active=active
     )
-    assert weak.worse_than_rival.startswith("On the same trials of 8 people")
-    assert train(PIPELINE, people, rival=weak).worse_than_rival is None
-    assert train(PIPELINE, people, rival=active).worse_than_rival is None
+    assert weak.worse_than_active.startswith("On the same trials of 8 people")
+    assert train(PIPELINE, people, active=weak).worse_than_active is None
+    assert train(PIPELINE, people, active=active).worse_than_active is None
 
 
 def test_a_model_trained_on_a_day_under_the_wrong_names_is_held():
     shuffled = group(lambda i: [Take(signal(i), "a"), Take(signal((i + 1) % 8, day=1), "b")], 8)
-    assert "wrong names" in train(PIPELINE, shuffled, rival=active_model()).worse_than_rival
+    assert "wrong names" in train(PIPELINE, shuffled, active=active_model()).worse_than_active

@@ -64,11 +64,11 @@ def send_all(sender: Sender, listing: Listing, as_json: bool) -> None:
     again = "run the command again: nothing is added twice."
     if failed := sum(outcome.kind == "failed" for outcome in outcomes):
         raise InvalidRequest(
-            f"{failed} of {len(outcomes)} recordings failed. Mend or remove them and {again}"
+            f"{failed} of {len(outcomes)} recordings failed. Fix or remove them and {again}"
         )
     if lost := [folder.name for folder in listing.missing_people()]:
         raise InvalidRequest(
-            f"Nothing was added for {some(lost)}. Mend the files passed over and {again}"
+            f"Nothing was added for {some(lost)}. Fix the files passed over and {again}"
         )
 
 

@@ -15,7 +15,7 @@ from core.common.arrays import FloatArray
 from core.common.errors import EegAuthError
 from core.readers.reading import read_files
 from eegauth import CaptureBrief, CaptureProgress, CaptureStream, ClientError
-from eegauth.streaming import is_passing
+from eegauth.streaming import is_transient
 from eegauth.uploads import Hints
 
 _BLOCK_SECONDS = 0.5
@@ -61,7 +61,7 @@ def _is_watching(stream: CaptureStream) -> bool:
     try:
         return stream.brief().watching
     except ClientError as error:
-        return is_passing(error)
+        return is_transient(error)
 
 
 def _send(
