@@ -127,7 +127,7 @@ def _weak_models(session: Session, key: ApiKey) -> Iterator[str]:
     for gallery in session.scalars(reached.order_by(Gallery.created_at)).all():
         grade, verdict = active_judgement(session, gallery)
         if grade not in (None, "measured"):
-            yield f"The model of the gallery '{gallery.name}' is {grade}. {verdict}"
+            yield f"In the gallery '{gallery.name}': {verdict}"
 
 
 def _get(session: Session, caller: Caller, key_id: str) -> ApiKey:

@@ -107,7 +107,11 @@ def _choose(first: Calibration, claims: Claims, tail: Tail, bad_days: float) -> 
     limits = first.validation["target_far"], first.validation["max_far"]
     genuine, n_people = within_reach(claims.genuine, first.no_match), np.unique(claims.claimed).size
     genuine = np.append(genuine, [first.no_match] * round(bad_days * genuine.size))
-    return choose_threshold(genuine, claims.impostor, tail, *limits, n_people)
+    chosen = choose_threshold(genuine, claims.impostor, tail, *limits, n_people)
+    if limits[0] is not None:
+        return chosen
+    # Across a gap, coming down would let strangers in and spare the owners nothing.
+    return max(chosen, min(metrics.eer_threshold(genuine, claims.impostor), first.threshold))
 
 
 def _bar(first: Calibration, captures: Claims, threshold: float, bad_days: float) -> float:

@@ -46,6 +46,12 @@ def test_strangers_bound_how_far_real_days_lower_it_and_their_rate_is_stated(sim
     assert any(text.startswith("Strangers pass") for text in calibration.warnings)
 
 
+def test_a_wide_gap_between_real_days_is_no_reason_to_come_down(simulated):
+    calibration = by_logins(simulated, logins(20, impostor_mean=-3))
+    assert calibration.threshold == pytest.approx(simulated.threshold)
+    assert calibration.validation["far_strangers"] < 0.06
+
+
 def test_a_few_days_without_an_error_do_not_state_a_rate_of_nil(simulated):
     few, many = (by_logins(simulated, logins(7), n_days=n_days) for n_days in (9, 1000))
     assert (few.validation["frr"], many.validation["frr"]) == pytest.approx((0.05, 0), abs=0.005)
