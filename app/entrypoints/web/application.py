@@ -42,6 +42,7 @@ Send an API key as `Authorization: Bearer KEY`. Errors are RFC 9457 problem docu
 `code`. A rejected claim is an answer, not an error. Rates are fractions between 0 and 1, and a
 higher score is a better match."""
 _ROUTE_THREADS = 8
+_OBJECTS_BETWEEN_COLLECTIONS = 10_000
 
 
 def create_app(context: Context, *background: Dispatcher | Housekeeper) -> FastAPI:
@@ -95,4 +96,6 @@ def create_worker() -> FastAPI:
     app = create_app(context, Dispatcher(context), Housekeeper(context))
     # Otherwise each full collection walks every imported module, in the middle of a request.
     gc.freeze()
+    # By default, the chunks that wait for their batch are enough to start collections all the time.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     return app

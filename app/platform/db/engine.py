@@ -2,6 +2,7 @@
 
 import sqlite3
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -47,6 +48,7 @@ class Database:
         self._sqlite_writer = threading.Lock()
         self._writes = WriteCheck()
         self._scrub_due = False
+        self._checkpoint_at = 0.0
         self._watchdog: Watchdog | None = None
         if self.is_sqlite:
             event.listen(self.engine, "connect", sqlite.configure)
@@ -92,6 +94,13 @@ class Database:
             else:
                 connection.execution_options(isolation_level="REPEATABLE READ")
             yield connection
+
+    def checkpoint(self) -> None:
+        """For a steady writer. Left to a commit, this waits for the disk under the write lock."""
+        if self.is_sqlite and time.monotonic() >= self._checkpoint_at:
+            self._checkpoint_at = time.monotonic() + sqlite.CHECKPOINT_SECONDS
+            with suppress(*UNREACHABLE), self.engine.connect() as connection:
+                connection.exec_driver_sql("PRAGMA wal_checkpoint(PASSIVE)")
 
     def scrub(self) -> None:
         """Drop the copies of deleted rows that SQLite's write-ahead log still holds.

@@ -7,6 +7,7 @@ from typing import Any
 from sqlalchemy.engine import ExceptionContext
 
 LOCK_WAIT_SECONDS = 30
+CHECKPOINT_SECONDS = 0.25  # 500 watches write less in that time than starts one at a commit
 
 
 def configure(connection: sqlite3.Connection, _: Any) -> None:

@@ -230,6 +230,8 @@ def _store(ctx: Context, steps: list[_Step]) -> list[Capture | WatchRow]:
         stored = [_with_new_presence(session, step) for step in steps]
     if not all(capture.watching for capture in stored):
         ctx.db.scrub_soon()
+    if len(steps) > 1:
+        ctx.db.checkpoint()
     return stored
 
 

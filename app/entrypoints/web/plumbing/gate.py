@@ -105,6 +105,7 @@ async def _serve(request: Awaitable[None], state: dict[str, Any], place: ExitSta
         raise Busy("This server is shutting down. Ask again.") from None
     finally:
         state.pop("on_shutdown", None)
+        del state["release_place"]  # a cycle, which would wait for the garbage collector
 
 
 def _bearer(headers: Headers) -> str:

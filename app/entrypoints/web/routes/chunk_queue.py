@@ -19,8 +19,8 @@ from app.usecases.captures.schemas import CaptureProgress, Chunk
 from app.usecases.context import Context
 from core.common.errors import EegAuthError
 
-_BATCH_CHUNKS = 96
-_PILED_UP = 2 * _BATCH_CHUNKS
+_BATCH_CHUNKS = 48
+_PILED_UP = 4 * _BATCH_CHUNKS
 _BATCHED_BYTES = 2**16  # a longer chunk is worth a transaction of its own
 _GATHER_SECONDS = 0.05
 _YIELD_SECONDS = 0.2
