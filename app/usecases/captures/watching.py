@@ -100,7 +100,11 @@ def receive_all(
                 _judge(ctx, session, galleries[name], due, now, give_way)
                 steps += due
     give_way()
-    return {capture.id: capture for capture in (*unchanged, *_store(ctx, steps))}
+    stored = _store(ctx, steps)
+    if len(stored) > 1:
+        give_way()
+        ctx.db.checkpoint()
+    return {capture.id: capture for capture in (*unchanged, *stored)}
 
 
 def begin_after_verification(
@@ -151,6 +155,7 @@ def _judge(
 ) -> None:
     model, model_id = active_model(ctx, session, gallery), gallery.active_model or ""
     stored = watches.load(session, [step.capture.id for step in steps], watches.WORKING)
+    give_way()
     cuts = [_cut(step, stored[step.capture.id], gallery) for step in steps]
     blocks = iter(measure_blocks(model, [each for cut in cuts for each in cut], give_way))
     for step, cut in zip(steps, cuts, strict=True):
@@ -230,8 +235,6 @@ def _store(ctx: Context, steps: list[_Step]) -> list[Capture | WatchRow]:
         stored = [_with_new_presence(session, step) for step in steps]
     if not all(capture.watching for capture in stored):
         ctx.db.scrub_soon()
-    if len(steps) > 1:
-        ctx.db.checkpoint()
     return stored
 
 

@@ -59,10 +59,11 @@ class ChunkQueue:
 
     async def _work(self, pools: Pools) -> None:
         while self._waiting:
-            # Logins go first, unless chunks are piling up.
-            patience = _YIELD_SECONDS if len(self._waiting) <= _PILED_UP else 0
+            # Logins go first, and batches are short for their sake, unless chunks are piling up.
+            is_behind = len(self._waiting) > _PILED_UP
+            patience, size = (0, _PILED_UP) if is_behind else (_YIELD_SECONDS, _BATCH_CHUNKS)
             give_way = partial(_wait_for_logins, pools, time.monotonic() + patience)
-            ids = list(islice(self._waiting, _BATCH_CHUNKS))
+            ids = list(islice(self._waiting, size))
             batch = {capture_id: self._waiting.pop(capture_id) for capture_id in ids}
             bodies = {capture_id: body for capture_id, (body, _) in batch.items()}
             work = partial(_receive_all, self._ctx, bodies, give_way)
@@ -102,7 +103,9 @@ def _receive_all(
         with suppress(EegAuthError):
             chunks[capture_id] = _parse(body)
     taken = watching.receive_all(ctx, chunks, give_way)
-    return {capture_id: progress_of(capture) for capture_id, capture in taken.items()}
+    answers = {capture_id: progress_of(capture) for capture_id, capture in taken.items()}
+    give_way()  # sending them all keeps the event loop busy
+    return answers
 
 
 def _parse(body: bytes) -> Chunk:
